@@ -1,0 +1,5 @@
+//! The built-in library is compiled in, so a change to it must rebuild the crate.
+
+fn main() {
+    println!("cargo::rerun-if-changed=topologies\ncargo::rerun-if-changed=scenarios");
+}

@@ -1,0 +1,62 @@
+//! The output of the BRITE generator.
+
+use super::builder::Builder;
+use super::input::lines;
+use super::values;
+use crate::error::{AtLine, Result, bad};
+use crate::model::{Cost, Direction, Document, Link, Position, Projection, Role, Router};
+use crate::text::excerpt;
+
+pub fn read(text: &str, stem: &str) -> Result<Document> {
+    let mut builder = Builder::new(stem);
+    builder.network.projection = Projection::Plane;
+    let mut section: Option<fn(&mut Builder, &[&str]) -> Result<()>> = None;
+    for (number, line) in lines(text) {
+        match line.split(':').next().unwrap_or_default().trim().to_ascii_lowercase().as_str() {
+            "nodes" => section = Some(node),
+            "edges" => section = Some(edge),
+            _ => section
+                .map_or(Ok(()), |read| read(&mut builder, &line.split_whitespace().collect::<Vec<_>>()))
+                .at(number)?,
+        }
+    }
+    if builder.network.routers.is_empty() {
+        return Err(bad!("there is no `Nodes:` section").at(1));
+    }
+    builder.warnings.push("no metrics: took each link's length".to_owned());
+    builder.finish()
+}
+
+/// Id, x, y, in-degree, out-degree, AS (-1 for none), type.
+fn node(builder: &mut Builder, words: &[&str]) -> Result<()> {
+    let [id, x, y, _, _, asn, rest @ ..] = words else {
+        return Err(bad!("`{}` is not a node", excerpt(&words.join(" "))));
+    };
+    let router = Router {
+        position: Some(Position { x: values::coordinate(x)?, y: values::coordinate(y)? }),
+        // BRITE counts ASes from 0, which is not an AS number.
+        asn: u32::try_from(values::integer::<i32>(asn)?).ok().map(|index| index + 1),
+        role: if rest.first().is_some_and(|kind| kind.eq_ignore_ascii_case("RT_BORDER")) {
+            Role::Border
+        } else {
+            Role::Core
+        },
+        ..Router::new(format!("n{id}"))
+    };
+    builder.router(id, router).map(drop)
+}
+
+/// Id, from, to, length, delay (-1 for none), bandwidth, and more.
+fn edge(builder: &mut Builder, words: &[&str]) -> Result<()> {
+    let [_, from, to, length, delay, bandwidth, ..] = words else {
+        return Err(bad!("`{}` is not an edge", excerpt(&words.join(" "))));
+    };
+    let given = |text: &str| values::number(text).map(|value| (0.0..1e18).contains(&value).then_some(value));
+    let direction = Direction {
+        delay: given(delay)?,
+        capacity: given(bandwidth)?,
+        ..Direction::new(Cost::new(values::amount(length)?.round().max(1.0))?)
+    };
+    builder.network.add_link(Link::new(builder.find(from)?, builder.find(to)?, direction));
+    Ok(())
+}

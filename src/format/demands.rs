@@ -1,0 +1,84 @@
+//! Traffic demands, in any format that has them.
+
+use super::delimited::{Row, Sheet, is_missing, write_csv};
+use super::detect::{Content, detect};
+use super::{native, repetita, sndlib, toml_tree, totem, values, xml};
+use crate::error::{AtLine, Result, bad};
+use crate::model::{Demand, Document, Names, Network};
+use crate::text::count;
+
+pub fn read(text: &str, document: &Document, warnings: &mut Vec<String>) -> Result<Vec<Demand>> {
+    let network = &document.network;
+    let names = Names::of(network);
+    let find = |name: &str| names.router(name);
+    match detect(text) {
+        Content::Xml => match xml::parse(text)? {
+            root if root.is("TrafficMatrixFile") => totem::read_matrix(&root, document, warnings),
+            root if root.is("network") => sndlib::xml_demands(&root, find),
+            root => Err(bad!("<{}> is not a traffic matrix", root.name).at(root.line)),
+        },
+        Content::RepetitaDemands => repetita::read_demands(text, network),
+        Content::Sndlib => sndlib::native_demands(text, find),
+        Content::Toml => native::read_demands(&toml_tree::parse(text)?, network),
+        Content::Table => read_table(text, network, warnings),
+        _ => Err(bad!("this is not a file of demands")
+            .hint("demands are read from TOTEM matrices, REPETITA, SNDlib, CSV and our TOML")
+            .at(1)),
+    }
+}
+
+fn read_table(text: &str, network: &Network, warnings: &mut Vec<String>) -> Result<Vec<Demand>> {
+    let (sheet, names) = (Sheet::parse(text)?, Names::of(network));
+    let ends = sheet.ends();
+    let column =
+        |names: &[&str], position: usize| if sheet.header.is_empty() { Some(position) } else { sheet.column(names) };
+    let only_other = (sheet.header.len() == 3).then(|| 3 - ends[0] - ends[1]);
+    let rate = column(&["rate", "demand", "bandwidth", "bw", "traffic", "volume", "value"], 2).or(only_other);
+    let rate = rate.ok_or_else(|| bad!("no column is called `rate`, `demand` or `bandwidth`").at(1))?;
+    let columns = [
+        column(&["weight", "priority"], 3),
+        column(&["min", "lower", "minimum"], 4),
+        column(&["max", "upper", "maximum"], 5),
+    ];
+    let read = |row: &Row| {
+        if !sheet.header.is_empty() && row.cells.len() > sheet.header.len() {
+            return Err(bad!("this row has more cells than the table has columns")
+                .hint("put quotes round a name or a number that holds a comma"));
+        }
+        let blank = Demand::new(names.router(row.cell(ends[0]))?, names.router(row.cell(ends[1]))?, 0.0);
+        let optional = |column: Option<usize>, parse: fn(&str) -> Result<f64>| {
+            column.filter(|&at| !is_missing(row.cell(at))).map(|at| parse(&sheet.number(row, at)?)).transpose()
+        };
+        let amounts = || -> Result<Demand> {
+            Ok(Demand {
+                rate: values::rate(&sheet.number(row, rate)?)?,
+                weight: optional(columns[0].filter(|&at| at != rate), values::number)?.unwrap_or(1.0),
+                least: optional(columns[1], values::rate)?.unwrap_or(0.0),
+                most: optional(columns[2], values::rate)?,
+                ..blank
+            })
+        };
+        let demand = amounts().map_err(|error| error.about(format!("demand {}", blank.name(network))))?;
+        if demand.from == demand.to { Ok(demand) } else { demand.check(network).map(|()| demand) }
+    };
+    let mut demands = sheet.rows.iter().map(|row| read(row).at(row.line)).collect::<Result<Vec<_>>>()?;
+    let local = demands.extract_if(.., |demand| demand.from == demand.to).count();
+    warnings.extend((local > 0).then(|| format!("{} from a router to itself: ignored", count(local, "demand"))));
+    Ok(demands)
+}
+
+pub fn write(network: &Network, demands: &[Demand]) -> String {
+    let header = ["from", "to", "rate (Mbit/s)", "weight", "min (Mbit/s)", "max (Mbit/s)"].map(str::to_owned);
+    let row = |demand: &Demand| {
+        let [from, to] = [demand.from, demand.to].map(|end| network.name_of(end).to_owned());
+        [
+            from,
+            to,
+            demand.rate.to_string(),
+            demand.weight.to_string(),
+            demand.least.to_string(),
+            demand.most.map_or(String::new(), |most| most.to_string()),
+        ]
+    };
+    write_csv([header].into_iter().chain(demands.iter().map(row)))
+}

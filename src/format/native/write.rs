@@ -1,0 +1,155 @@
+//! Writing the topology part of our TOML.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::write_scenario::{put_events, put_feeds};
+use super::{comments, ordinal};
+use crate::format::toml_tree::{FORMAT, Inline, put_list, quoted, quoted_list};
+use crate::format::values::rate_text;
+use crate::model::{
+    Cost, Demand, Direction, Document, Link, Lsp, Multipath, Network, Policy, Role, Router, Session, SessionEnd,
+};
+use crate::text::{join, put};
+
+pub fn write(document: &Document) -> String {
+    let network = &document.network;
+    let placed = network.routers.iter().any(|router| router.position.is_some());
+    let mut out = Inline::default()
+        .raw("format", Some(FORMAT))
+        .text("name", Some(&network.name))
+        .text("description", Some(&network.description).filter(|text| !text.is_empty()))
+        .raw("as", Some(network.asn))
+        .text("coordinates", placed.then_some(network.projection))
+        .lines();
+    put_list(&mut out, "routers", network.routers.iter().map(router));
+    put_list(&mut out, "links", network.links.iter().map(|item| link(network, item)));
+    put_list(&mut out, "sessions", network.sessions.iter().map(|item| session(network, item)));
+    let mut ordinals = FxHashMap::default();
+    put_list(
+        &mut out,
+        "lsps",
+        network
+            .lsps
+            .iter()
+            .map(|item| lsp(network, item, |arc| *ordinals.entry(arc).or_insert_with(|| ordinal(network, arc).0))),
+    );
+    put_list(&mut out, "demands", document.demands.iter().map(|item| demand(network, item)));
+    let ends = network.sessions.iter().flat_map(|session| &session.ends);
+    let mut policies: Vec<&Arc<Policy>> =
+        network.policies.iter().chain(ends.flat_map(|end| end.import.iter().chain(&end.export))).collect();
+    if let Some(scenario) = &document.scenario {
+        put_events(&mut out, network, scenario);
+        put_feeds(&mut out, network, scenario);
+        policies.extend(scenario.policies());
+    }
+    put_policies(&mut out, policies);
+    match document.original.as_deref().filter(|text| crate::format::detect::looks_like_toml(text)) {
+        Some(original) => comments::carry_over(original, &out),
+        None => out,
+    }
+}
+
+pub fn put_policies<'a>(out: &mut String, roots: impl IntoIterator<Item = &'a Arc<Policy>>) {
+    let mut written: Vec<Arc<Policy>> = Vec::new();
+    for policy in Policy::closure(roots) {
+        if written.iter().any(|other| other.name == policy.name) {
+            continue;
+        }
+        out.push_str(if written.is_empty() { "\n[policies]\n" } else { "" });
+        let bare =
+            !policy.name.is_empty() && policy.name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
+        put!(out, "{} = [\n", if bare { policy.name.clone() } else { quoted(&policy.name) });
+        policy.rules.iter().for_each(|rule| put!(out, "  {},\n", quoted(&rule.to_string())));
+        out.push_str("]\n");
+        written.push(policy);
+    }
+}
+
+fn router(router: &Router) -> Inline {
+    let (own, usual) = (router.multipath, Multipath::default());
+    let routes = router.static_routes.iter().map(|route| {
+        Inline::default()
+            .text("prefix", Some(route.prefix))
+            .text("via", Some(route.via))
+            .raw("metric", Some(route.metric.value()))
+    });
+    Inline::default()
+        .text("name", Some(&router.name))
+        .text("address", Some(router.address))
+        .raw("as", router.asn)
+        .text("role", Some(router.role).filter(|&role| role != Role::Core))
+        .raw("at", router.position.map(|at| format!("[{}, {}]", at.x, at.y)))
+        .text("pop", router.pop.as_ref())
+        .text("cluster-id", router.cluster_id)
+        .flag("ler", router.ler)
+        .flag("down", router.down)
+        .text("mode", Some(own.mode).filter(|&mode| mode != usual.mode))
+        .raw("max-paths", Some(own.max_paths).filter(|&paths| paths != usual.max_paths))
+        .raw("slack", Some(own.slack).filter(|&slack| slack != usual.slack))
+        .raw("networks", (!router.networks.is_empty()).then(|| quoted_list(&router.networks)))
+        .raw("static", (!router.static_routes.is_empty()).then(|| format!("[{}]", join(routes, ", "))))
+}
+
+/// Adds the settings in which `way` differs from `base`.
+fn direction(table: Inline, way: &Direction, base: &Direction) -> Inline {
+    let fields = |way: &Direction| {
+        [
+            ("metric", Some(way.metric.value().to_string())),
+            ("capacity", way.capacity.map(|capacity| quoted(&rate_text(capacity)))),
+            ("reserved", Some(quoted(&rate_text(way.reserved)))),
+            ("weight", way.weight.map(|weight| weight.value().to_string())),
+            ("affinity", Some(format!("{:#x}", way.affinity))),
+            ("delay", way.delay.map(|delay| delay.to_string())),
+        ]
+    };
+    let changed = fields(way).into_iter().zip(fields(base)).filter(|(own, base)| own != base);
+    changed.fold(table, |table, ((key, value), _)| table.raw(key, Some(value.unwrap_or_else(|| quoted("none")))))
+}
+
+fn link(network: &Network, link: &Link) -> Inline {
+    let [forward, back] = &link.directions;
+    let ends =
+        Inline::default().text("a", Some(network.name_of(link.ends[0]))).text("b", Some(network.name_of(link.ends[1])));
+    direction(ends, forward, &Direction::new(Cost::UNREACHABLE))
+        .table("back", direction(Inline::default(), back, forward))
+        .flag("down", link.down)
+        .raw("igp", link.igp)
+}
+
+pub fn with_end(table: Inline, end: &SessionEnd) -> Inline {
+    table
+        .text("import", end.import.as_ref().map(|policy| &policy.name))
+        .text("export", end.export.as_ref().map(|policy| &policy.name))
+        .raw("next-hop-self", end.next_hop_self)
+        .flag("missing", end.missing)
+}
+
+fn session(network: &Network, session: &Session) -> Inline {
+    Inline::default()
+        .text("a", Some(network.name_of(session.a)))
+        .text("b", Some(network.name_of(session.b)))
+        .text("kind", Some(session.kind))
+        .table("at-a", with_end(Inline::default(), &session.ends[0]))
+        .table("at-b", with_end(Inline::default(), &session.ends[1]))
+}
+
+fn lsp(network: &Network, lsp: &Lsp, ordinal: impl FnMut(crate::model::ArcId) -> usize) -> Inline {
+    let ordinals: Vec<usize> = lsp.path.iter().copied().map(ordinal).collect();
+    Inline::default()
+        .text("name", Some(&lsp.name))
+        .text("bandwidth", Some(rate_text(lsp.bandwidth)))
+        .raw("path", Some(quoted_list(network.names(&network.routers_on(&lsp.path)))))
+        .raw("parallel", ordinals.iter().any(|&ordinal| ordinal > 1).then(|| format!("{ordinals:?}")))
+}
+
+fn demand(network: &Network, demand: &Demand) -> Inline {
+    Inline::default()
+        .text("from", Some(network.name_of(demand.from)))
+        .text("to", Some(network.name_of(demand.to)))
+        .text("rate", Some(rate_text(demand.rate)))
+        .raw("weight", Some(demand.weight).filter(|weight| weight.total_cmp(&1.0).is_ne()))
+        .text("min", (demand.least > 0.0).then(|| rate_text(demand.least)))
+        .text("max", demand.most.map(rate_text))
+}

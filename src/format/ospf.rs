@@ -1,0 +1,189 @@
+//! OSPF link-state databases, from FRR's JSON or from LSAs on the wire, and the topology that they describe.
+
+use std::collections::BTreeMap;
+use std::net::Ipv4Addr;
+
+use serde_json::Value;
+
+use super::builder::Builder;
+use super::values;
+use crate::error::{Result, bad};
+use crate::model::{ArcId, Cost, Direction, Document, Link, Role, Router};
+use crate::text::count;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Adjacency {
+    /// The neighbour's router id, or on a broadcast network the designated router's address.
+    pub id: Ipv4Addr,
+    /// The interface's own address, or its index if it is unnumbered.
+    pub interface: Ipv4Addr,
+    pub metric: u16,
+    pub broadcast: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+pub struct RouterLsa {
+    pub adjacencies: Vec<Adjacency>,
+    /// It redistributes routes from outside the AS.
+    pub boundary: bool,
+    pub area_border: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+pub struct Database {
+    /// By router id and area.
+    pub routers: BTreeMap<(Ipv4Addr, Ipv4Addr), RouterLsa>,
+    /// The routers on each broadcast network, by area and designated router's address.
+    pub networks: BTreeMap<(Ipv4Addr, Ipv4Addr), Vec<Ipv4Addr>>,
+}
+
+const MAX_AGE: u64 = 3600;
+
+impl Database {
+    /// Adds a whole LSA (RFC 2328, A.4). Kinds other than router and network are ignored.
+    pub fn add_lsa(&mut self, area: Ipv4Addr, lsa: &[u8]) -> Result<()> {
+        let short = || bad!("an LSA of {} bytes is cut short", lsa.len());
+        let address = |bytes: &[u8]| Ipv4Addr::new(bytes[0], bytes[1], bytes[2], bytes[3]);
+        let half = |bytes: &[u8]| u16::from_be_bytes([bytes[0], bytes[1]]);
+        let (header, body) = lsa.split_at_checked(20).ok_or_else(short)?;
+        if u64::from(half(header) & 0x7FFF) >= MAX_AGE || !matches!(header[3], 1 | 2) {
+            return Ok(());
+        }
+        let (lead, mut rest) = body.split_at_checked(4).ok_or_else(short)?;
+        if header[3] == 2 {
+            self.networks.insert((area, address(&header[4..])), rest.chunks_exact(4).map(address).collect());
+            return Ok(());
+        }
+        let mut router =
+            RouterLsa { adjacencies: Vec::new(), boundary: lead[0] & 2 != 0, area_border: lead[0] & 1 != 0 };
+        for _ in 0..half(&lead[2..]) {
+            let (link, more) = rest.split_at_checked(12).ok_or_else(short)?;
+            rest = more.get(4 * usize::from(link[9])..).ok_or_else(short)?;
+            let adjacency = Adjacency {
+                id: address(link),
+                interface: address(&link[4..]),
+                metric: half(&link[10..]),
+                broadcast: link[8] == 2,
+            };
+            router.adjacencies.extend(matches!(link[8], 1 | 2).then_some(adjacency));
+        }
+        self.routers.insert((address(&header[8..]), area), router);
+        Ok(())
+    }
+
+    /// Reads `show ip ospf database router json`, if that is what this is.
+    pub fn from_frr(json: &Value) -> Option<Result<Self>> {
+        let key = |value: &'_ Value| {
+            value
+                .as_object()?
+                .iter()
+                .find(|(key, _)| crate::text::same_word(key, "routerLinkStates"))
+                .map(|pair| pair.0.clone())
+        };
+        // With `vrf`, the same object stands under the VRF's name.
+        let states = [json].into_iter().chain(json.as_object()?.values()).find_map(|value| value.get(key(value)?))?;
+        let areas = states.get("areas").unwrap_or(states).as_object()?;
+        let mut database = Self::default();
+        let mut lsas = areas.iter().flat_map(|(area, lsas)| members(lsas).into_iter().map(move |lsa| (area, lsa)));
+        Some(lsas.try_for_each(|(area, lsa)| database.add_frr_lsa(values::ipv4(area)?, lsa)).map(|()| database))
+    }
+
+    fn add_frr_lsa(&mut self, area: Ipv4Addr, lsa: &Value) -> Result<()> {
+        let address =
+            |owner: &Value, key: &str| values::ipv4(owner[key].as_str().ok_or_else(|| bad!("an LSA has no `{key}`"))?);
+        let id = address(lsa, "advertisingRouter")?;
+        let flags = lsa["flags"].as_u64().unwrap_or(0);
+        let mut router = RouterLsa { adjacencies: Vec::new(), boundary: flags & 2 != 0, area_border: flags & 1 != 0 };
+        for link in members(&lsa["routerLinks"]) {
+            let broadcast = link.get("designatedRouterAddress").is_some();
+            if broadcast
+                || link.get("neighborRouterId").is_some()
+                    && !link["linkType"].as_str().is_some_and(|kind| kind.contains("Virtual"))
+            {
+                let metric = link["tos0Metric"].as_u64().and_then(|metric| u16::try_from(metric).ok());
+                router.adjacencies.push(Adjacency {
+                    id: address(link, if broadcast { "designatedRouterAddress" } else { "neighborRouterId" })?,
+                    interface: address(link, "routerInterfaceAddress")?,
+                    metric: metric.ok_or_else(|| bad!("a link of {id} has no `tos0Metric` from 0 to 65535"))?,
+                    broadcast,
+                });
+            }
+        }
+        if lsa["lsaAge"].as_u64().is_none_or(|age| age < MAX_AGE) {
+            self.routers.insert((id, area), router);
+        }
+        Ok(())
+    }
+
+    /// Also returns the interface that each arc leaves by. A broadcast network becomes a link between each two of its routers.
+    pub fn to_document(&self, name: &str) -> Result<(Document, Vec<(ArcId, Ipv4Addr)>)> {
+        type End = (Ipv4Addr, Adjacency);
+        let mut builder = Builder::new(name);
+        let mut direct: BTreeMap<(Ipv4Addr, [Ipv4Addr; 2]), [Vec<End>; 2]> = BTreeMap::new();
+        let mut shared: BTreeMap<(Ipv4Addr, Ipv4Addr), Vec<End>> = BTreeMap::new();
+        for (&(id, area), lsa) in &self.routers {
+            let known = builder.get(&id.to_string());
+            let router = known.map_or_else(
+                || builder.router(&id.to_string(), Router { address: id, ..Router::new(id.to_string()) }),
+                Ok,
+            )?;
+            if lsa.boundary {
+                builder.network.routers[router].role = Role::Border;
+            }
+            for &adjacency in &lsa.adjacencies {
+                if !adjacency.broadcast {
+                    direct.entry((area, [id.min(adjacency.id), id.max(adjacency.id)])).or_default()
+                        [usize::from(id > adjacency.id)]
+                    .push((id, adjacency));
+                } else if self.networks.get(&(area, adjacency.id)).is_none_or(|attached| attached.contains(&id)) {
+                    shared.entry((area, adjacency.id)).or_default().push((id, adjacency));
+                }
+            }
+        }
+        let (mut pairs, mut one_way): (Vec<[End; 2]>, usize) = (Vec::new(), 0);
+        for [low, mut high] in direct.into_values() {
+            one_way += low.len().abs_diff(high.len());
+            // Of parallel links, the two ends of one are in the same subnet.
+            for end in low {
+                let nearest =
+                    (0..high.len()).min_by_key(|&at| u32::from(high[at].1.interface) ^ u32::from(end.1.interface));
+                pairs.extend(nearest.map(|at| [end, high.remove(at)]));
+            }
+        }
+        if shared.values().any(|ends| ends.len() > 1000) {
+            return Err(bad!("a broadcast network has more than 1,000 routers"));
+        }
+        for ends in shared.values() {
+            pairs.extend(ends.iter().enumerate().flat_map(|(at, &a)| ends[at + 1..].iter().map(move |&b| [a, b])));
+        }
+        let mut interfaces = Vec::new();
+        for ends in pairs {
+            let [a, b] = ends.map(|(id, _)| builder.find(&id.to_string()));
+            let directions = ends.map(|(_, adjacency)| Direction::new(Cost::whole(adjacency.metric.into())));
+            let link = builder.network.add_link(Link { ends: [a?, b?], directions, down: false, igp: None });
+            interfaces.extend(link.arcs().into_iter().zip(ends.map(|(_, adjacency)| adjacency.interface)));
+        }
+        let crowded = shared.values().filter(|ends| ends.len() > 2).count();
+        let areas = self.routers.keys().map(|key| key.1).collect::<std::collections::BTreeSet<_>>().len();
+        builder.warnings.extend(
+            (one_way > 0)
+                .then(|| format!("{} reported by one end only: left out, as OSPF does", count(one_way, "link"))),
+        );
+        builder.warnings.extend(
+            (crowded > 0)
+                .then(|| format!("{} of three routers or more: linked each two", count(crowded, "broadcast network"))),
+        );
+        builder.warnings.extend((areas > 1).then(|| format!("{areas} areas: joined into one flat IGP")));
+        Ok((builder.finish()?, interfaces))
+    }
+}
+
+/// The items of a list, or the values of an object: FRR's versions differ.
+fn members(value: &Value) -> Vec<&Value> {
+    value
+        .as_array()
+        .into_iter()
+        .flatten()
+        .chain(value.as_object().into_iter().flat_map(|object| object.values()))
+        .collect()
+}

@@ -1,0 +1,162 @@
+//! The policy language, which our TOML shares with C-BGP's filters.
+
+use std::sync::Arc;
+
+use super::input::DEEPEST;
+use super::values::{community, integer, prefix};
+use crate::error::{Result, bad};
+use crate::model::{Action, Match, Policy, PrefixTest, Rule};
+use crate::text::excerpt;
+
+/// Reads `if MATCH then ACTIONS`, or just `ACTIONS`.
+pub fn rule(text: &str, known: &[Arc<Policy>]) -> Result<Rule> {
+    let text = text.trim();
+    let lower = text.to_ascii_lowercase();
+    if !lower.starts_with("if ") {
+        return Ok(Rule { condition: Match::Any, actions: actions(text, known)? });
+    }
+    let then = lower.rfind(" then").filter(|&at| at >= 2).ok_or_else(|| bad!("`{}` has no `then`", excerpt(text)))?;
+    Ok(Rule { condition: condition(&text[2..then])?, actions: actions(&text[then + 5..], known)? })
+}
+
+pub fn find(name: &str, known: &[Arc<Policy>]) -> Result<Arc<Policy>> {
+    known.iter().find(|policy| policy.name == name).cloned().ok_or_else(|| {
+        bad!("no policy named `{}` is defined before this", excerpt(name))
+            .suggest(name, known.iter().map(|policy| policy.name.as_str()))
+    })
+}
+
+/// Reads actions with commas between.
+pub fn actions(text: &str, known: &[Arc<Policy>]) -> Result<Vec<Action>> {
+    let action = |text: &str| {
+        let lower = text.to_ascii_lowercase();
+        let callee = || find(text.split_whitespace().nth(1).unwrap_or_default(), known);
+        Ok(match lower.split_whitespace().collect::<Vec<_>>()[..] {
+            ["accept"] => Action::Accept,
+            ["deny"] => Action::Deny,
+            ["local-pref", value] => Action::LocalPref(integer(value)?),
+            ["metric" | "med", "internal"] => Action::MedFromIgp,
+            ["metric" | "med", value] => Action::Med(integer(value)?),
+            ["as-path", "prepend", times] | ["prepend", times] => Action::Prepend(integer(times)?),
+            ["community", "add", value] => Action::AddCommunity(community(value)?),
+            ["community", "remove", value] => Action::RemoveCommunity(community(value)?),
+            ["community", "strip"] => Action::StripCommunities,
+            ["call", _] => Action::Call(callee()?),
+            ["jump", _] => Action::Jump(callee()?),
+            _ => {
+                return Err(bad!("`{}` is not an action", excerpt(text))
+                    .hint("there are accept, deny, local-pref N, metric N, as-path prepend N, community add|remove|strip, call and jump"));
+            }
+        })
+    };
+    text.split(',').filter(|piece| !piece.trim().is_empty()).map(action).collect()
+}
+
+/// Reads tests joined by `&`, `|`, `!` and brackets.
+pub fn condition(text: &str) -> Result<Match> {
+    let mut parser = Parser { rest: text, depth: 0 };
+    let condition = parser.joined('|')?;
+    if parser.rest.trim().is_empty() {
+        Ok(condition)
+    } else {
+        Err(bad!("cannot read `{}` in a match", excerpt(parser.rest)))
+    }
+}
+
+struct Parser<'a> {
+    rest: &'a str,
+    depth: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn eat(&mut self, symbol: char) -> bool {
+        self.rest.trim_start().strip_prefix(symbol).map(|rest| self.rest = rest).is_some()
+    }
+
+    fn word(&mut self) -> &'a str {
+        let text = self.rest.trim_start();
+        let quoted = ['"', '\''].into_iter().find_map(|quote| text.strip_prefix(quote)?.split_once(quote));
+        let (word, rest) =
+            quoted.unwrap_or_else(|| text.split_at(text.find([' ', '\t', '&', '|', '(', ')']).unwrap_or(text.len())));
+        self.rest = rest;
+        word
+    }
+
+    /// `&` binds tighter than `|`.
+    fn joined(&mut self, symbol: char) -> Result<Match> {
+        let mut parts = Vec::new();
+        while parts.is_empty() || self.eat(symbol) {
+            parts.push(if symbol == '|' { self.joined('&')? } else { self.term()? });
+        }
+        Ok(match (parts.len(), symbol) {
+            (1, _) => parts.remove(0),
+            (_, '|') => Match::Either(parts),
+            _ => Match::All(parts),
+        })
+    }
+
+    fn term(&mut self) -> Result<Match> {
+        self.depth += 1;
+        if self.depth > DEEPEST {
+            return Err(bad!("a match nests more than {DEEPEST} deep"));
+        }
+        let term = if self.eat('!') {
+            Match::Not(Box::new(self.term()?))
+        } else if self.eat('(') {
+            let inner = self.joined('|')?;
+            if !self.eat(')') {
+                return Err(bad!("a bracket is not closed in a match"));
+            }
+            inner
+        } else {
+            self.test()?
+        };
+        self.depth -= 1;
+        Ok(term)
+    }
+
+    fn test(&mut self) -> Result<Match> {
+        let start = self.rest;
+        let subject = self.word().to_ascii_lowercase();
+        match subject.as_str() {
+            "any" | "*" => return Ok(Match::Any),
+            "path" => return Match::path(self.word()),
+            _ => {}
+        }
+        Ok(match (subject.as_str(), self.word().to_ascii_lowercase().as_str()) {
+            ("community", "is") => Match::Community(community(self.word())?),
+            ("next-hop", "is" | "in") => Match::NextHop(prefix(self.word())?),
+            ("prefix", verb @ ("is" | "in" | "ge" | "le")) => {
+                let within = prefix(self.word())?;
+                let (own, full) = (within.prefix_len(), within.max_prefix_len());
+                let (shortest, longest) = match verb {
+                    "is" => (own, own),
+                    "in" => (own, full),
+                    "ge" => (integer(self.word())?, full),
+                    _ => (own, integer(self.word())?),
+                };
+                Match::Prefix(PrefixTest { within, shortest, longest })
+            }
+            _ => {
+                return Err(bad!("`{}` is not a match", excerpt(start))
+                    .hint("there are any, prefix is|in|ge|le, path \"REGEX\", community is, and next-hop is|in"));
+            }
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rule_reads_back_from_its_own_text() {
+        let text = r#"if (community is 7:2 & !(prefix ge 20.0.0.0/14 24)) | path "^(1|2)_" | next-hop in 10.0.0.0/8 then local-pref 5, deny"#;
+        assert_eq!(rule(text, &[]).unwrap().to_string(), text);
+        assert_eq!(
+            condition("any | any & any").unwrap(),
+            Match::Either(vec![Match::Any, Match::All(vec![Match::Any; 2])])
+        );
+        assert!(condition(&"(".repeat(100_000)).unwrap_err().to_string().contains("deep"));
+    }
+}

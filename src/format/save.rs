@@ -1,0 +1,150 @@
+//! Choosing a writer, and saying what its format cannot hold.
+
+use std::path::Path;
+
+use super::attributed::{edge_list, gml, graphml, node_link};
+use super::{cbgp, drawing, native, output, totem};
+use crate::error::{Result, bad};
+use crate::model::{Direction, Document, Multipath, Role, Router, SessionEnd};
+use crate::text::{join, keywords};
+
+keywords! {
+    /// A format that a topology can be written in.
+    pub enum Format {
+        Toml = "toml",
+        Totem = "totem",
+        GraphMl = "graphml",
+        Gml = "gml",
+        Json = "json",
+        Csv = "csv",
+        Dot = "dot",
+        Svg = "svg",
+        Cbgp = "cbgp",
+    }
+}
+
+impl Format {
+    /// By its name or its usual extension.
+    pub fn named(name: &str) -> Result<Self> {
+        match name.to_ascii_lowercase().as_str() {
+            "xml" => Ok(Self::Totem),
+            "cli" => Ok(Self::Cbgp),
+            "gv" => Ok(Self::Dot),
+            other => other.parse(),
+        }
+    }
+
+    pub fn of(path: &Path) -> Result<Self> {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let extension = name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, extension)| extension);
+        Self::named(extension).map_err(|_| {
+            bad!("cannot tell which format to write from this name")
+                .hint("end it in .toml, .xml, .graphml, .gml, .json, .csv, .dot, .svg or .cli")
+                .in_file(path.display())
+        })
+    }
+}
+
+/// The file's text, and warnings about what is not in it.
+pub fn render(document: &Document, format: Format) -> Result<(String, Vec<String>)> {
+    let network = &document.network;
+    let mut warnings = Vec::new();
+    let text = match format {
+        Format::Toml => native::write(document),
+        Format::Totem => totem::write(document),
+        Format::GraphMl => graphml::write(document),
+        Format::Gml => gml::write(network),
+        Format::Json => node_link::write(document),
+        Format::Csv => edge_list::write(network),
+        Format::Dot => drawing::dot(network),
+        Format::Svg => drawing::svg(&drawing::Picture::of(network)),
+        Format::Cbgp => cbgp::write(network, document.scenario.as_deref(), &mut warnings)?,
+    };
+    let lost = losses(document, format);
+    warnings
+        .extend((!lost.is_empty()).then(|| format!("{format} cannot hold, and so leaves out: {}", join(lost, ", "))));
+    Ok((text, warnings))
+}
+
+pub fn save(document: &Document, path: &Path, format: Option<Format>) -> Result<Vec<String>> {
+    let (text, warnings) = render(document, format.map_or_else(|| Format::of(path), Ok)?)?;
+    output::write(path, &text).map(|()| warnings)
+}
+
+fn losses(document: &Document, format: Format) -> Vec<&'static str> {
+    use Format::{Cbgp, Csv, Dot, Gml, GraphMl, Json, Svg, Toml, Totem};
+    let network = &document.network;
+    let router = |test: fn(&Router) -> bool| network.routers.iter().any(test);
+    let arc = |test: fn(&Direction) -> bool| network.links.iter().flat_map(|link| &link.directions).any(test);
+    let linked: rustc_hash::FxHashSet<_> = network.links.iter().flat_map(|link| link.ends).collect();
+    let has_policy = |end: &SessionEnd| end.import.is_some() || end.export.is_some() || end.next_hop_self.is_some();
+    let own_keys = [
+        "label",
+        "name",
+        "router",
+        "address",
+        "asn",
+        "role",
+        "pop",
+        "ler",
+        "down",
+        "Longitude",
+        "Latitude",
+        "x",
+        "y",
+        "pos",
+    ];
+    let foreign_router_keys =
+        network.routers.iter().any(|router| router.extras.keys().any(|key| !own_keys.contains(&key.as_str())));
+    let foreign_link_keys = arc(|way| {
+        way.extras
+            .keys()
+            .any(|key| !["metric", "capacity", "delay", "reserved", "te_metric", "affinity"].contains(&key.as_str()))
+    });
+    let from_totem = document.original.as_deref().is_some_and(|text| {
+        text.contains("<domain")
+            && ["<interfaces", "<diff-serv", "<srlg", "<filter", "<author"].iter().any(|tag| text.contains(tag))
+    });
+    let parts: [(&str, bool, &[Format]); 19] = [
+        ("iBGP sessions", network.ibgp().next().is_some(), &[Toml, Totem, Cbgp, Dot, Svg]),
+        ("eBGP sessions", network.sessions.iter().any(|session| !session.is_internal()), &[Toml, Cbgp]),
+        ("policies", network.sessions.iter().flat_map(|session| &session.ends).any(has_policy), &[Toml, Cbgp]),
+        ("the scenario", document.scenario.is_some(), &[Toml, Cbgp]),
+        ("demands", !document.demands.is_empty(), &[Toml]),
+        ("LSPs", !network.lsps.is_empty(), &[Toml, Totem]),
+        ("coordinates", router(|router| router.position.is_some()), &[Toml, Totem, GraphMl, Gml, Json, Dot, Svg]),
+        (
+            "border routers and external nodes",
+            router(|router| router.role != Role::Core),
+            &[Toml, Totem, GraphMl, Gml, Json, Dot, Svg, Cbgp],
+        ),
+        (
+            "routers without links",
+            linked.len() < network.routers.len(),
+            &[Toml, Totem, GraphMl, Gml, Json, Dot, Svg, Cbgp],
+        ),
+        ("routers' own AS numbers", router(|router| router.asn.is_some()), &[Toml, GraphMl, Gml, Json, Cbgp]),
+        ("PoPs and LERs", router(|router| router.pop.is_some() || router.ler), &[Toml, GraphMl, Gml, Json]),
+        ("originated prefixes", router(|router| !router.networks.is_empty()), &[Toml, Totem, Cbgp]),
+        (
+            "cluster ids and static routes",
+            router(|router| router.cluster_id.is_some() || !router.static_routes.is_empty()),
+            &[Toml, Cbgp],
+        ),
+        ("multipath modes", router(|router| router.multipath != Multipath::default()), &[Toml]),
+        (
+            "capacities and TE settings",
+            arc(|way| way.capacity.is_some() || way.weight.is_some() || way.affinity != 0),
+            &[Toml, Totem, GraphMl, Gml, Json, Csv],
+        ),
+        ("reserved bandwidth", arc(|way| way.reserved > 0.0), &[Toml, GraphMl, Gml, Json, Csv]),
+        ("the source's other node attributes", foreign_router_keys, &[GraphMl, Gml, Json]),
+        ("the source's other link attributes", foreign_link_keys, &[GraphMl, Gml, Json, Csv]),
+        ("the TOTEM elements that routelab does not use", from_totem, &[Totem]),
+    ];
+    parts
+        .into_iter()
+        .filter(|(_, present, holders)| *present && !holders.contains(&format))
+        .map(|part| part.0)
+        .collect()
+}

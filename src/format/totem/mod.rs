@@ -1,0 +1,31 @@
+//! TOTEM's XML: domains and traffic matrices.
+
+mod read;
+mod write;
+
+pub use read::{read, read_matrix};
+pub use write::write;
+
+use super::values::Unit;
+use super::xml::Element;
+use crate::error::Result;
+
+/// The unit that a file declares for `kind`, which is `bandwidth` or `delay`.
+fn unit_element<'a>(root: &'a Element, kind: &str) -> Option<&'a Element> {
+    root.all("info/units", "unit")
+        .find(|unit| unit.attribute("type").is_some_and(|given| given.eq_ignore_ascii_case(kind)))
+}
+
+fn rate_unit(root: &Element) -> Result<Option<Unit>> {
+    unit_element(root, "bandwidth").map_or(Ok(None), |unit| unit.parse_attribute("value", Unit::parse))
+}
+
+/// The milliseconds in the file's unit of delay.
+fn delay_unit(root: &Element) -> f64 {
+    match unit_element(root, "delay").and_then(|unit| unit.attribute("value")).map(str::to_lowercase).as_deref() {
+        Some("ns") => 1e-6,
+        Some("µs" | "μs" | "us") => 1e-3,
+        Some("s") => 1e3,
+        _ => 1.0,
+    }
+}

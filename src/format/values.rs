@@ -1,0 +1,216 @@
+//! Numbers, rates, addresses, paths and communities, as every reader accepts them.
+
+use std::net::{IpAddr, Ipv4Addr};
+use std::str::FromStr;
+
+use crate::error::{Result, bad};
+use crate::model::{Asn, Community, Cost, PathElement, Prefix};
+use crate::text::{choose, excerpt};
+
+pub fn number(text: &str) -> Result<f64> {
+    let word = text.trim();
+    let value = word.parse().or_else(|_| word.replace('\u{2212}', "-").parse());
+    value.ok().filter(|value: &f64| value.is_finite()).ok_or_else(|| {
+        let error = bad!("`{}` is not a number", excerpt(text));
+        if word.contains(',') { error.hint("write a decimal point, and no commas between thousands") } else { error }
+    })
+}
+
+pub fn amount(text: &str) -> Result<f64> {
+    let value = number(text)?;
+    if (0.0..=1e18).contains(&value) {
+        Ok(value + 0.0)
+    } else {
+        Err(bad!("`{}` is negative or too large", excerpt(text)))
+    }
+}
+
+pub fn coordinate(text: &str) -> Result<f64> {
+    let value = number(text)?;
+    if value.abs() <= 1e12 { Ok(value) } else { Err(bad!("the coordinate `{}` is too large", excerpt(text))) }
+}
+
+pub fn integer<T: FromStr>(text: &str) -> Result<T> {
+    let word = text.trim();
+    word.parse()
+        .or_else(|_| word.strip_suffix(".0").unwrap_or(word).parse())
+        .map_err(|_| bad!("`{}` is not a whole number in range", excerpt(text)))
+}
+
+pub fn metric(text: &str) -> Result<Cost> {
+    Cost::new(number(text)?)
+}
+
+pub fn flag(text: &str) -> Result<bool> {
+    let found = choose(text, &["true", "false", "yes", "no", "1", "0", "on", "off"]);
+    found.map(|at| at % 2 == 0).map_err(|_| bad!("`{}` is not true or false", excerpt(text)))
+}
+
+/// A bit mask, in decimal, or after `0x` or `0b`.
+pub fn mask(text: &str) -> Result<u32> {
+    let word = text.trim().to_ascii_lowercase();
+    let (digits, radix) = word
+        .strip_prefix("0x")
+        .map(|rest| (rest, 16))
+        .or(word.strip_prefix("0b").map(|rest| (rest, 2)))
+        .unwrap_or((&word, 10));
+    u32::from_str_radix(digits, radix).map_err(|_| bad!("`{}` is not a 32-bit mask", excerpt(text)))
+}
+
+/// A unit of bandwidth, as the power of ten that turns it into Mbit/s.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Unit(i32);
+
+impl Unit {
+    pub const BIT: Self = Self(-6);
+    pub const KILOBIT: Self = Self(-3);
+    pub const MEGABIT: Self = Self(0);
+
+    /// `G`, `Gbps`, `gbit/s` and the like. Bytes are refused rather than taken for bits.
+    pub fn parse(text: &str) -> Result<Self> {
+        let word = text.trim().to_ascii_lowercase();
+        let scaled = [('k', -3), ('m', 0), ('g', 3), ('t', 6)]
+            .into_iter()
+            .find_map(|(letter, power)| Some((power, word.strip_prefix(letter)?)));
+        let (power, rest) = scaled.unwrap_or((-6, &word));
+        if text.contains("B/s") && text != text.to_uppercase() || rest.starts_with("byte") {
+            return Err(bad!("`{}` counts bytes", excerpt(text)).hint("give bits per second, as in `10 Gbps`"));
+        }
+        if !word.is_empty()
+            && ["", "b", "e", "bps", "b/s", "bit", "bits", "bit/s", "bits/s", "bitpersec"].contains(&rest)
+        {
+            return Ok(Self(power));
+        }
+        Err(bad!("`{}` is not a unit of bandwidth", excerpt(text)).hint("write for example 100M, 10G or 10 Gbps"))
+    }
+
+    pub fn to_megabits(self, value: f64) -> f64 {
+        shift(value, self.0)
+    }
+
+    pub fn express(self, megabits: f64) -> f64 {
+        shift(megabits, -self.0)
+    }
+}
+
+/// Moves the decimal point, without the rounding error that multiplying would add.
+fn shift(value: f64, places: i32) -> f64 {
+    if places == 0 { value } else { format!("{value}e{places}").parse().unwrap_or(value) }
+}
+
+/// Splits `10 Gbps` into its number and its unit, if it has one.
+pub fn split_unit(text: &str) -> (&str, &str) {
+    let text = text.trim();
+    text.split_at(text.trim_end_matches(|c: char| c.is_alphabetic() || c == '/').len())
+}
+
+/// A bandwidth in Mbit/s. A bare number is in `unit`.
+pub fn rate_in(text: &str, unit: Unit) -> Result<f64> {
+    let (digits, suffix) = split_unit(text);
+    if digits.is_empty() {
+        return Err(bad!("`{}` is not a rate", excerpt(text)));
+    }
+    Ok(if suffix.is_empty() { unit } else { Unit::parse(suffix)? }.to_megabits(amount(digits)?))
+}
+
+pub fn rate(text: &str) -> Result<f64> {
+    rate_in(text, Unit::MEGABIT)
+}
+
+/// A rate that [`rate`] reads back exactly.
+pub fn rate_text(megabits: f64) -> String {
+    let (unit, suffix) = if megabits >= 1000.0 { (Unit(3), "G") } else { (Unit::MEGABIT, "M") };
+    let short = format!("{}{suffix}", unit.express(megabits));
+    if rate(&short).is_ok_and(|read| read.to_bits() == megabits.to_bits()) { short } else { format!("{megabits}M") }
+}
+
+pub fn ipv4(text: &str) -> Result<Ipv4Addr> {
+    text.trim().parse().map_err(|_| bad!("`{}` is not an IPv4 address", excerpt(text)))
+}
+
+/// Also C-BGP's short form, `10.1/16`, and a bare address. Host bits are cleared.
+pub fn prefix(text: &str) -> Result<Prefix> {
+    let word = text.trim();
+    let parse = || {
+        let Some((address, length)) = word.split_once('/') else {
+            return word.parse::<IpAddr>().ok().map(Prefix::from);
+        };
+        let padded =
+            || format!("{address}{}", ".0".repeat(3usize.checked_sub(address.matches('.').count())?)).parse().ok();
+        Prefix::new(address.parse().ok().or_else(padded)?, length.parse().ok()?).ok()
+    };
+    parse().map(|prefix| prefix.trunc()).ok_or_else(|| bad!("`{}` is not a prefix", excerpt(text)))
+}
+
+/// `64500`, `AS64500`, or the dotted `1.10`.
+pub fn asn(text: &str) -> Result<Asn> {
+    text.parse().or_else(|_| {
+        let word = text.trim();
+        let digits =
+            word.get(..2).filter(|start| start.eq_ignore_ascii_case("as")).map_or(word, |_| word[2..].trim_start());
+        let dotted = |(high, low): (&str, &str)| {
+            Some(u32::from(high.parse::<u16>().ok()?) << 16 | u32::from(low.parse::<u16>().ok()?))
+        };
+        digits
+            .parse()
+            .ok()
+            .or_else(|| digits.split_once('.').and_then(dotted))
+            .ok_or_else(|| bad!("`{}` is not an AS number", excerpt(text)))
+    })
+}
+
+/// Appends the path `64500 64501 {64502,64503}`.
+pub fn push_path(text: &str, path: &mut Vec<PathElement>) -> Result<()> {
+    let mut rest = text;
+    loop {
+        let (hops, set) = rest.split_once('{').map_or((rest, None), |(hops, set)| (hops, Some(set)));
+        for word in hops.split_ascii_whitespace().filter(|&word| word != "null") {
+            path.push(PathElement::Hop(asn(word)?));
+        }
+        if path.len() > 10_000 {
+            return Err(bad!("an AS path has more than 10,000 ASes"));
+        }
+        let Some(set) = set else { return Ok(()) };
+        let (members, after) =
+            set.split_once('}').ok_or_else(|| bad!("an AS set is not closed in `{}`", excerpt(text)))?;
+        let members: Result<Vec<Asn>> = members.split([',', ' ']).filter(|word| !word.is_empty()).map(asn).collect();
+        path.extend(PathElement::set(members?));
+        rest = after;
+    }
+}
+
+pub fn community(text: &str) -> Result<Community> {
+    let halves = |(high, low): (&str, &str)| {
+        Some(u32::from(high.parse::<u16>().ok()?) << 16 | u32::from(low.parse::<u16>().ok()?))
+    };
+    let named =
+        || choose(text, &["no-export", "no-advertise", "local-as"]).ok().map(|at| Community::NO_EXPORT.0 + at as u32);
+    let value = text.split_once(':').and_then(halves).or_else(|| text.parse().ok()).or_else(named);
+    value.map(Community).ok_or_else(|| bad!("`{}` is not a community, such as 64500:1", excerpt(text)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rates_are_read_as_people_write_them() {
+        for text in ["10G", "10 Gbps", "10gbit/s", " 1e4 ", "10000M", "0.01 T", "10GE", "10000000 kbps"] {
+            assert_eq!(rate(text), Ok(10_000.0), "{text}");
+        }
+        for text in ["-1G", "fast", "10 GB/s", "NaN", "inf", "10 furlongs", ""] {
+            assert!(rate(text).is_err(), "{text}");
+        }
+        for value in [9953.28, 0.000_25, 155.0, 1234.567_891_234_567] {
+            assert_eq!(rate(&rate_text(value)), Ok(value));
+        }
+    }
+
+    #[test]
+    fn short_prefixes_and_dotted_as_numbers() {
+        assert_eq!(prefix("0.1/16").unwrap().to_string(), "0.1.0.0/16");
+        assert_eq!(prefix("2001:db8::1/32").unwrap().to_string(), "2001:db8::/32");
+        assert!(prefix("10.0.0.0/33").is_err() && prefix("1.2.3.4.5/8").is_err());
+        assert_eq!([asn("as 7"), asn("1.10")], [Ok(7), Ok(65_546)]);
+    }
+}

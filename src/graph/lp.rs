@@ -1,0 +1,126 @@
+//! Linear and integer programs, solved through `good_lp`.
+
+use std::sync::mpsc;
+use std::time::Duration;
+
+use good_lp::solvers::{SolutionStatus, WithTimeLimit};
+use good_lp::{
+    Constraint, DualValues, Expression, ProblemVariables, ResolutionError, Solution, SolutionWithDual, SolverModel,
+    Variable, variable,
+};
+
+use crate::control::Control;
+use crate::error::{Error, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Sense {
+    AtMost,
+    AtLeast,
+    Equal,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Method {
+    /// An interior point, with duals. Fast on large programs, and exact to about eight digits.
+    Interior,
+    /// A vertex, so few variables are not zero.
+    Simplex,
+    /// Every variable is 0 or 1.
+    Binary,
+}
+
+#[derive(Debug, Clone)]
+struct Row {
+    terms: Vec<(usize, f64)>,
+    sense: Sense,
+    bound: f64,
+}
+
+/// Minimises a linear cost over variables that are not negative.
+#[derive(Debug, Clone, Default)]
+pub struct Program {
+    costs: Vec<f64>,
+    rows: Vec<Row>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Optimum {
+    pub values: Vec<f64>,
+    /// The size of each row's shadow price. Only [`Method::Interior`] gives them.
+    pub duals: Vec<f64>,
+}
+
+impl Program {
+    pub fn variable(&mut self, cost: f64) -> usize {
+        self.costs.push(cost);
+        self.costs.len() - 1
+    }
+
+    /// Adds a row, and returns its number.
+    pub fn require(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, sense: Sense, bound: f64) -> usize {
+        self.rows.push(Row { terms: terms.into_iter().collect(), sense, bound });
+        self.rows.len() - 1
+    }
+
+    /// `None` if nothing meets the rows.
+    ///
+    /// No solver can be interrupted, so it runs on a thread that a cancel leaves behind.
+    pub fn solve(self, method: Method, control: &Control) -> Result<Option<Optimum>> {
+        control.check()?;
+        let seconds = control.time_left().map_or(1e6, |left| left.as_secs_f64().min(1e6) + 0.1);
+        let (sender, receiver) = mpsc::channel();
+        std::thread::spawn(move || sender.send(self.solve_here(method, seconds)));
+        loop {
+            match receiver.recv_timeout(Duration::from_millis(20)) {
+                Ok(Ok(optimum)) => return Ok(Some(optimum)),
+                Ok(Err(ResolutionError::Infeasible)) => return Ok(None),
+                Ok(Err(error)) => {
+                    return control.check().and(Err(Error::system(format!("the solver failed: {error}"))));
+                }
+                Err(mpsc::RecvTimeoutError::Timeout) => control.check()?,
+                Err(mpsc::RecvTimeoutError::Disconnected) => return Err(Error::system("the solver crashed")),
+            }
+        }
+    }
+
+    fn solve_here(self, method: Method, seconds: f64) -> Result<Optimum, ResolutionError> {
+        let mut problem = ProblemVariables::new();
+        let definition = if method == Method::Binary { variable().binary() } else { variable().min(0) };
+        let variables: Vec<Variable> = problem.add_vector(definition, self.costs.len());
+        let sum = |terms: &mut dyn Iterator<Item = (usize, f64)>| {
+            let mut sum = Expression::with_capacity(terms.size_hint().0);
+            terms.for_each(|(index, factor)| sum.add_mul(factor, variables[index]));
+            sum
+        };
+        let problem = problem.minimise(sum(&mut self.costs.iter().copied().enumerate().filter(|term| term.1 != 0.0)));
+        let constraints = self.rows.into_iter().map(|Row { terms, sense, bound }| -> Constraint {
+            let left = sum(&mut terms.into_iter());
+            match sense {
+                Sense::AtMost => left.leq(bound),
+                Sense::AtLeast => left.geq(bound),
+                Sense::Equal => left.eq(bound),
+            }
+        });
+        if method == Method::Interior {
+            let mut model = problem.using(good_lp::clarabel);
+            model.settings().time_limit(seconds);
+            let rows: Vec<_> = constraints.map(|constraint| model.add_constraint(constraint)).collect();
+            let mut solution = model.solve()?;
+            let values = variables.iter().map(|&variable| solution.value(variable).max(0.0)).collect();
+            let prices = solution.compute_dual();
+            return Ok(Optimum { values, duals: rows.into_iter().map(|row| prices.dual(row).abs()).collect() });
+        }
+        #[cfg(feature = "highs")]
+        let model = problem.using(good_lp::highs);
+        #[cfg(not(feature = "highs"))]
+        let model = problem.using(good_lp::microlp);
+        let solution = WithTimeLimit::with_time_limit(model, seconds).with_all(constraints).solve()?;
+        if matches!(solution.status(), SolutionStatus::TimeLimit) {
+            return Err(ResolutionError::Other("out of time"));
+        }
+        Ok(Optimum {
+            values: variables.iter().map(|&variable| solution.value(variable).max(0.0)).collect(),
+            duals: Vec::new(),
+        })
+    }
+}

@@ -1,0 +1,109 @@
+//! Which routers and links work, and at what metric, as events and failures change them.
+
+use super::Graph;
+use crate::model::{Cost, Event, LinkId, Network, Role, RouterId};
+use crate::text::keywords;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct LinkState {
+    pub router_up: Vec<bool>,
+    pub link_up: Vec<bool>,
+    /// By arc.
+    pub metrics: Vec<Cost>,
+}
+
+impl LinkState {
+    pub fn of(network: &Network) -> Self {
+        Self {
+            router_up: network.routers.iter().map(|router| !router.down && router.role != Role::External).collect(),
+            link_up: network.links.iter().map(|link| !link.down).collect(),
+            metrics: network.arcs().map(|arc| network.direction(arc).metric).collect(),
+        }
+    }
+
+    pub fn under(network: &Network, failure: Option<Failure>) -> Self {
+        let mut state = Self::of(network);
+        if let Some(failure) = failure {
+            state.apply(&failure.event());
+        }
+        state
+    }
+
+    /// Events that concern BGP alone change nothing.
+    pub fn apply(&mut self, event: &Event) {
+        match *event {
+            Event::Link { link, up } => self.link_up[link] = up,
+            Event::Router { router, up } => self.router_up[router] = up,
+            Event::Metric { arc, metric } => self.metrics[arc] = metric,
+            Event::Session { .. } | Event::Reconfigure { .. } => {}
+        }
+    }
+
+    pub fn works(&self, network: &Network, link: LinkId) -> bool {
+        self.link_up[link] && network.links[link].ends.iter().all(|&end| self.router_up[end])
+    }
+
+    /// The working links that run the IGP.
+    pub fn igp(&self, network: &Network) -> Graph {
+        Graph::new(network, &self.metrics, |link| self.works(network, link) && network.runs_igp(link))
+    }
+
+    /// Every working link between two routers, whatever their AS.
+    pub fn physical(&self, network: &Network) -> Graph {
+        Graph::new(network, &self.metrics, |link| self.works(network, link) && network.is_internal(link))
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Failure {
+    Link(LinkId),
+    Router(RouterId),
+}
+
+impl Failure {
+    pub fn event(self) -> Event {
+        match self {
+            Self::Link(link) => Event::Link { link, up: false },
+            Self::Router(router) => Event::Router { router, up: false },
+        }
+    }
+
+    pub fn name(self, network: &Network) -> String {
+        match self {
+            Self::Link(link) => format!("link {}", network.link_name(link)),
+            Self::Router(router) => format!("router {}", network.name_of(router)),
+        }
+    }
+}
+
+keywords! {
+    /// Which single failures to consider.
+    #[derive(Default)]
+    pub enum Failures {
+        /// Only the intact network.
+        #[default]
+        None = "none",
+        /// Each link in turn.
+        Links = "links",
+        /// Each router in turn.
+        Routers = "routers",
+        /// Each link and each router in turn.
+        All = "all",
+    }
+}
+
+impl Failures {
+    /// The intact network, then each failure.
+    pub(crate) fn cases(self, network: &Network) -> Vec<Option<Failure>> {
+        let mut cases = vec![None];
+        if matches!(self, Self::Links | Self::All) {
+            cases.extend(
+                network.link_ids().filter(|&link| network.runs_igp(link)).map(|link| Some(Failure::Link(link))),
+            );
+        }
+        if matches!(self, Self::Routers | Self::All) {
+            cases.extend(network.routers().map(|router| Some(Failure::Router(router))));
+        }
+        cases
+    }
+}

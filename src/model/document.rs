@@ -1,0 +1,110 @@
+//! Everything that one file can hold, and the edits that must keep its parts in step.
+
+use std::sync::Arc;
+
+use super::{ArcId, Demand, Event, FeedId, LinkId, Network, RouterId, Scenario, Source};
+
+/// A network, with the scenario and the demands that came with it.
+#[derive(Debug, Clone)]
+pub struct Document {
+    pub(crate) network: Network,
+    /// Shared, because a full table is too large to copy for each edit.
+    pub(crate) scenario: Option<Arc<Scenario>>,
+    pub(crate) demands: Vec<Demand>,
+    /// What the reader had to assume.
+    pub(crate) warnings: Vec<String>,
+    /// The text that it was read from, for a writer of the same format to carry over what the model lacks.
+    pub(crate) original: Option<Arc<str>>,
+}
+
+/// The index that `index` has once `gone` is removed.
+fn shifted(index: usize, gone: usize) -> usize {
+    index - usize::from(index > gone)
+}
+
+impl Document {
+    pub(crate) fn new(network: Network) -> Self {
+        Self { network, scenario: None, demands: Vec::new(), warnings: Vec::new(), original: None }
+    }
+
+    fn edit_scenario(&mut self, edit: impl FnOnce(&mut Scenario)) {
+        if let Some(scenario) = &mut self.scenario {
+            edit(Arc::make_mut(scenario));
+        }
+    }
+
+    /// Removes a link, with the LSPs and events that use it.
+    pub(crate) fn remove_link(&mut self, gone: LinkId) {
+        let keep_link =
+            |link: &mut LinkId| std::mem::replace(link, LinkId::new(shifted(link.index(), gone.index()))) != gone;
+        let keep_arc = |arc: &mut ArcId| {
+            let mut link = arc.link();
+            let kept = keep_link(&mut link);
+            *arc = link.arcs()[arc.side()];
+            kept
+        };
+        self.network.links.remove(gone.index());
+        self.network.lsps.retain_mut(|lsp| lsp.path.iter_mut().all(keep_arc));
+        self.edit_scenario(|scenario| {
+            for stage in &mut scenario.stages {
+                stage.events.retain_mut(|event| match event {
+                    Event::Link { link, .. } => keep_link(link),
+                    Event::Metric { arc, .. } => keep_arc(arc),
+                    _ => true,
+                });
+            }
+        });
+    }
+
+    /// Removes a feed, with its routes and events.
+    pub(crate) fn remove_feed(&mut self, gone: FeedId) {
+        self.edit_scenario(|scenario| {
+            scenario.feeds.remove(gone.index());
+            retain_sources(scenario, |source| match source {
+                Source::Feed(feed) => std::mem::replace(feed, FeedId::new(shifted(feed.index(), gone.index()))) != gone,
+                Source::Router(_) => true,
+            });
+        });
+    }
+
+    /// Removes a router, with all that refers to it.
+    pub(crate) fn remove_router(&mut self, gone: RouterId) {
+        while let Some(link) = self.network.links.iter().position(|link| link.ends.contains(&gone)) {
+            self.remove_link(LinkId::new(link));
+        }
+        while let Some(feed) =
+            self.scenario.iter().flat_map(|scenario| &scenario.feeds).position(|feed| feed.router == gone)
+        {
+            self.remove_feed(FeedId::new(feed));
+        }
+        let keep = |router: &mut RouterId| {
+            std::mem::replace(router, RouterId::new(shifted(router.index(), gone.index()))) != gone
+        };
+        self.network.routers.remove(gone.index());
+        self.network.links.retain_mut(|link| link.ends.iter_mut().all(keep));
+        self.network.sessions.retain_mut(|session| keep(&mut session.a) && keep(&mut session.b));
+        self.demands.retain_mut(|demand| keep(&mut demand.from) && keep(&mut demand.to));
+        self.edit_scenario(|scenario| {
+            scenario.feeds.retain_mut(|feed| keep(&mut feed.router));
+            retain_sources(scenario, |source| if let Source::Router(router) = source { keep(router) } else { true });
+            for stage in &mut scenario.stages {
+                stage.events.retain_mut(|event| match event {
+                    Event::Router { router, .. }
+                    | Event::Session { router, .. }
+                    | Event::Reconfigure { router, .. } => keep(router),
+                    Event::Link { .. } | Event::Metric { .. } => true,
+                });
+            }
+        });
+    }
+}
+
+fn retain_sources(scenario: &mut Scenario, keep: impl Fn(&mut Source) -> bool) {
+    for stage in &mut scenario.stages {
+        stage.updates.retain_mut(|update| keep(&mut update.source));
+        stage.events.retain_mut(|event| match event {
+            Event::Session { neighbour, .. } | Event::Reconfigure { neighbour, .. } => keep(neighbour),
+            _ => true,
+        });
+    }
+}

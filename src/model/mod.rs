@@ -1,0 +1,31 @@
+//! Plain data: networks, iBGP designs, policies, scenarios, traffic and AS graphs.
+
+mod as_graph;
+mod attributes;
+mod document;
+mod ids;
+mod network;
+mod policy;
+mod scenario;
+mod session;
+mod traffic;
+mod units;
+
+pub use as_graph::{AsGraph, AsIndex, AsLink, Neighbours};
+pub use attributes::{AttributePool, Attributes, AttributesId, Community, Origin, PathElement, path_text};
+pub use document::Document;
+pub use ids::{ArcId, FeedId, LinkId, PrefixId, RouterId};
+pub(crate) use ids::{id, index_by};
+pub use network::{Direction, Extras, Link, Names, Network, Position, Projection, Role, Router, StaticRoute};
+pub use policy::{Action, Match, Policy, PrefixTest, Rule};
+pub use scenario::{
+    Cut, Dialect, Event, Feed, Horizon, MedMode, Options, Protocol, Scenario, Schedule, Source, Stage, Update,
+};
+pub use session::{Mode, Multipath, Relation, Session, SessionEnd, SessionKind};
+pub use traffic::{Demand, Lsp};
+pub use units::{Cost, Rate};
+
+/// An IPv4 or IPv6 prefix.
+pub type Prefix = ipnet::IpNet;
+/// A 32-bit AS number.
+pub type Asn = u32;

@@ -1,0 +1,454 @@
+//! Routers, links and what is configured on them.
+
+use std::net::Ipv4Addr;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{ArcId, Asn, Cost, LinkId, Lsp, Multipath, Policy, Prefix, RouterId, Session};
+use crate::error::{Result, bad};
+use crate::text::{excerpt, keywords};
+
+/// Attributes from a file that mean nothing to us, kept so that saving loses nothing.
+pub type Extras = serde_json::Map<String, serde_json::Value>;
+
+keywords! {
+    #[derive(Default)]
+    pub enum Role {
+        #[default]
+        Core = "core",
+        /// Has eBGP neighbours, so it can be an exit.
+        Border = "border",
+        /// A node of another network: drawn, but it takes no part in routing.
+        External = "external",
+    }
+}
+
+keywords! {
+    /// What the routers' positions mean.
+    #[derive(Default)]
+    pub enum Projection {
+        /// Longitude and latitude in degrees.
+        #[default]
+        Geographic = "geographic",
+        Plane = "plane",
+        /// Pixels, with y growing downward.
+        Screen = "screen",
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub struct Position {
+    pub x: f64,
+    pub y: f64,
+}
+
+impl Position {
+    pub fn distance(self, other: Self) -> f64 {
+        (self.x - other.x).hypot(self.y - other.y)
+    }
+
+    /// The great-circle distance in kilometres, taking both as longitude and latitude.
+    pub fn kilometres(self, other: Self) -> f64 {
+        let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
+        let across = self.y.to_radians().cos() * other.y.to_radians().cos() * haversine(other.x - self.x);
+        2.0 * 6371.0 * (haversine(other.y - self.y) + across).clamp(0.0, 1.0).sqrt().asin()
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct StaticRoute {
+    pub prefix: Prefix,
+    pub via: Ipv4Addr,
+    pub metric: Cost,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Router {
+    pub name: String,
+    /// Loopback address and BGP identifier. Unspecified until [`Network::number_routers`] has run.
+    pub address: Ipv4Addr,
+    /// `None` is the network's own AS.
+    pub asn: Option<Asn>,
+    pub role: Role,
+    pub position: Option<Position>,
+    pub pop: Option<String>,
+    /// `None` is the router's own address.
+    pub cluster_id: Option<Ipv4Addr>,
+    /// A label edge router, where LSPs begin and end.
+    pub ler: bool,
+    pub down: bool,
+    pub multipath: Multipath,
+    /// The prefixes that it originates.
+    pub networks: Vec<Prefix>,
+    pub static_routes: Vec<StaticRoute>,
+    /// Its id in the file that it came from, which outlives a change of name.
+    pub source_id: Option<String>,
+    pub extras: Extras,
+}
+
+impl Router {
+    pub fn new(name: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            address: Ipv4Addr::UNSPECIFIED,
+            asn: None,
+            role: Role::Core,
+            position: None,
+            pop: None,
+            cluster_id: None,
+            ler: false,
+            down: false,
+            multipath: Multipath::default(),
+            networks: Vec::new(),
+            static_routes: Vec::new(),
+            source_id: None,
+            extras: Extras::new(),
+        }
+    }
+}
+
+/// One direction of a link. Bandwidths are in Mbit/s.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Direction {
+    pub metric: Cost,
+    pub capacity: Option<f64>,
+    /// Taken before any LSP is counted.
+    pub reserved: f64,
+    /// The administrative weight for traffic engineering. `None` is the IGP metric.
+    pub weight: Option<Cost>,
+    /// One bit for each administrative group.
+    pub affinity: u32,
+    /// Milliseconds.
+    pub delay: Option<f64>,
+    /// Its id in the file that it came from.
+    pub source_id: Option<String>,
+    pub extras: Extras,
+}
+
+impl Direction {
+    pub fn new(metric: Cost) -> Self {
+        Self {
+            metric,
+            capacity: None,
+            reserved: 0.0,
+            weight: None,
+            affinity: 0,
+            delay: None,
+            source_id: None,
+            extras: Extras::new(),
+        }
+    }
+
+    /// The same settings for the way back, without what identifies this direction in a file.
+    pub fn mirrored(&self) -> Self {
+        Self { source_id: None, extras: Extras::new(), ..*self }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Link {
+    pub ends: [RouterId; 2],
+    /// `directions[i]` leaves `ends[i]`.
+    pub directions: [Direction; 2],
+    pub down: bool,
+    /// Whether the IGP runs on it. `None` is yes inside an AS and no between two.
+    pub igp: Option<bool>,
+}
+
+impl Link {
+    pub fn new(a: RouterId, b: RouterId, direction: Direction) -> Self {
+        let back = direction.mirrored();
+        Self { ends: [a, b], directions: [direction, back], down: false, igp: None }
+    }
+
+    pub fn joins(&self, a: RouterId, b: RouterId) -> bool {
+        self.ends == [a, b] || self.ends == [b, a]
+    }
+
+    pub fn is_symmetric(&self) -> bool {
+        self.directions[0].mirrored() == self.directions[1].mirrored()
+    }
+}
+
+/// A topology with its BGP sessions and LSPs.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Network {
+    pub(crate) name: String,
+    pub(crate) description: String,
+    pub(crate) asn: Asn,
+    pub(crate) projection: Projection,
+    pub(crate) routers: Vec<Router>,
+    pub(crate) links: Vec<Link>,
+    pub(crate) sessions: Vec<Session>,
+    pub(crate) policies: Vec<Arc<Policy>>,
+    pub(crate) lsps: Vec<Lsp>,
+    pub(crate) extras: Extras,
+}
+
+impl Network {
+    /// The network's name.
+    #[must_use]
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The routers, in file order. Nodes of other networks are left out.
+    pub fn routers(&self) -> impl Iterator<Item = RouterId> + Clone {
+        self.nodes().filter(|&router| self.routers[router].role != Role::External)
+    }
+
+    /// The routers marked as border routers, or all routers if none is marked.
+    #[must_use]
+    pub fn borders(&self) -> Vec<RouterId> {
+        let marked: Vec<_> = self.routers().filter(|&router| self.routers[router].role == Role::Border).collect();
+        if marked.is_empty() { self.routers().collect() } else { marked }
+    }
+
+    /// The name of a router.
+    ///
+    /// # Panics
+    /// If `router` is of another, larger network.
+    #[must_use]
+    pub fn name_of(&self, router: RouterId) -> &str {
+        &self.routers[router].name
+    }
+
+    /// The router with this name, in any letter case, or with this address.
+    ///
+    /// # Errors
+    /// If there is none.
+    pub fn find(&self, name: &str) -> Result<RouterId> {
+        Names::of(self).find(name)
+    }
+
+    /// The two ends of each link.
+    pub fn links(&self) -> impl Iterator<Item = (RouterId, RouterId)> {
+        self.links.iter().map(|link| link.ends.into())
+    }
+
+    /// The BGP sessions.
+    #[must_use]
+    pub fn sessions(&self) -> &[Session] {
+        &self.sessions
+    }
+}
+
+impl Network {
+    pub(crate) const DEFAULT_ASN: Asn = 65000;
+
+    pub(crate) fn new(name: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            description: String::new(),
+            asn: Self::DEFAULT_ASN,
+            projection: Projection::Geographic,
+            routers: Vec::new(),
+            links: Vec::new(),
+            sessions: Vec::new(),
+            policies: Vec::new(),
+            lsps: Vec::new(),
+            extras: Extras::new(),
+        }
+    }
+
+    /// Routers and external nodes alike.
+    pub(crate) fn nodes(&self) -> impl DoubleEndedIterator<Item = RouterId> + ExactSizeIterator + Clone + use<> {
+        RouterId::range(self.routers.len())
+    }
+
+    pub(crate) fn link_ids(&self) -> impl Iterator<Item = LinkId> + Clone + use<> {
+        LinkId::range(self.links.len())
+    }
+
+    pub(crate) fn arcs(&self) -> impl DoubleEndedIterator<Item = ArcId> + ExactSizeIterator + Clone + use<> {
+        ArcId::range(self.links.len() * 2)
+    }
+
+    pub(crate) fn add_router(&mut self, router: Router) -> RouterId {
+        self.routers.push(router);
+        RouterId::new(self.routers.len() - 1)
+    }
+
+    pub(crate) fn add_link(&mut self, link: Link) -> LinkId {
+        self.links.push(link);
+        LinkId::new(self.links.len() - 1)
+    }
+
+    pub(crate) fn asn_of(&self, router: RouterId) -> Asn {
+        self.routers[router].asn.unwrap_or(self.asn)
+    }
+
+    /// The routers of each AS, in order of first appearance.
+    pub(crate) fn systems(&self) -> Vec<Vec<RouterId>> {
+        let mut index = FxHashMap::default();
+        let mut systems: Vec<Vec<RouterId>> = Vec::new();
+        for router in self.routers() {
+            let at = *index.entry(self.asn_of(router)).or_insert(systems.len());
+            systems.resize_with(systems.len().max(at + 1), Vec::new);
+            systems[at].push(router);
+        }
+        systems
+    }
+
+    pub(crate) fn direction(&self, arc: ArcId) -> &Direction {
+        &self.links[arc.link()].directions[arc.side()]
+    }
+
+    pub(crate) fn direction_mut(&mut self, arc: ArcId) -> &mut Direction {
+        &mut self.links[arc.link()].directions[arc.side()]
+    }
+
+    pub(crate) fn tail(&self, arc: ArcId) -> RouterId {
+        self.links[arc.link()].ends[arc.side()]
+    }
+
+    pub(crate) fn head(&self, arc: ArcId) -> RouterId {
+        self.tail(arc.reversed())
+    }
+
+    /// Every arc from `from` to `to`: more than one where links are parallel.
+    pub(crate) fn arcs_between(&self, from: RouterId, to: RouterId) -> impl Iterator<Item = ArcId> {
+        self.arcs().filter(move |&arc| self.tail(arc) == from && self.head(arc) == to)
+    }
+
+    /// Like [`Self::arcs_between`], but there must be one.
+    pub(crate) fn require_arcs(&self, from: RouterId, to: RouterId) -> Result<Vec<ArcId>> {
+        let arcs: Vec<_> = self.arcs_between(from, to).collect();
+        if arcs.is_empty() {
+            return Err(bad!("there is no link between {} and {}", self.name_of(from), self.name_of(to)));
+        }
+        Ok(arcs)
+    }
+
+    pub(crate) fn arc_name(&self, arc: ArcId) -> String {
+        format!("{} > {}", self.name_of(self.tail(arc)), self.name_of(self.head(arc)))
+    }
+
+    pub(crate) fn link_name(&self, link: LinkId) -> String {
+        let [a, b] = self.links[link].ends;
+        format!("{} - {}", self.name_of(a), self.name_of(b))
+    }
+
+    pub(crate) fn names<'a>(&'a self, routers: &'a [RouterId]) -> impl Iterator<Item = &'a str> {
+        routers.iter().map(|&router| self.name_of(router))
+    }
+
+    /// Whether the link joins two routers, as opposed to an external node or one router to itself.
+    pub(crate) fn is_internal(&self, link: LinkId) -> bool {
+        let ends = self.links[link].ends;
+        ends[0] != ends[1] && ends.iter().all(|&end| self.routers[end].role != Role::External)
+    }
+
+    pub(crate) fn runs_igp(&self, link: LinkId) -> bool {
+        let Link { ends: [a, b], igp, .. } = self.links[link];
+        self.is_internal(link) && igp.unwrap_or_else(|| self.asn_of(a) == self.asn_of(b))
+    }
+
+    pub(crate) fn set_borders(&mut self, borders: &[RouterId]) {
+        for router in self.routers.iter_mut().filter(|router| router.role == Role::Border) {
+            router.role = Role::Core;
+        }
+        for &border in borders {
+            if self.routers[border].role == Role::Core {
+                self.routers[border].role = Role::Border;
+            }
+        }
+    }
+
+    /// The label edge routers: those marked, or else all.
+    pub(crate) fn lers(&self) -> Vec<RouterId> {
+        let marked: Vec<_> = self.routers().filter(|&router| self.routers[router].ler).collect();
+        if marked.is_empty() { self.routers().collect() } else { marked }
+    }
+
+    /// Gives a free address from 10.0.0.1 up to each router whose own is missing or repeated. Returns how many.
+    pub(crate) fn number_routers(&mut self) -> usize {
+        let mut taken = FxHashSet::from_iter([Ipv4Addr::UNSPECIFIED]);
+        let lacking: Vec<_> = self.nodes().filter(|&router| !taken.insert(self.routers[router].address)).collect();
+        let pool = (u32::from(Ipv4Addr::new(10, 0, 0, 1))..).map(Ipv4Addr::from);
+        let free = pool.filter(|address| !taken.contains(address) && !matches!(address.octets()[3], 0 | 255));
+        for (&router, address) in lacking.iter().zip(free) {
+            self.routers[router].address = address;
+        }
+        lacking.len()
+    }
+
+    /// Refuses metrics so large that the cost of a path could overflow.
+    pub(crate) fn check_metrics(&self) -> Result<()> {
+        let worst =
+            |link: &Link| link.directions.iter().map(|way| way.metric.max(way.weight.unwrap_or_default())).max();
+        if self.links.iter().filter_map(worst).fold(Cost::ZERO, |sum, cost| sum + cost).is_reachable() {
+            return Ok(());
+        }
+        Err(bad!("the link metrics add up to more than 18,446,744,073").hint("divide them all by the same number"))
+    }
+}
+
+/// Finds routers by name or address in constant time.
+pub struct Names<'a> {
+    network: &'a Network,
+    exact: FxHashMap<&'a str, RouterId>,
+    loose: std::cell::OnceCell<FxHashMap<String, RouterId>>,
+}
+
+impl<'a> Names<'a> {
+    pub fn of(network: &'a Network) -> Self {
+        let exact = network.nodes().map(|router| (network.name_of(router), router)).collect();
+        Self { network, exact, loose: std::cell::OnceCell::new() }
+    }
+
+    pub fn get(&self, name: &str) -> Option<RouterId> {
+        let loose = || {
+            let mut index = FxHashMap::default();
+            for router in self.network.nodes().rev() {
+                index.insert(self.network.routers[router].address.to_string(), router);
+                index.insert(self.network.name_of(router).to_lowercase(), router);
+            }
+            index
+        };
+        self.exact.get(name).or_else(|| self.loose.get_or_init(loose).get(&name.trim().to_lowercase())).copied()
+    }
+
+    pub fn find(&self, name: &str) -> Result<RouterId> {
+        self.get(name).ok_or_else(|| {
+            let known = self.network.routers.iter().map(|router| router.name.as_str());
+            bad!("there is no router named `{}`", excerpt(name)).suggest(name, known)
+        })
+    }
+
+    /// Like [`Self::find`], but a node of another network will not do.
+    pub fn router(&self, name: &str) -> Result<RouterId> {
+        let router = self.find(name)?;
+        if self.network.routers[router].role == Role::External {
+            return Err(bad!("`{}` is a node of another network, not a router", excerpt(name)));
+        }
+        Ok(router)
+    }
+
+    /// Reads `A,B,C`. A name may itself hold commas: the longest run of pieces that names a router wins.
+    pub fn list(&self, text: &str) -> Result<Vec<RouterId>> {
+        let pieces: Vec<&str> = text.split(',').collect();
+        let mut routers = Vec::new();
+        let mut at = 0;
+        while at < pieces.len() {
+            let named = |length: &usize| self.get(&pieces[at..at + length].join(",")).is_some();
+            let length = (1..=(pieces.len() - at).min(4)).rev().find(named).unwrap_or(1);
+            let name = pieces[at..at + length].join(",");
+            if !name.trim().is_empty() {
+                routers.push(self.router(&name)?);
+            }
+            at += length;
+        }
+        Ok(routers)
+    }
+
+    /// Reads `A,B` or `A > B`.
+    pub fn pair(&self, text: &str) -> Result<[RouterId; 2]> {
+        let routers = match text.split_once('>') {
+            Some((a, b)) => vec![self.router(a.trim())?, self.router(b.trim())?],
+            None => self.list(text)?,
+        };
+        routers.try_into().map_err(|_| bad!("`{}` should name two routers, as in `A,B`", excerpt(text)))
+    }
+}
