@@ -1,0 +1,230 @@
+//! Where packets go: longest match at each router, hop by hop, over every equal-cost path.
+
+use super::decision::Candidate;
+use super::simulation::State;
+use crate::model::{FeedId, LinkId, RouterId, Source};
+use crate::text::keywords;
+
+keywords! {
+    /// The worst that can happen to a packet from a router, from harmless to grave.
+    pub enum Fate {
+        Delivered = "delivered",
+        /// A router on the way sends it to another exit than the one before it meant.
+        Deflected = "deflection",
+        /// The router itself has no route, though others have.
+        NoRoute = "no-route",
+        /// It reaches a router that has no route.
+        BlackHole = "black-hole",
+        Loop = "loop",
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Hop {
+    /// The router originates the prefix.
+    Delivered,
+    Out(FeedId),
+    Via(RouterId, LinkId),
+}
+
+/// The forwarding graph toward one destination.
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+pub struct Forwarding {
+    starts: Vec<u32>,
+    hops: Vec<Hop>,
+    pub exits: Vec<Option<RouterId>>,
+    /// Routers that hand the packet to one with another exit in mind.
+    deflects: Vec<bool>,
+    fates: Vec<Fate>,
+}
+
+/// One way that a packet can take.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Trace {
+    pub routers: Vec<RouterId>,
+    pub fate: Fate,
+    /// The feed that it leaves by.
+    pub leaves_by: Option<FeedId>,
+}
+
+impl State<'_> {
+    /// Adds the next hops of one installed route.
+    pub(super) fn next_hops(&self, router: RouterId, route: &Candidate, hops: &mut Vec<Hop>) {
+        let (fabric, epoch) = (self.context.fabric, self.context.epoch);
+        let next_hop = self.run.arena.route(route.route).next_hop;
+        let direct = |hops: &mut Vec<Hop>, wanted: &dyn Fn(RouterId) -> bool| {
+            hops.extend(
+                epoch
+                    .physical
+                    .edges(router)
+                    .iter()
+                    .filter(|edge| wanted(edge.to))
+                    .map(|edge| Hop::Via(edge.to, edge.arc.link())),
+            );
+        };
+        let before = hops.len();
+        match fabric.source(next_hop) {
+            Source::Router(target) if target == router => hops.push(Hop::Delivered),
+            Source::Feed(feed) if fabric.feeds[feed].router == router => hops.push(Hop::Out(feed)),
+            Source::Router(target) if epoch.igp.component[router] == epoch.igp.component[target] => {
+                hops.extend(
+                    epoch
+                        .igp
+                        .graph
+                        .next_hops(router, epoch.igp.distances_to(target))
+                        .map(|edge| Hop::Via(edge.to, edge.arc.link())),
+                );
+            }
+            Source::Router(target) => direct(hops, &|other| other == target),
+            Source::Feed(_) => {}
+        }
+        if hops.len() == before {
+            let address = std::net::IpAddr::from(fabric.address(next_hop));
+            let statics = &fabric.network.routers[router].static_routes;
+            direct(hops, &|other| {
+                statics
+                    .iter()
+                    .any(|route| route.prefix.contains(&address) && route.via == fabric.network.routers[other].address)
+            });
+        }
+    }
+
+    /// A quick test that suffices for a converged prefix: every router has one route, and its next hops share its exit.
+    pub(super) fn forwards_plainly(&self) -> bool {
+        let (igp, speakers) = (&self.context.epoch.igp, &self.run.speakers);
+        speakers.iter().all(|speaker| speaker.best.is_none())
+            || RouterId::range(speakers.len()).filter(|&router| self.context.epoch.state.router_up[router]).all(
+                |router| {
+                    let Some(best) = speakers[router].best.as_ref().filter(|_| speakers[router].choice.is_none())
+                    else {
+                        return false;
+                    };
+                    let route = self.run.arena.route(best.route);
+                    let agrees = |edge: &crate::graph::Edge| self.run.exit(edge.to) == Some(route.exit);
+                    route.exit == router
+                        || route.next_hop == route.exit.into()
+                            && igp.graph.next_hops(router, igp.distances_to(route.exit)).all(agrees)
+                },
+            )
+    }
+}
+
+impl Forwarding {
+    /// `states` are the prefixes that cover the destination, longest first.
+    pub fn of(states: &[&State<'_>]) -> Self {
+        let Some(first) = states.first() else { return Self::default() };
+        let routers = RouterId::range(first.run.speakers.len());
+        let matched: Vec<Option<&State<'_>>> = routers
+            .clone()
+            .map(|router| states.iter().copied().find(|state| state.run.speakers[router].best.is_some()))
+            .collect();
+        let exits_of = |router: RouterId| {
+            matched[router].into_iter().flat_map(move |state| {
+                state.run.speakers[router].installed().iter().map(|route| state.run.arena.route(route.route).exit)
+            })
+        };
+        let mut graph = Self { starts: vec![0], ..Self::default() };
+        let mut own = Vec::new();
+        for router in routers.clone() {
+            own.clear();
+            let mut deflects = false;
+            for (route, exit) in matched[router]
+                .into_iter()
+                .flat_map(|state| state.run.speakers[router].installed())
+                .zip(exits_of(router))
+            {
+                let known = own.len();
+                matched[router].into_iter().for_each(|state| state.next_hops(router, route, &mut own));
+                let strays = |hop: &Hop| matches!(*hop, Hop::Via(next, _) if matched[next].is_some() && exits_of(next).all(|other| other != exit));
+                deflects |= exit != router && own[known..].iter().any(strays);
+            }
+            own.sort_unstable();
+            own.dedup();
+            graph.hops.extend(&own);
+            graph.starts.push(graph.hops.len() as u32);
+            graph.exits.push(exits_of(router).next());
+            graph.deflects.push(deflects);
+        }
+        let is_announced = graph.exits.iter().any(Option::is_some);
+        graph.judge(|router| is_announced && first.context.epoch.state.router_up[router]);
+        graph
+    }
+
+    pub fn hops(&self, router: RouterId) -> &[Hop] {
+        self.starts
+            .get(router.index()..router.index() + 2)
+            .map_or(&[], |bounds| &self.hops[bounds[0] as usize..bounds[1] as usize])
+    }
+
+    pub fn next_routers(&self, router: RouterId) -> impl Iterator<Item = RouterId> {
+        self.hops(router).iter().filter_map(|hop| if let Hop::Via(next, _) = hop { Some(*next) } else { None })
+    }
+
+    pub fn fate(&self, router: RouterId) -> Fate {
+        self.fates.get(router.index()).copied().unwrap_or(Fate::Delivered)
+    }
+
+    pub fn routers_with(&self, fate: Fate) -> impl Iterator<Item = RouterId> {
+        RouterId::range(self.fates.len()).filter(move |&router| self.fates[router] == fate)
+    }
+
+    /// Works back from where packets end. A router that this never reaches can send a packet into a loop.
+    fn judge(&mut self, should_have_route: impl Fn(RouterId) -> bool) {
+        let routers = RouterId::range(self.exits.len());
+        let edges = routers
+            .clone()
+            .flat_map(|router| self.next_routers(router).map(move |next| (next.index() as u32, router.index() as u32)))
+            .collect::<Vec<_>>();
+        let senders = crate::model::Neighbours::new(routers.len(), &edges.iter().copied());
+        let mut open: Vec<usize> = routers.clone().map(|router| self.next_routers(router).count()).collect();
+        let mut ready: Vec<RouterId> = routers.filter(|&router| open[router] == 0).collect();
+        let mut fates = vec![Fate::Loop; open.len()];
+        while let Some(router) = ready.pop() {
+            let onward = self
+                .next_routers(router)
+                .map(|next| if fates[next] == Fate::NoRoute { Fate::BlackHole } else { fates[next] });
+            fates[router] = match self.exits[router] {
+                None if should_have_route(router) => Fate::NoRoute,
+                _ => onward.chain(self.deflects[router].then_some(Fate::Deflected)).max().unwrap_or(Fate::Delivered),
+            };
+            for &sender in senders.of(router.index() as u32) {
+                open[sender as usize] -= 1;
+                ready.extend((open[sender as usize] == 0).then_some(RouterId::new(sender as usize)));
+            }
+        }
+        self.fates = fates;
+    }
+
+    /// Up to `most` of the ways that a packet from `source` can take, the gravest first.
+    pub fn trace(&self, source: RouterId, most: usize) -> Vec<Trace> {
+        let (mut traces, mut open) = (Vec::new(), vec![vec![source]]);
+        while let Some(routers) = open.pop().filter(|_| traces.len() < most) {
+            let (last, earlier) = (routers[routers.len() - 1], &routers[..routers.len() - 1]);
+            let strayed =
+                routers.windows(2).any(|pair| self.deflects[pair[0]] && self.exits[pair[0]] != self.exits[pair[1]]);
+            let arrived = if strayed { Fate::Deflected } else { Fate::Delivered };
+            let mut end = |fate, leaves_by| traces.push(Trace { routers: routers.clone(), fate, leaves_by });
+            if earlier.contains(&last) {
+                end(Fate::Loop, None);
+                continue;
+            }
+            if self.exits.get(last.index()).is_none_or(Option::is_none) {
+                end(if earlier.is_empty() { Fate::NoRoute } else { Fate::BlackHole }, None);
+            } else if self.hops(last).is_empty() {
+                end(arrived, None);
+            }
+            for hop in self.hops(last) {
+                match *hop {
+                    Hop::Delivered => end(arrived, None),
+                    Hop::Out(feed) => end(arrived, Some(feed)),
+                    Hop::Via(..) => {}
+                }
+            }
+            let mut onward: Vec<RouterId> = self.next_routers(last).collect();
+            onward.dedup();
+            onward.sort_by_key(|&next| (self.fate(next), std::cmp::Reverse(next)));
+            open.extend(onward.into_iter().map(|next| [&routers[..], &[next]].concat()));
+        }
+        traces
+    }
+}

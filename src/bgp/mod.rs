@@ -1,0 +1,31 @@
+//! The BGP simulator.
+//!
+//! Prefixes are independent, so the engine ([`run`]) handles one at a time. A [`Simulation`] runs them all in parallel and
+//! keeps only counts. Any table at any step is made again by replaying its prefix, which is how a [`Timeline`] steps back.
+
+mod batch;
+pub mod cbgp;
+mod decision;
+mod explain;
+mod fabric;
+mod forwarding;
+pub mod multipath;
+mod policy;
+mod queue;
+mod route;
+mod rules;
+mod run;
+mod simulation;
+mod tables;
+#[cfg(test)]
+mod tests;
+mod timeline;
+
+pub use batch::{Anomaly, Oscillation, Outcome};
+pub use explain::{Explanation, Stop};
+pub use fabric::{Context, Epoch, Fabric};
+pub use forwarding::{Fate, Forwarding, Hop, Trace};
+pub use run::{Ending, Run};
+pub use simulation::{Simulation, State};
+pub use tables::{Entry, Event as Delivery, Status};
+pub use timeline::{Cursor, Timeline, Watch};

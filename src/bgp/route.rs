@@ -1,0 +1,197 @@
+//! Routes, interned so that comparing two is comparing two numbers.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::fabric::NodeId;
+use crate::model::{Asn, Community, Origin, PathElement, Relation, RouterId, id};
+
+id! {
+    /// A route in an [`Arena`].
+    RouteId
+}
+id! {
+    /// A list in an [`Arena`]. Lists share their tails, so prepending costs one cell.
+    ListId
+}
+
+impl RouteId {
+    /// No route: a withdrawal, or nothing yet.
+    pub const NONE: Self = Self::new(0);
+}
+
+impl ListId {
+    pub const EMPTY: Self = Self::new(0);
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Route {
+    pub path: ListId,
+    /// In ascending order.
+    pub communities: ListId,
+    pub clusters: ListId,
+    pub next_hop: NodeId,
+    /// Where it entered this AS.
+    pub exit: RouterId,
+    pub originator: Option<NodeId>,
+    /// Unset between ASes.
+    pub local_pref: Option<u32>,
+    pub med: Option<u32>,
+    pub origin: Origin,
+    /// Whom this AS had it from, for the customer, peer and provider presets.
+    pub learned_from: Option<Relation>,
+    /// With ADD-PATH, the next route of the same advertisement.
+    pub more: RouteId,
+}
+
+impl Route {
+    pub fn new(next_hop: NodeId, exit: RouterId) -> Self {
+        let (originator, local_pref, med, origin, learned_from) = Default::default();
+        let empty = ListId::EMPTY;
+        Self {
+            path: empty,
+            communities: empty,
+            clusters: empty,
+            next_hop,
+            exit,
+            originator,
+            local_pref,
+            med,
+            origin,
+            learned_from,
+            more: RouteId::NONE,
+        }
+    }
+}
+
+/// A route, with what the decision process asks of it worked out once.
+#[derive(Debug, Clone, Copy)]
+pub struct Stored {
+    pub route: Route,
+    pub path_length: u32,
+    pub cluster_length: u32,
+    /// 0 for a route from inside the AS.
+    pub neighbour_as: Asn,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Cell {
+    /// In a list that is no path, a `Hop` holds the value.
+    head: PathElement,
+    tail: ListId,
+    /// An AS_SET counts as one.
+    length: u32,
+}
+
+#[derive(Debug, Clone)]
+pub struct Arena {
+    cells: Vec<Cell>,
+    cell_index: FxHashMap<(PathElement, ListId), ListId>,
+    routes: Vec<Stored>,
+    route_index: HashTable<RouteId>,
+}
+
+impl Default for Arena {
+    fn default() -> Self {
+        let nothing = Stored {
+            route: Route::new(NodeId::new(0), RouterId::new(0)),
+            path_length: 0,
+            cluster_length: 0,
+            neighbour_as: 0,
+        };
+        let end = Cell { head: PathElement::Hop(0), tail: ListId::EMPTY, length: 0 };
+        Self {
+            cells: vec![end],
+            cell_index: FxHashMap::default(),
+            routes: vec![nothing],
+            route_index: HashTable::new(),
+        }
+    }
+}
+
+impl Arena {
+    pub fn clear(&mut self) {
+        self.cells.truncate(1);
+        self.cell_index.clear();
+        self.routes.truncate(1);
+        self.route_index.clear();
+    }
+
+    pub fn len(&self) -> usize {
+        self.cells.len() + self.routes.len()
+    }
+
+    #[inline]
+    pub fn stored(&self, id: RouteId) -> &Stored {
+        &self.routes[id]
+    }
+
+    #[inline]
+    pub fn route(&self, id: RouteId) -> &Route {
+        &self.routes[id].route
+    }
+
+    pub fn intern(&mut self, route: &Route) -> RouteId {
+        // The fields that most often tell routes apart are enough for a hash.
+        let hash = |route: &Route| {
+            FxBuildHasher.hash_one((
+                route.path.index() << 32 | route.clusters.index(),
+                route.next_hop.index() << 32 | route.more.index(),
+            ))
+        };
+        let routes = &mut self.routes;
+        let slot = self.route_index.entry(hash(route), |&id| routes[id].route == *route, |&id| hash(&routes[id].route));
+        let id = *slot.or_insert(RouteId::new(routes.len())).get();
+        if id.index() == routes.len() {
+            let path = self.cells[route.path];
+            let neighbour_as = if let PathElement::Hop(asn) = path.head { asn } else { 0 };
+            routes.push(Stored {
+                route: *route,
+                path_length: path.length,
+                cluster_length: self.cells[route.clusters].length,
+                neighbour_as,
+            });
+        }
+        id
+    }
+
+    /// The routes of one advertisement: one, unless ADD-PATH sent it.
+    pub fn chain(&self, first: RouteId) -> impl Iterator<Item = RouteId> {
+        std::iter::successors(Some(first), |&id| Some(self.route(id).more)).take_while(|&id| id != RouteId::NONE)
+    }
+
+    pub fn prepend(&mut self, head: PathElement, tail: ListId) -> ListId {
+        *self.cell_index.entry((head, tail)).or_insert_with(|| {
+            let length = self.cells[tail].length + u32::from(!matches!(head, PathElement::SetMore(_)));
+            self.cells.push(Cell { head, tail, length });
+            ListId::new(self.cells.len() - 1)
+        })
+    }
+
+    pub fn list(&mut self, items: impl DoubleEndedIterator<Item = PathElement>) -> ListId {
+        items.rev().fold(ListId::EMPTY, |tail, head| self.prepend(head, tail))
+    }
+
+    pub fn items(&self, list: ListId) -> impl Iterator<Item = PathElement> + Clone {
+        std::iter::successors(Some(list), |&at| Some(self.cells[at].tail))
+            .take_while(|&at| at != ListId::EMPTY)
+            .map(|at| self.cells[at].head)
+    }
+
+    #[inline]
+    pub fn contains(&self, list: ListId, value: u32) -> bool {
+        self.items(list).any(|item| item.asn() == value)
+    }
+
+    pub fn communities(&self, list: ListId) -> impl Iterator<Item = Community> {
+        self.items(list).map(|item| Community(item.asn()))
+    }
+
+    pub fn community_list(&mut self, communities: &mut Vec<Community>) -> ListId {
+        communities.sort_unstable();
+        communities.dedup();
+        self.list(communities.iter().map(|community| PathElement::Hop(community.0)))
+    }
+}

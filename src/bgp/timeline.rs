@@ -1,0 +1,199 @@
+//! The whole run as one sequence of steps that can be visited in any order.
+//!
+//! Each stage is a step for its events, then the messages of its first prefix, then those of the second, and so on.
+
+use std::sync::Arc;
+
+use super::batch::Outcome;
+use super::forwarding::Forwarding;
+use super::run::Run;
+use super::simulation::{Simulation, State};
+use super::tables::Event;
+use crate::control::Control;
+use crate::error::Result;
+use crate::model::{Cut, Prefix, RouterId};
+
+#[derive(Debug)]
+pub struct Timeline {
+    pub simulation: Arc<Simulation>,
+    pub outcome: Outcome,
+    /// The step at which each stage begins, and one past the last step.
+    stage_starts: Vec<u64>,
+    /// For each stage, the prefixes that have messages, each with the step of its last.
+    ends: Vec<Vec<(u64, u32)>>,
+}
+
+/// Where a step falls.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Cursor {
+    pub stage: usize,
+    /// The prefix whose message has just arrived, and how many it has had in this stage. `None` as the stage begins.
+    pub message: Option<(usize, u32)>,
+}
+
+/// What to run until.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Watch {
+    /// This router's best route to any prefix changes.
+    Router(RouterId),
+    /// Any router's best route to this prefix changes.
+    Prefix(usize),
+}
+
+impl Timeline {
+    pub fn new(simulation: Simulation, control: &Control) -> Result<Self> {
+        let outcome = simulation.run(control)?;
+        let (mut stage_starts, mut ends, mut step) = (Vec::new(), Vec::new(), 0);
+        for stage in 0..simulation.stages() {
+            stage_starts.push(step);
+            let busy = (0..simulation.prefixes().len()).filter(|&index| outcome.steps(index)[stage] > 0);
+            let end = |index: usize| {
+                step += u64::from(outcome.steps(index)[stage]);
+                (step, index as u32)
+            };
+            ends.push(busy.map(end).collect());
+            step += 1;
+        }
+        stage_starts.push(step);
+        Ok(Self { simulation: Arc::new(simulation), outcome, stage_starts, ends })
+    }
+
+    pub fn last(&self) -> u64 {
+        self.stage_starts[self.stage_starts.len() - 1] - 1
+    }
+
+    pub fn stage_start(&self, stage: usize) -> u64 {
+        self.stage_starts[stage].min(self.last())
+    }
+
+    pub fn cursor(&self, step: u64) -> Cursor {
+        let step = step.min(self.last());
+        let stage = self.stage_starts.partition_point(|&start| start <= step) - 1;
+        let ends = &self.ends[stage];
+        let current = ends.get(ends.partition_point(|end| end.0 < step)).filter(|_| step > self.stage_starts[stage]);
+        Cursor {
+            stage,
+            message: current
+                .map(|&(end, index)| (index as usize, self.outcome.steps(index as usize)[stage] - (end - step) as u32)),
+        }
+    }
+
+    /// The step before a prefix's first message of a stage.
+    pub fn before(&self, stage: usize, index: usize) -> u64 {
+        let earlier = &self.ends[stage][..self.ends[stage].partition_point(|end| (end.1 as usize) < index)];
+        earlier.last().map_or(self.stage_starts[stage], |end| end.0)
+    }
+
+    /// The end of the prefix being played, or of the next one; backward, the end of the one before.
+    pub fn next_boundary(&self, step: u64, forward: bool) -> u64 {
+        let cursor = self.cursor(if forward { step + 1 } else { step });
+        match (cursor.message, forward) {
+            (Some((index, _)), _) => self.before(cursor.stage, index + usize::from(forward)),
+            (None, true) => (step + 1).min(self.last()),
+            (None, false) => step.saturating_sub(1),
+        }
+    }
+
+    fn steps_at(&self, cursor: Cursor, index: usize) -> Vec<u32> {
+        let mut steps = self.outcome.steps(index)[..=cursor.stage].to_vec();
+        match cursor.message {
+            Some((current, _)) if index < current => {}
+            Some((current, messages)) if index == current => steps[cursor.stage] = messages,
+            _ => steps[cursor.stage] = 0,
+        }
+        steps
+    }
+
+    /// Makes `run` a prefix as it is at `step`.
+    pub fn state<'a>(&'a self, run: &'a mut Run, step: u64, index: usize) -> State<'a> {
+        let cursor = self.cursor(step);
+        self.simulation.replay(run, index, &self.steps_at(cursor, index));
+        self.simulation.state(run, index, cursor.stage)
+    }
+
+    /// The message that `step` delivers.
+    pub fn event(&self, run: &mut Run, step: u64) -> Option<Event> {
+        let cursor = self.cursor(step);
+        let (index, _) = cursor.message?;
+        let message = self.simulation.replay(run, index, &self.steps_at(cursor, index))?;
+        Some(self.simulation.state(run, index, cursor.stage).describe(message))
+    }
+
+    /// Shows `visit` every message in order, with its step.
+    pub fn each_event<E>(&self, mut visit: impl FnMut(u64, Event) -> Result<(), E>) -> Result<(), E> {
+        let mut run = self.simulation.new_run();
+        for (stage, ends) in self.ends.iter().enumerate() {
+            for &(end, index) in ends {
+                let first = end - u64::from(self.outcome.steps(index as usize)[stage]) + 1;
+                let mut state = self.state(&mut run, self.stage_starts[stage], index as usize);
+                for step in first..=end {
+                    state.run.step(state.context).map_or(Ok(()), |message| visit(step, state.describe(message)))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// How packets to `destination` are forwarded at `step`.
+    pub fn forwarding(&self, step: u64, destination: Prefix) -> Forwarding {
+        let cursor = self.cursor(step);
+        self.simulation.forwarding(&self.simulation.covering(destination), |index| self.steps_at(cursor, index))
+    }
+
+    /// The first step after `from` at which what is watched changes.
+    pub fn next_change(&self, from: u64, watch: Watch, control: &Control) -> Result<Option<u64>> {
+        let (mut run, start) = (self.simulation.new_run(), self.cursor(from));
+        let prefixes =
+            if let Watch::Prefix(index) = watch { index..index + 1 } else { 0..self.simulation.prefixes().len() };
+        let is_watched = |router: RouterId| !matches!(watch, Watch::Router(watched) if watched != router);
+        let choices = |state: &State<'_>| -> Vec<_> {
+            self.simulation
+                .network()
+                .nodes()
+                .filter(|&router| is_watched(router))
+                .map(|router| state.loc_rib(router))
+                .collect()
+        };
+        for stage in start.stage..self.simulation.stages() {
+            let begins = self.stage_starts[stage];
+            for index in prefixes.clone().filter(|_| begins > from) {
+                control.check()?;
+                if choices(&self.state(&mut run, begins - 1, index)) != choices(&self.state(&mut run, begins, index)) {
+                    return Ok(Some(begins));
+                }
+            }
+            for &(end, index) in
+                self.ends[stage].iter().filter(|end| end.0 > from && prefixes.contains(&(end.1 as usize)))
+            {
+                control.check()?;
+                let first = self.before(stage, index as usize).max(from);
+                let state = self.state(&mut run, first, index as usize);
+                let bests: Vec<_> = state.run.speakers.iter().map(|speaker| speaker.best).collect();
+                for step in first + 1..=end {
+                    let router = state
+                        .run
+                        .step(state.context)
+                        .map(|message| state.context.epoch.channels[message.channel].receiver());
+                    if router
+                        .is_some_and(|router| is_watched(router) && state.run.speakers[router].best != bests[router])
+                    {
+                        return Ok(Some(step));
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The cut that makes a new stage begin right after `step`, unless its stage is over by then.
+    pub fn cut_at(&self, step: u64) -> Option<Cut> {
+        let (cursor, prefixes) = (self.cursor(step), self.simulation.prefixes());
+        let (index, messages) = cursor.message.unwrap_or((0, 0));
+        let over = step + 1 >= self.stage_starts[cursor.stage + 1];
+        if over {
+            self.simulation.scenario.stages[cursor.stage].cut
+        } else {
+            Some(Cut::At { prefix: *prefixes.get(index)?, messages })
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! A search for a small safe design: tear a few sessions out, mend what that breaks, drop what is then not needed.
+//!
+//! It keeps the verifier's proof up to date as it goes, so each design that it accepts is proved safe.
+
+mod draft;
+mod needs;
+mod repair;
+mod search;
+
+pub(super) use needs::{Problem, Rules};
+pub(super) use search::{Effort, improve};
+
+use super::{
+    BgpSep, CYCLES, Control, Design, FAILURES, Failures, FullMesh, Network, Parameter, Placer, Result, Session, Values,
+};
+use crate::error::{ErrorKind, bad};
+
+pub struct Lean;
+
+impl Placer for Lean {
+    fn name(&self) -> &'static str {
+        "lean"
+    }
+
+    fn summary(&self) -> &'static str {
+        "Searches for the fewest and shortest sessions that can be proved safe. Stop it at any time."
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![
+            FAILURES,
+            Parameter::integer(
+                "max-sessions",
+                0,
+                100_000,
+                "0",
+                "The most sessions that one router may have. 0 is no limit.",
+            ),
+            Parameter::flag("two-reflectors", false, "Give each client at least two reflectors."),
+            CYCLES,
+            Parameter::integer(
+                "effort",
+                1,
+                100_000,
+                "5",
+                "How long to search. On a large network a unit is about a second.",
+            ),
+            Parameter::SEED,
+        ]
+    }
+
+    fn place(&self, network: &Network, values: &Values, control: &Control) -> Result<Design> {
+        let (failures, cap) = (values.get("failures")?, values.get("max-sessions")?);
+        let rules = Rules {
+            cap: if cap == 0 { usize::MAX } else { cap },
+            two_reflectors: values.get("two-reflectors")?,
+            cycles: values.get("cycles")?,
+        };
+        let start = safe_start(network, rules)?;
+        let problem = match Problem::new(network, failures, rules, control) {
+            Err(error) if error.kind() == ErrorKind::Stopped && rules.cap == usize::MAX => {
+                return Ok(Design { notes: vec![format!("{error} before the search began")], ..start });
+            }
+            problem => problem?,
+        };
+        let effort =
+            Effort { units: values.get("effort")?, seed: values.get("seed")?, good_enough: problem.least_cost };
+        let best = improve(&problem, &start.sessions, false, effort, control);
+        if best.excess > 0 {
+            return Err(bad!(
+                "found no safe design with at most {} at each router",
+                crate::text::count(rules.cap, "session")
+            )
+            .hint("raise `max-sessions` or `effort`"));
+        }
+        let notes =
+            control.check().err().map(|error| format!("{error}: this is the best design so far")).into_iter().collect();
+        Ok(Design {
+            lower_bound: Some(problem.least_cost),
+            proven_optimal: Some(best.cost <= problem.least_cost),
+            notes,
+            ..Design::new(best.sessions)
+        })
+    }
+}
+
+/// A design that is safe under any failure by construction, and takes no time to make.
+pub(super) fn safe_start(network: &Network, rules: Rules) -> Result<Design> {
+    let placer: &dyn Placer = if rules.two_reflectors { &FullMesh } else { &BgpSep::WithoutPendants };
+    let mut values = Values::defaults(&BgpSep::Plain.parameters());
+    values.set("iterations", "200")?;
+    Ok(Design::new(placer.place(network, &values, &Control::default())?.sessions))
+}
+
+/// `sessions`, with more added until the proof holds.
+pub(super) fn mend(network: &Network, sessions: &[Session], seed: u64, control: &Control) -> Result<Vec<Session>> {
+    let problem = Problem::new(network, Failures::None, Rules { cycles: false, ..Rules::FREE }, control)?;
+    let mut draft = draft::Draft::new(&problem, sessions, crate::control::rng(seed, 2), control);
+    control.begin("mending", 0);
+    draft.repair(u64::MAX);
+    control.check().map(|()| draft.wiring.sessions())
+}

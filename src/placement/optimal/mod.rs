@@ -1,0 +1,160 @@
+//! Buob's design of least hop cost (the thesis's 4.1), by cut generation.
+//!
+//! The model asks only for white paths, which do not make a design safe. So its optimum is a bound, and each design
+//! that reaches it goes through the verifier. One that fails is mended if that is free, and otherwise cut off.
+
+mod master;
+mod satellites;
+
+use self::master::Master;
+use self::satellites::Satellites;
+use super::lean::{self, Effort, Problem, Rules};
+use super::{CYCLES, Control, Design, FAILURES, Network, Parameter, Placer, Result, Session, Values};
+use crate::error::ErrorKind;
+use crate::text::count;
+use crate::verify::wiring::Wiring;
+use crate::verify::{self, Verdict};
+
+pub struct Optimal;
+
+impl Placer for Optimal {
+    fn name(&self) -> &'static str {
+        "optimal"
+    }
+
+    fn summary(&self) -> &'static str {
+        "The least hop cost by Buob's cut generation, checked by the verifier. For up to about 60 routers."
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![
+            FAILURES,
+            CYCLES,
+            Parameter::flag(
+                "monotone",
+                true,
+                "Count only paths that keep moving away from the exit and toward the router, as the thesis does.",
+            ),
+            Parameter::integer(
+                "retries",
+                0,
+                100_000,
+                "10",
+                "How many unsafe optima to cut off before settling for the best safe design.",
+            ),
+            Parameter::SEED,
+        ]
+    }
+
+    fn place(&self, network: &Network, values: &Values, control: &Control) -> Result<Design> {
+        let rules = Rules { cycles: values.get("cycles")?, ..Rules::FREE };
+        let best = lean::safe_start(network, rules)?.sessions;
+        let mut solver =
+            Solver { network, values, control, rules, cost: super::hop_cost(network, &best), best, bound: 0 };
+        let mut notes = Vec::new();
+        match solver.solve() {
+            Err(error) if error.kind() == ErrorKind::Stopped => {
+                notes.push(format!("{error}: this is the best safe design so far"))
+            }
+            other => other?,
+        }
+        if solver.cost < solver.bound {
+            notes.push(format!(
+                "this design is safe without being in the thesis's model, whose least hop cost is {}",
+                solver.bound
+            ));
+        }
+        let (lower_bound, proven_optimal) = (Some(solver.bound.min(solver.cost)), Some(solver.cost <= solver.bound));
+        Ok(Design { lower_bound, proven_optimal, notes, ..Design::new(solver.best) })
+    }
+}
+
+struct Solver<'a> {
+    network: &'a Network,
+    values: &'a Values,
+    control: &'a Control,
+    rules: Rules,
+    /// Always a verified design.
+    best: Vec<Session>,
+    cost: u64,
+    bound: u64,
+}
+
+impl Solver<'_> {
+    fn report(&self) {
+        self.control.set_status(format!(
+            "{}, hop cost {}, bound {}",
+            count(self.best.len(), "session"),
+            self.cost,
+            self.bound
+        ));
+        self.control.set_progress(self.bound, self.cost);
+        self.control.offer_design(&self.best);
+    }
+
+    fn adopt(&mut self, sessions: Vec<Session>, cost: u64) {
+        (self.best, self.cost) = (sessions, cost);
+        self.report();
+    }
+
+    /// Searches near `start`, or from scratch, and keeps what is better.
+    fn search(&mut self, problem: &Problem<'_>, start: Option<&[Session]>, round: u64) -> Result<()> {
+        let effort =
+            Effort { units: 1, seed: self.values.get::<u64>("seed")?.wrapping_add(round), good_enough: self.bound };
+        let found = lean::improve(problem, start.unwrap_or(&self.best), start.is_some(), effort, &self.control.quiet());
+        if found.excess == 0 && found.cost < self.cost {
+            self.adopt(found.sessions, found.cost);
+        }
+        Ok(())
+    }
+
+    fn is_safe(&self, sessions: &[Session]) -> Result<bool> {
+        let options = verify::Options {
+            failures: self.values.get("failures")?,
+            verdict_only: true,
+            ..verify::Options::default()
+        };
+        // With no session at all, the verifier would assume a full mesh.
+        Ok(sessions.is_empty()
+            || verify::verify(&self.network.with_design(sessions), options, &self.control.quiet())?.verdict
+                == Verdict::Safe)
+    }
+
+    fn solve(&mut self) -> Result<()> {
+        let (network, control, failures) = (self.network, self.control, self.values.get("failures")?);
+        self.report();
+        let problem = Problem::new(network, failures, self.rules, &control.quiet())?;
+        self.bound = problem.least_cost;
+        self.search(&problem, None, 0)?;
+        let satellites = Satellites::new(network, failures, self.values.get("monotone")?, control)?;
+        let mut master = Master::new(&problem, &satellites);
+        let mut rejected: u64 = 0;
+        loop {
+            // A design found by search ends the run only if it is one of the model's.
+            if self.cost <= self.bound && satellites.cuts(&Wiring::new(network, &self.best)).is_empty() {
+                return Ok(());
+            }
+            let Some(sessions) = master.solve(control)? else { return Ok(()) };
+            let cost = problem.cost(&sessions);
+            if rejected == 0 {
+                self.bound = self.bound.max(cost);
+                self.report();
+            } else if cost >= self.cost {
+                return Ok(());
+            }
+            if !master.separate(&sessions, control)? {
+                continue;
+            }
+            if self.is_safe(&sessions)? {
+                self.adopt(sessions, cost);
+                return Ok(());
+            }
+            rejected += 1;
+            self.search(&problem, Some(&sessions), rejected)?;
+            if self.cost <= self.bound || rejected > self.values.get("retries")? {
+                return control.check();
+            }
+            master.exclude(&sessions);
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! Max-min fair allocations (the report's 2.3). On fixed paths, all demands grow together until their links fill.
+
+use super::cspf::Metric;
+use super::paths::{Path, Terrain};
+use super::{Control, Demand, Engineer, Flow, Ledger, Parameter, Result, Routing, Share, Values, fair_multipath};
+use crate::error::bad;
+use crate::graph::Search;
+use crate::model::{ArcId, Rate};
+
+pub struct Fair {
+    pub multipath: bool,
+    pub bounded: bool,
+}
+
+/// A demand as the allocation sees it. At level `t` it gets `weight * t`, held between its bounds.
+#[derive(Debug, Clone)]
+pub struct Claim {
+    pub paths: Vec<Path>,
+    pub weight: f64,
+    pub least: f64,
+    pub most: f64,
+}
+
+impl Claim {
+    pub fn at(&self, level: f64) -> f64 {
+        (self.weight * level).clamp(self.least, self.most)
+    }
+}
+
+impl Engineer for Fair {
+    fn name(&self) -> &'static str {
+        ["fair", "fair-bounded", "fair-multipath", "fair-multipath-bounded"]
+            [2 * usize::from(self.multipath) + usize::from(self.bounded)]
+    }
+
+    fn summary(&self) -> &'static str {
+        match (self.multipath, self.bounded) {
+            (false, false) => {
+                "Shares all free capacity max-min fairly, each demand on its shortest path, whatever it asked for."
+            }
+            (false, true) => {
+                "The same by the demands' weights, between their lower bounds and their rates or upper bounds."
+            }
+            (true, false) => "Shares all free capacity max-min fairly, each demand split over its shortest paths.",
+            (true, true) => "Max-min fair over several paths, by the demands' weights and between their bounds.",
+        }
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        let paths = self.multipath.then_some(
+            Parameter::integer("paths", 1, 100, "4", "How many of its shortest paths a demand may use.").also("k"),
+        );
+        [Parameter::choice("metric", &Metric::WORDS[..2], "What makes a path short.")]
+            .into_iter()
+            .chain(paths)
+            .collect()
+    }
+
+    fn route(&self, ledger: Ledger<'_>, demands: &[Demand], values: &Values, control: &Control) -> Result<Routing> {
+        let (metric, k): (Metric, usize) =
+            (values.get("metric")?, if self.multipath { values.get("paths")? } else { 1 });
+        let terrain = Terrain {
+            network: ledger.network,
+            graph: &ledger.graph,
+            length: |arc| Some(metric.length(&ledger, arc, 1.0)),
+        };
+        let mut search = Search::default();
+        let claim = |demand: &Demand| {
+            control.check()?;
+            let paths = terrain.k_shortest(&mut search, [demand.from, demand.to], k);
+            if self.bounded && paths.is_empty() && demand.least > 0.0 {
+                return Err(bad!(
+                    "demand {} has a lower bound, but no path joins its ends",
+                    demand.name(ledger.network)
+                ));
+            }
+            let (weight, least, most) = if self.bounded {
+                (demand.weight, demand.least, demand.upper_bound())
+            } else {
+                (1.0, 0.0, f64::INFINITY)
+            };
+            Ok(Claim { paths, weight, least, most })
+        };
+        let claims = demands.iter().map(claim).collect::<Result<Vec<_>>>()?;
+        let flows = if self.multipath {
+            fair_multipath::allocate(&ledger, demands, &claims, control)?
+        } else {
+            fill(&ledger, demands, &claims, control)?
+        };
+        let mut rates = vec![0.0; claims.len()];
+        flows.iter().for_each(|flow| rates[flow.demand] += flow.bandwidth);
+        let routing = ledger.routing_with(flows.into_iter().filter(|flow| flow.bandwidth > 0.0).collect());
+        let rejected = (0..claims.len())
+            .filter(|&at| claims[at].paths.is_empty())
+            .map(|at| (at, "no path joins its ends".to_owned()))
+            .collect();
+        Ok(Routing { shares: shares(&routing, &claims, &rates), rejected, ..routing })
+    }
+}
+
+/// A demand's bottleneck is the full link of its own on which the highest level is lowest.
+fn shares(routing: &Routing, claims: &[Claim], rates: &[f64]) -> Vec<Share> {
+    let mut highest = vec![0.0f64; routing.loads.len()];
+    for flow in routing.flows.iter().filter(|flow| rates[flow.demand] > claims[flow.demand].least * (1.0 + 1e-6)) {
+        flow.path
+            .iter()
+            .for_each(|&arc| highest[arc] = highest[arc].max(rates[flow.demand] / claims[flow.demand].weight));
+    }
+    let share = |(claim, &rate): (&Claim, &f64)| {
+        let full = claim
+            .paths
+            .first()
+            .into_iter()
+            .flatten()
+            .copied()
+            .filter(|&arc| routing.loads[arc] >= routing.capacities[arc] * (1.0 - 1e-3));
+        Share {
+            rate,
+            bottleneck: full
+                .min_by(|&a, &b| highest[a].total_cmp(&highest[b]))
+                .filter(|_| rate < claim.most * (1.0 - 1e-4)),
+        }
+    };
+    claims.iter().zip(rates).map(share).collect()
+}
+
+/// The error for lower bounds that come to more than a link has.
+pub fn overbooked(ledger: &Ledger<'_>, demands: &[Demand], claims: &[Claim], arc: ArcId) -> crate::Error {
+    let crossing = demands
+        .iter()
+        .zip(claims)
+        .filter(|(_, claim)| claim.least > 0.0 && claim.paths.iter().any(|path| path.contains(&arc)));
+    let names = crate::text::some_of(crossing.map(|(demand, _)| demand.name(ledger.network)), 3);
+    bad!(
+        "the lower bounds of {names} do not fit on {}, which has {} free",
+        ledger.network.arc_name(arc),
+        Rate(ledger.free(arc))
+    )
+}
+
+/// The level at which `claims` take up `room`. Their sum is piecewise linear in the level.
+fn filling_level<'a>(claims: impl Iterator<Item = &'a Claim> + Clone, room: f64) -> f64 {
+    let mut bends: Vec<(f64, f64)> = claims
+        .clone()
+        .flat_map(|claim| [(claim.least / claim.weight, claim.weight), (claim.most / claim.weight, -claim.weight)])
+        .collect();
+    bends.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut level, mut slope, mut used) = (0.0, 0.0, claims.map(|claim| claim.least).sum::<f64>());
+    for (next, change) in bends {
+        if slope > 1e-9 {
+            if used + slope * (next - level) >= room {
+                return level + (room - used).max(0.0) / slope;
+            }
+            used += slope * (next - level);
+        }
+        (level, slope) = (next, slope + change);
+    }
+    f64::INFINITY
+}
+
+fn fill(ledger: &Ledger<'_>, demands: &[Demand], claims: &[Claim], control: &Control) -> Result<Vec<Flow>> {
+    let arcs = ledger.network.arcs();
+    let mut growing: Vec<Vec<usize>> = vec![Vec::new(); arcs.len()];
+    claims
+        .iter()
+        .enumerate()
+        .for_each(|(at, claim)| claim.paths.iter().flatten().for_each(|&arc| growing[arc].push(at)));
+    if let Some(arc) = arcs
+        .clone()
+        .find(|&arc| growing[arc].iter().map(|&at| claims[at].least).sum::<f64>() > ledger.free(arc) * (1.0 + 1e-12))
+    {
+        return Err(overbooked(ledger, demands, claims, arc));
+    }
+    let mut room: Vec<f64> = arcs.clone().map(|arc| ledger.free(arc)).collect();
+    let mut rates: Vec<Option<f64>> = vec![None; claims.len()];
+    // Each link's filling level only rises as others fill, so a stale one is a lower bound, and is renewed when it comes up.
+    let mut levels: Vec<(f64, bool)> = vec![(0.0, false); arcs.len()];
+    while let Some(arc) =
+        arcs.clone().filter(|&arc| !growing[arc].is_empty()).min_by(|&a, &b| levels[a].0.total_cmp(&levels[b].0))
+    {
+        control.check()?;
+        growing[arc].retain(|&at| rates[at].is_none());
+        if !levels[arc].1 {
+            levels[arc] = (filling_level(growing[arc].iter().map(|&at| &claims[at]), room[arc]), true);
+            continue;
+        }
+        let level = levels[arc].0;
+        for at in std::mem::take(&mut growing[arc]) {
+            let rate = *rates[at].insert(claims[at].at(level));
+            claims[at].paths[0]
+                .iter()
+                .for_each(|&crossed| (room[crossed], levels[crossed].1) = (room[crossed] - rate, false));
+        }
+    }
+    Ok(rates
+        .into_iter()
+        .enumerate()
+        .filter_map(|(demand, rate)| Some(Flow { demand, bandwidth: rate?, path: claims[demand].paths[0].clone() }))
+        .collect())
+}

@@ -1,0 +1,129 @@
+//! MPLS traffic engineering: where the traffic goes, and how close that is to the best possible.
+
+mod cspf;
+mod ecmp;
+mod fair;
+mod fair_multipath;
+mod ledger;
+mod mira;
+mod optimal_flow;
+mod paths;
+#[cfg(test)]
+mod tests;
+mod weights;
+
+pub use cspf::{Cspf, Request};
+pub use ecmp::{Ecmp, FailureImpact, worst_failures};
+pub use fair::Fair;
+pub use ledger::{DEFAULT_CAPACITY, Ledger};
+pub use mira::Mira;
+pub use optimal_flow::OptimalFlow;
+pub use weights::IgpWeights;
+
+use crate::control::{Control, Parameter, Values, rng};
+use crate::error::Result;
+use crate::graph::generate;
+use crate::model::{ArcId, Cost, Demand, Network};
+
+/// An algorithm that routes demands.
+pub trait Engineer: Sync {
+    fn name(&self) -> &'static str;
+
+    fn summary(&self) -> &'static str;
+
+    fn parameters(&self) -> Vec<Parameter> {
+        Vec::new()
+    }
+
+    /// Routes checked `demands` on top of what `ledger` has reserved already.
+    fn route(&self, ledger: Ledger<'_>, demands: &[Demand], values: &Values, control: &Control) -> Result<Routing>;
+}
+
+/// A part of a demand on one path.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Flow {
+    pub demand: usize,
+    pub bandwidth: f64,
+    pub path: Vec<ArcId>,
+}
+
+/// What one demand got in a fair allocation.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Share {
+    pub rate: f64,
+    /// The full link that holds it back. `None` if its own upper bound does, or it has no path.
+    pub bottleneck: Option<ArcId>,
+}
+
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Routing {
+    /// By arc. Loads include what was reserved before.
+    pub loads: Vec<f64>,
+    pub capacities: Vec<f64>,
+    /// Empty where traffic follows the IGP or is split without limit.
+    pub flows: Vec<Flow>,
+    /// Each demand that was not carried, and why.
+    pub rejected: Vec<(usize, String)>,
+    /// By demand, for a fair allocation.
+    pub shares: Vec<Share>,
+    /// By arc, where the algorithm chose new IGP metrics.
+    pub metrics: Option<Vec<Cost>>,
+    pub notes: Vec<String>,
+}
+
+pub fn utilisation(load: f64, capacity: f64) -> f64 {
+    // A finite figure for a loaded link of no capacity keeps sums and JSON meaningful.
+    if load > 0.0 { load / capacity.max(1e-6) } else { 0.0 }
+}
+
+impl Routing {
+    pub fn utilisation(&self, arc: ArcId) -> f64 {
+        utilisation(self.loads[arc], self.capacities[arc])
+    }
+
+    pub fn max_utilisation(&self) -> f64 {
+        ArcId::range(self.loads.len()).map(|arc| self.utilisation(arc)).fold(0.0, f64::max)
+    }
+
+    /// Makes the result part of the network: its flows become LSPs, and its metrics the IGP's.
+    pub fn commit(&self, network: &mut Network) {
+        network.add_lsps(self.flows.iter().map(|flow| (flow.bandwidth, flow.path.clone())));
+        for (arc, &metric) in network.arcs().zip(self.metrics.iter().flatten()) {
+            network.direction_mut(arc).metric = metric;
+        }
+    }
+}
+
+pub fn run(
+    engineer: &dyn Engineer,
+    network: &Network,
+    demands: &[Demand],
+    values: &Values,
+    control: &Control,
+) -> Result<Routing> {
+    demands.iter().try_for_each(|demand| demand.check(network))?;
+    let ledger = Ledger::new(network);
+    let note = ledger.note();
+    let mut routing = engineer.route(ledger, demands, values, control)?;
+    routing.notes.splice(0..0, note);
+    Ok(routing)
+}
+
+/// What is routed when there are no demands.
+pub fn default_demands(network: &Network, seed: u64) -> Vec<Demand> {
+    gravity_demands(network, 0.9, 10_000, seed)
+}
+
+/// Gravity demands among the LERs, scaled so that plain IGP routing loads its busiest link to `peak`.
+pub fn gravity_demands(network: &Network, peak: f64, most: usize, seed: u64) -> Vec<Demand> {
+    let mut demands = generate::gravity(&network.lers(), 1.0, most, &mut rng(seed, 0));
+    let mut ledger = Ledger::new(network);
+    ledger.reserved.fill(0.0);
+    let busiest = ecmp::route(&ledger, &ledger.graph, &demands).max_utilisation();
+    for demand in &mut demands {
+        // Whole kbit/s read better in a table.
+        demand.rate =
+            (demand.rate * if busiest > 0.0 { peak / busiest } else { 1000.0 } * 1000.0).round().max(1.0) / 1000.0;
+    }
+    demands
+}

@@ -1,0 +1,180 @@
+//! Is an iBGP design safe: for any set of exits and any order of messages, does each router end at a nearest exit?
+//!
+//! [`proof`] tries to show that it is. Where that fails, [`search`] runs the real decision process to find a fault.
+
+mod advice;
+pub mod proof;
+pub mod ranks;
+mod search;
+#[cfg(test)]
+mod tests;
+mod trial;
+pub mod wiring;
+
+use std::sync::Arc;
+
+pub use advice::{Advice, Condition};
+use rayon::prelude::*;
+
+use self::ranks::Ranks;
+use self::search::Coverage;
+use self::wiring::Wiring;
+use crate::control::Control;
+use crate::error::{ErrorKind, Result};
+use crate::graph::{Failure, Failures};
+use crate::model::{Network, RouterId, Scenario, Session};
+use crate::text::{count, keywords};
+
+keywords! {
+    /// What a verification concluded.
+    pub enum Verdict {
+        /// Proved, or checked for every set of exits.
+        Safe = "safe",
+        /// There is a counterexample.
+        Unsafe = "unsafe",
+        /// Not proved, but nothing that was tried failed.
+        NoFaultFound = "no-fault-found",
+    }
+}
+
+keywords! {
+    /// From the gravest down.
+    pub enum Fault {
+        Oscillation = "oscillation",
+        Loop = "loop",
+        MissingRoute = "missing-route",
+        OrderDependent = "order-dependent",
+        FartherExit = "farther-exit",
+        Deflection = "deflection",
+    }
+}
+
+/// A fault, with a counterexample from which no exit can be removed.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Finding {
+    pub fault: Fault,
+    pub router: RouterId,
+    pub exits: Vec<RouterId>,
+    pub failure: Option<Failure>,
+    /// The seed of the random order that shows it. `None` is first in, first out.
+    pub order: Option<u64>,
+    pub detail: String,
+    /// A session that was added and seen to mend this counterexample.
+    pub remedy: Option<Session>,
+}
+
+impl Finding {
+    /// The counterexample, for the simulator.
+    pub fn scenario(&self, network: &Network) -> Scenario {
+        trial::scenario(network, &self.exits, self.failure, self.order)
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Options {
+    pub failures: Failures,
+    pub seed: u64,
+    /// How many orders of messages each set of exits is tried under.
+    pub orders: usize,
+    /// Roughly how many million messages the search may spend.
+    pub effort: u64,
+    /// Search even where the proof holds.
+    pub always_search: bool,
+    /// Stop at the first fault, and work out no advice or remedy.
+    pub verdict_only: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { failures: Failures::None, seed: 1, orders: 4, effort: 150, always_search: false, verdict_only: false }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Verification {
+    pub verdict: Verdict,
+    /// `proof`, `exhaustive`, `counterexample` or `search`.
+    pub basis: &'static str,
+    /// The same in a sentence, with what was tried.
+    pub tried: String,
+    pub findings: Vec<Finding>,
+    pub advice: Vec<Advice>,
+    pub notes: Vec<String>,
+}
+
+pub fn verify(network: &Network, options: Options, control: &Control) -> Result<Verification> {
+    let mut network = network.clone();
+    // Each AS is judged alone, on routes that tie up to the IGP cost.
+    let mut notes = network.add_default_sessions()?;
+    notes.retain(|note| note.contains("iBGP"));
+    network.sessions.retain(Session::is_internal);
+    let network = Arc::new(network);
+    let exits = Ranks::exits_of(&network)?;
+    let advice = if options.verdict_only { Vec::new() } else { advice::advise(&network, &exits, control)? };
+    let cases = options.failures.cases(&network);
+    let wiring = Wiring::for_proof(&network);
+    control.begin("proving", cases.len());
+    let attempt = |&failure: &Option<Failure>| {
+        let gaps = wiring
+            .as_ref()
+            .ok()
+            .map(|wiring| proof::gaps(wiring, &Ranks::new(&network, &exits, failure), control))
+            .transpose();
+        control.advance(1);
+        gaps.map(|gaps| (failure, gaps))
+    };
+    let attempts = cases.par_iter().map(attempt).collect::<Result<Vec<_>>>()?;
+    let is_proved = |gaps: &Option<Vec<_>>| gaps.as_ref().is_some_and(Vec::is_empty);
+    let proved = attempts.iter().filter(|attempt| is_proved(&attempt.1)).count();
+    let open: Vec<_> = attempts.into_iter().filter(|attempt| options.always_search || !is_proved(&attempt.1)).collect();
+
+    let (mut findings, mut coverage) = (Vec::new(), Coverage::default());
+    let budget = options.effort * 1_000_000 / open.len().max(1) as u64;
+    control.begin("searching for a fault", open.len() * search::PROGRESS_UNITS);
+    for (failure, gaps) in open {
+        let bench = trial::Bench::new(network.clone(), &exits, failure);
+        match search::search(&bench, &gaps.unwrap_or_default(), budget, options, &mut findings, &mut coverage, control)
+        {
+            Err(error) if error.kind() == ErrorKind::Stopped => {
+                coverage.incomplete = true;
+                notes.push(format!("the search was cut short: {error}"));
+                break;
+            }
+            other => other?,
+        }
+        if options.verdict_only && !findings.is_empty() {
+            break;
+        }
+    }
+    findings.sort_by_key(|finding| (finding.failure.is_some(), finding.fault, finding.exits.len(), finding.router));
+    if !options.verdict_only {
+        search::suggest_remedies(&network, &mut findings, options, control);
+    }
+    let scope = if cases.len() > 1 {
+        format!(", intact and under each of {}", count(cases.len() - 1, "single failure"))
+    } else {
+        String::new()
+    };
+    let unproved = wiring.err().map_or(String::new(), |reason| format!(" The proof does not cover {reason}."));
+    let (verdict, basis, tried) = match () {
+        () if !findings.is_empty() => {
+            (Verdict::Unsafe, "counterexample", format!("Tried {}.", coverage.describe(options)))
+        }
+        () if proved == cases.len() => (
+            Verdict::Safe,
+            "proof",
+            format!("Proved for every set of the {} and every order of messages{scope}.", count(exits.len(), "exit")),
+        ),
+        () if !coverage.incomplete => (
+            Verdict::Safe,
+            "exhaustive",
+            format!(
+                "Checked every set of the {}, each under {}{scope}.",
+                count(exits.len(), "exit"),
+                count(options.orders, "message order")
+            ),
+        ),
+        () => (Verdict::NoFaultFound, "search", format!("Not proved. Tried {}.{unproved}", coverage.describe(options))),
+    };
+    Ok(Verification { verdict, basis, tried, findings, advice, notes })
+}

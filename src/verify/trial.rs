@@ -1,0 +1,176 @@
+//! Running the real decision process on one set of exits.
+
+use std::sync::Arc;
+
+use super::Fault;
+use super::ranks::{Exit, Ranks};
+use crate::bgp::{Context, Ending, Epoch, Fabric, Fate, Forwarding, Run, State};
+use crate::control::Control;
+use crate::graph::Failure;
+use crate::model::{
+    Attributes, Cost, Feed, FeedId, Network, Options, PathElement, Prefix, RouterId, Scenario, Schedule, Source,
+};
+
+const PREFIX: Prefix = Prefix::V4(ipnet::Ipv4Net::new_assert(std::net::Ipv4Addr::new(192, 0, 2, 0), 24));
+
+fn route_from(feed: &Feed) -> Attributes {
+    Attributes { path: vec![PathElement::Hop(feed.asn)], ..Attributes::default() }
+}
+
+/// One prefix, announced alike at each of `exits`.
+pub fn scenario(network: &Network, exits: &[RouterId], failure: Option<Failure>, order: Option<u64>) -> Scenario {
+    let mut scenario = Scenario::default();
+    if let Some(seed) = order {
+        (scenario.options.schedule, scenario.options.seed) = (Schedule::Random, seed);
+    }
+    scenario.last_stage().events.extend(failure.map(Failure::event));
+    for &exit in exits {
+        let feed = scenario.new_feed(network, exit);
+        let attributes = route_from(&feed);
+        let source = Source::Feed(scenario.add_feed(feed));
+        scenario.update(source, PREFIX, Some(&attributes));
+    }
+    scenario
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Symptom {
+    pub fault: Fault,
+    pub router: RouterId,
+    pub order: Option<u64>,
+    /// The exit that the router took, and a nearest one.
+    pub taken: Option<RouterId>,
+    pub nearest: Option<Exit>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Diagnosis {
+    pub symptoms: Vec<Symptom>,
+    pub messages: u64,
+    pub undecided: bool,
+}
+
+/// A network under one failure, with a feed ready at each exit.
+pub struct Bench {
+    pub ranks: Ranks,
+    pub failure: Option<Failure>,
+    fabric: Fabric,
+    epoch: Epoch,
+}
+
+impl Bench {
+    pub fn new(network: Arc<Network>, exits: &[RouterId], failure: Option<Failure>) -> Self {
+        let (ranks, feeds) = (Ranks::new(&network, exits, failure), scenario(&network, exits, None, None).feeds);
+        let (fabric, intact) = Fabric::new(network, &feeds, Options { max_messages: 2_000_000, ..Options::default() });
+        let epoch = failure.map(|failure| intact.after(&fabric, &[failure.event()])).unwrap_or(intact);
+        Self { ranks, failure, fabric, epoch }
+    }
+
+    pub fn network(&self) -> &Network {
+        &self.fabric.network
+    }
+
+    fn context(&self) -> Context<'_> {
+        Context { fabric: &self.fabric, epoch: &self.epoch, prefix: PREFIX }
+    }
+
+    pub fn new_run(&self) -> Run {
+        Run::new(self.context())
+    }
+
+    /// Announces at the exits of `set`, once for each order, and says what went wrong where.
+    pub fn diagnose(&self, run: &mut Run, set: &[Exit], orders: &[Option<u64>], control: &Control) -> Diagnosis {
+        let (context, ranks) = (self.context(), &self.ranks);
+        let nearest = |router: RouterId| {
+            set.iter()
+                .copied()
+                .min_by_key(|&exit| ranks.rank[exit][router])
+                .filter(|&exit| ranks.distance[exit][router].is_reachable())
+        };
+        let nearest: Vec<Option<Exit>> = self.network().nodes().map(nearest).collect();
+        let mut diagnosis = Diagnosis::default();
+        let mut first_costs: Option<Vec<Cost>> = None;
+        for &order in orders {
+            run.reset(context);
+            run.begin_stage(
+                context,
+                if order.is_some() { Schedule::Random } else { Schedule::Fifo },
+                order.unwrap_or(0),
+                0,
+            );
+            set.iter().for_each(|&exit| {
+                run.inject(context, Source::Feed(FeedId::new(exit)), Some(&mut route_from(&self.fabric.feeds[exit])))
+            });
+            let ending = run.settle(context, control);
+            diagnosis.messages += u64::from(run.steps);
+            let mut report = |fault, router: RouterId, taken| {
+                if !diagnosis.symptoms.iter().any(|known| (known.fault, known.router) == (fault, router)) {
+                    diagnosis.symptoms.push(Symptom { fault, router, order, taken, nearest: nearest[router] });
+                }
+            };
+            if let Ending::Cycle(length) = ending {
+                run.restless_routers(context, length)
+                    .into_iter()
+                    .take(1)
+                    .for_each(|router| report(Fault::Oscillation, router, None));
+                continue;
+            } else if ending != Ending::Quiet {
+                diagnosis.undecided = true;
+                continue;
+            }
+            let costs: Vec<Cost> = self
+                .network()
+                .nodes()
+                .map(|router| {
+                    run.exit(router).map_or(Cost::UNREACHABLE, |exit| self.epoch.igp.distances_to(exit)[router])
+                })
+                .collect();
+            let astray: Vec<RouterId> = self
+                .network()
+                .nodes()
+                .filter(|&router| nearest[router].is_some_and(|exit| ranks.distance[exit][router] < costs[router]))
+                .collect();
+            astray.iter().for_each(|&router| {
+                report(run.exit(router).map_or(Fault::MissingRoute, |_| Fault::FartherExit), router, run.exit(router))
+            });
+            // While every router has a nearest exit, each hop brings a packet nearer to one.
+            if !astray.is_empty() {
+                let forwarding = Forwarding::of(&[&State { context, run, stage: 0, index: 0 }]);
+                let looping = forwarding
+                    .routers_with(Fate::Loop)
+                    .next()
+                    .and_then(|router| forwarding.trace(router, 1).pop()?.routers.pop());
+                looping.into_iter().for_each(|router| report(Fault::Loop, router, run.exit(router)));
+                astray
+                    .iter()
+                    .filter(|&&router| forwarding.fate(router) == Fate::Deflected)
+                    .for_each(|&router| report(Fault::Deflection, router, run.exit(router)));
+            }
+            let first = first_costs.get_or_insert_with(|| costs.clone());
+            self.network()
+                .nodes()
+                .filter(|&router| first[router] != costs[router])
+                .take(1)
+                .for_each(|router| report(Fault::OrderDependent, router, run.exit(router)));
+        }
+        diagnosis
+    }
+
+    pub fn explain(&self, symptom: &Symptom) -> String {
+        let (network, router) = (self.network(), symptom.router);
+        let place =
+            |exit: RouterId| format!("{} (cost {})", network.name_of(exit), self.epoch.igp.distances_to(exit)[router]);
+        let (taken, nearest) = (
+            symptom.taken.map(place).unwrap_or_default(),
+            symptom.nearest.map(|exit| place(self.ranks.exits[exit])).unwrap_or_default(),
+        );
+        match symptom.fault {
+            Fault::Oscillation => "its best route changes for ever".to_owned(),
+            Fault::Loop => "its packets come back to it".to_owned(),
+            Fault::MissingRoute => format!("has no route, though it can reach {nearest}"),
+            Fault::OrderDependent => "its exit depends on the order of the messages".to_owned(),
+            Fault::FartherExit => format!("leaves by {taken}, though {nearest} is nearer"),
+            Fault::Deflection => format!("means to leave by {taken}, but a router on the way turns its packets aside"),
+        }
+    }
+}
