@@ -1,0 +1,172 @@
+//! The parameters of the simulators and of the verifier.
+
+use std::sync::Arc;
+
+use crate::bgp::{Simulation, multipath};
+use crate::control::{Kind, Parameter, Values};
+use crate::error::Result;
+use crate::format::values;
+use crate::graph::{Failures, generate};
+use crate::model::{Document, Horizon, MedMode, Multipath, Options, Protocol, Scenario, Schedule};
+use crate::text::count;
+use crate::verify;
+
+const SCHEDULE: Parameter = Parameter::choice(
+    "schedule",
+    Schedule::WORDS,
+    "The order of messages: first in first out, seeded random, or by link delays.",
+);
+const LIMIT: Parameter = Parameter::integer(
+    "max-messages",
+    1,
+    4_000_000_000,
+    "20000000",
+    "Past this many messages in one stage, the run is called undecided.",
+);
+const MODES: &[&str] = &["as-saved", "plain", "ecmp", "lp-bgp", "mpass", "add-path"];
+
+pub const VERIFY: &[Parameter] = &[
+    Parameter::choice("failures", Failures::WORDS, "Also judge the design with each one of these down."),
+    Parameter::integer("orders", 1, 1000, "4", "Orders of messages to try each set of exits under."),
+    Parameter::integer("effort", 1, 1_000_000, "150", "Million messages to spend where there is no proof."),
+    Parameter::flag("always-search", false, "Run the decision process even where the proof holds."),
+    Parameter::SEED,
+];
+
+pub fn summary(protocol: Protocol) -> &'static str {
+    match protocol {
+        Protocol::Bgp => "BGP with route reflection, policies and multipath, message by message.",
+        Protocol::DistanceVector => "Distance vector, as in RIP.",
+        Protocol::LinkState => "Link state, as in OSPF.",
+    }
+}
+
+pub fn parameters(protocol: Protocol) -> Vec<Parameter> {
+    let own: &[Parameter] = match protocol {
+        Protocol::Bgp => &[
+            Parameter::real("mrai", 0.0, 3600.0, "5", "Seconds between two announcements of a prefix on a session.")
+                .when("schedule", "timed"),
+            Parameter::choice("med", MedMode::WORDS, "Compare MEDs only from the same neighbour AS, or always."),
+            Parameter::choice("mode", MODES, "The multipath mode to give to the routers of `deploy`."),
+            Parameter::new(
+                "deploy",
+                Kind::Text,
+                "all",
+                "Who gets the mode: all, tier-1, reflectors, a share as 30%, or routers and ASes as A,AS7.",
+            ),
+            Parameter::integer("max-paths", 1, 255, "4", "The most paths that a multipath router uses or advertises."),
+            Parameter::integer(
+                "slack",
+                0,
+                255,
+                "1",
+                "How many ASes longer than the shortest a path may be, for lp-bgp and mpass.",
+            ),
+            Parameter::integer(
+                "origins",
+                1,
+                1_000_000,
+                "10",
+                "Without a scenario, how many of several ASes originate a prefix.",
+            ),
+        ],
+        Protocol::DistanceVector => &[
+            Parameter::choice(
+                "horizon",
+                Horizon::WORDS,
+                "What a router tells a neighbour of the routes through that neighbour.",
+            ),
+            Parameter::real(
+                "infinity",
+                0.0,
+                4e9,
+                "0",
+                "The cost that means unreachable. 0 is just above any true cost, and at least 16.",
+            ),
+        ],
+        Protocol::LinkState => &[],
+    };
+    [&[SCHEDULE], own, &[LIMIT, Parameter::SEED]].concat()
+}
+
+/// A protocol's defaults, with whatever the scenario sets in their place.
+pub fn protocol_values(protocol: Protocol, scenario: Option<&Scenario>) -> Values {
+    let mut values = Values::defaults(&parameters(protocol));
+    let Options { horizon, infinity, schedule, seed, mrai, med, max_messages, .. } =
+        scenario.map(|scenario| scenario.options).unwrap_or_default();
+    for (name, value) in [
+        ("schedule", schedule.to_string()),
+        ("seed", seed.to_string()),
+        ("mrai", mrai.min(3600.0).to_string()),
+        ("med", med.to_string()),
+        ("max-messages", max_messages.to_string()),
+        ("horizon", horizon.to_string()),
+        ("infinity", infinity.unwrap_or_default().value().to_string()),
+    ] {
+        // Each protocol has only some of these.
+        let _ = values.set(name, &value);
+    }
+    values
+}
+
+fn shared_options(scenario: &Scenario, values: &Values) -> Result<Options> {
+    Ok(Options {
+        schedule: values.get("schedule")?,
+        seed: values.get("seed")?,
+        max_messages: values.get("max-messages")?,
+        ..scenario.options
+    })
+}
+
+/// The document's scenario, or else the default one for BGP.
+pub fn scenario_of(document: &Document, values: &Values) -> Result<Arc<Scenario>> {
+    let default =
+        || Ok(Arc::new(generate::default_scenario(&document.network, values.get("origins")?, values.get("seed")?)));
+    document.scenario.clone().map_or_else(default, Ok)
+}
+
+pub fn bgp_simulation(document: &Document, values: &Values) -> Result<Simulation> {
+    let scenario = scenario_of(document, values)?;
+    let options = Options {
+        protocol: Protocol::Bgp,
+        mrai: values.get("mrai")?,
+        med: values.get("med")?,
+        ..shared_options(&scenario, values)?
+    };
+    let mut network = std::borrow::Cow::Borrowed(&document.network);
+    if values.text("mode") != MODES[0] {
+        let settings =
+            Multipath { mode: values.get("mode")?, max_paths: values.get("max-paths")?, slack: values.get("slack")? };
+        multipath::deploy(network.to_mut(), values.text("deploy"), settings, options.seed)
+            .map_err(|error| error.about("deploy"))?;
+    }
+    let mut simulation = Simulation::new(&network, scenario, options)?;
+    if document.scenario.is_none() && !simulation.scenario.prefixes().is_empty() {
+        let made = match simulation.fabric.feeds.len() {
+            0 => format!("{} originate a prefix each", count(simulation.prefixes().len(), "AS")),
+            feeds => format!("ten prefixes at each of {}, five of them shared", count(feeds, "border router")),
+        };
+        simulation.notes.push(format!("no scenario: {made}"));
+    }
+    Ok(simulation)
+}
+
+pub fn igp_options(protocol: Protocol, scenario: &Scenario, values: &Values) -> Result<Options> {
+    let mut options = Options { protocol, ..shared_options(scenario, values)? };
+    if protocol == Protocol::DistanceVector {
+        options.horizon = values.get("horizon")?;
+        options.infinity = Some(values::metric(values.text("infinity"))?).filter(|&infinity| infinity.billionths() > 0);
+    }
+    Ok(options)
+}
+
+pub fn verify_options(values: &Values) -> Result<verify::Options> {
+    let (failures, seed, orders, effort, always_search) = (
+        values.get("failures")?,
+        values.get("seed")?,
+        values.get("orders")?,
+        values.get("effort")?,
+        values.get("always-search")?,
+    );
+    Ok(verify::Options { failures, seed, orders, effort, always_search, verdict_only: false })
+}

@@ -1,0 +1,74 @@
+//! `inflation`.
+
+use super::Context;
+use super::args::Inflation;
+use crate::error::{Error, Result, bad};
+use crate::format::{self, values};
+use crate::interdomain::{self, Change};
+use crate::model::{AsGraph, Asn};
+use crate::report::{self, Report};
+
+fn pair(text: &str) -> Result<(Asn, Asn)> {
+    let (a, b) = text.split_once(',').ok_or_else(|| bad!("`{text}` should be two ASes, as 174,3356"))?;
+    Ok((values::asn(a)?, values::asn(b)?))
+}
+
+impl Context<'_> {
+    pub(super) fn inflation(&mut self, args: &Inflation) -> Result<Report> {
+        let (engine, mut report) = (args.engine.parse()?, Report::default());
+        let links = args.remove_link.iter().map(|text| pair(text).map(|(a, b)| Change::RemoveLink(a, b)));
+        let peerings = args.add_peering.iter().map(|text| pair(text).map(|(a, b)| Change::AddPeering(a, b)));
+        let changes = links
+            .chain(peerings)
+            .chain(args.remove_as.iter().map(|text| values::asn(text).map(Change::RemoveAs)))
+            .collect::<Result<Vec<_>>>()?;
+        self.inputs.push(args.file.clone());
+        let as_json = |path: &std::path::PathBuf| {
+            let extension = path.extension().unwrap_or_default().to_string_lossy();
+            self.check_output(path).and_then(|()| {
+                crate::text::choose(args.to.as_deref().unwrap_or(&extension), &["csv", "json"])
+                    .map_err(|error| error.about("the format to write"))
+            })
+        };
+        let as_json = args.output.as_ref().map(as_json).transpose()? == Some(1);
+        let loaded = format::load_as_graph(&args.file, &mut report.warnings)?;
+        let changed = (!changes.is_empty()).then(|| interdomain::apply(&loaded, &changes)).transpose()?;
+        let graph = changed.as_ref().unwrap_or(&loaded);
+        if let Some(asn) = &args.asn {
+            report.append(report::internet::profile(graph, graph.find(values::asn(asn)?)?));
+        }
+        if let Some((from, to)) = args.pair.as_deref().map(pair).transpose()? {
+            report.append(report::internet::pair(graph, graph.find(from)?, graph.find(to)?));
+        }
+        if !report.blocks.is_empty() && args.output.is_none() {
+            return Ok(report);
+        }
+        let analyse = |graph: &AsGraph| {
+            let mut inflation = interdomain::analyse(graph, engine, &self.control)?;
+            args.self_pairs.then(|| inflation.include_self_pairs(graph.len()));
+            Ok::<_, Error>(inflation)
+        };
+        let inflation = analyse(graph)?;
+        report.append(report::internet::summary(graph, &inflation));
+        if changed.is_some() {
+            report.append(report::internet::difference(&changes, &analyse(&loaded)?, &inflation));
+        } else {
+            report.append(report::internet::charts(&inflation));
+            report.table("The most inflated pairs", report::internet::worst_pairs(graph, &inflation));
+        }
+        if let Some(path) = &args.output {
+            self.write(
+                path,
+                &if as_json {
+                    format!("{:#}\n", serde_json::Value::from(report.json.clone()))
+                } else {
+                    report::internet::histograms(&inflation).csv()
+                },
+            )?;
+            if path.as_os_str() == "-" {
+                (report.blocks, report.json) = Default::default();
+            }
+        }
+        Ok(report)
+    }
+}

@@ -1,0 +1,80 @@
+//! `discover` and `lab`.
+
+use super::args::{Discover, Lab};
+use super::{Context, console};
+use crate::bgp::Timeline;
+use crate::error::{Error, Result, bad};
+use crate::format::input;
+use crate::live::{discover, lab};
+use crate::model::Names;
+use crate::report::{self, Report};
+
+impl Context<'_> {
+    pub(super) fn discover(&mut self, args: &Discover) -> Result<Report> {
+        let flags = [
+            ("address", Some(&args.address)),
+            ("allow", args.allow.as_ref()),
+            ("version", args.snmp_version.as_ref()),
+            ("community", args.community.as_ref()),
+            ("user", args.user.as_ref()),
+            ("port", args.port.as_ref()),
+            ("timeout", args.timeout.as_ref()),
+            ("retries", args.retries.as_ref()),
+        ];
+        let mut values = self.values(discover::defaults(), &flags)?;
+        self.format(&args.destination)?;
+        let secrets = if values.text("version") == "3" { &discover::SECRETS[1..] } else { &discover::SECRETS[..1] };
+        for (name, _) in secrets.iter().filter(|_| args.ask) {
+            values.set(
+                name,
+                &rpassword::prompt_password(format!("{name}: "))
+                    .map_err(|error| Error::system(format!("cannot ask for the {name}: {error}")))?,
+            )?;
+        }
+        let document = discover::discover(&values, &self.control)?;
+        let mut report = Report { warnings: document.warnings.clone(), ..report::topology::info(&document) };
+        self.save(&document, &args.destination, &mut report).map(|()| report)
+    }
+
+    pub(super) fn lab(&mut self, args: &Lab) -> Result<Report> {
+        let document = self.load(&args.input.network, args.input.scenario.as_ref())?;
+        let (network, names) = (&document.network, Names::of(&document.network));
+        let first = network.routers().next().ok_or_else(|| bad!("the network has no router"))?;
+        let snmp = args.snmp.as_ref().map(|file| {
+            file.as_deref()
+                .map_or(Ok("rocommunity public".to_owned()), |path| input::read_text(path).map(|text| text.content))
+        });
+        let extra = args.configure.iter().map(|(name, lines)| {
+            Ok((names.router(name)?, lines.split(';').map(|line| line.trim().to_owned()).collect()))
+        });
+        let settings = lab::Settings { snmp: snmp.transpose()?, extra: extra.collect::<Result<_>>()? };
+        let timeline = Timeline::new(self.bgp_simulation(&document, &[])?, &self.control)?;
+        self.cancel_on_interrupt()?;
+        let mut lab = lab::Lab::start(&timeline, &settings, &self.control)?;
+        let mut report = report::lab::observed(network, &lab.play()?, args.ribs);
+        if let Some(command) = &args.exec {
+            let (succeeded, printed) = lab.execute(first, command)?;
+            report.heading(if succeeded { "The command printed" } else { "The command failed" });
+            report.text(&printed);
+            report.set(serde_json::json!({ "exec": { "succeeded": succeeded, "output": printed } }));
+            report.bad_news |= !succeeded;
+        }
+        if args.keep {
+            self.control.set_status("");
+            console::show(&report, self.common.json)?;
+            report = Report { bad_news: report.bad_news, ..Report::default() };
+            network.routers().for_each(|router| {
+                console::say(&format!(
+                    "{}: vtysh --vty_socket {1} --config_dir {1}",
+                    network.name_of(router),
+                    lab.folder(router).display()
+                ))
+            });
+            console::say("The lab is up. Ctrl-C ends it.");
+            while !self.control.should_stop() {
+                std::thread::sleep(std::time::Duration::from_millis(100));
+            }
+        }
+        Ok(report)
+    }
+}

@@ -1,0 +1,226 @@
+//! `simulate`, `multipath`, `cbgp` and `igp`.
+
+use std::path::{Component, Path};
+use std::sync::Arc;
+
+use serde_json::json;
+
+use super::args::{Igp, Multipath, Simulate};
+use super::{Context, console};
+use crate::bgp::{self, Simulation, Timeline};
+use crate::catalog;
+use crate::error::{Result, bad};
+use crate::format::{self, output, values};
+use crate::igp::{Player, Recording};
+use crate::model::{Document, Names, Protocol, RouterId};
+use crate::report::bgp::Rib;
+use crate::report::{self, Report, Table, row};
+
+fn table_json(table: &Table) -> serde_json::Value {
+    table
+        .rows
+        .iter()
+        .map(|row| table.columns.iter().cloned().zip(row.iter().map(|cell| json!(cell))).collect::<serde_json::Value>())
+        .collect()
+}
+
+/// Adds a table to the text and, under `key`, to the JSON.
+fn add_table(report: &mut Report, key: &str, title: &str, table: Table) {
+    report.json.insert(key.to_owned(), table_json(&table));
+    table.rows.is_empty().then(|| report.text(format!("{title}: empty")));
+    report.table(title, table);
+}
+
+fn inspect(timeline: &Timeline, router: RouterId, args: &Simulate, report: &mut Report) -> Result<()> {
+    let (simulation, step) = (&timeline.simulation, args.step.unwrap_or(u64::MAX).min(timeline.last()));
+    let (network, mut run) = (simulation.network(), simulation.new_run());
+    let destination = args.prefix.as_deref().map(values::prefix).transpose()?;
+    let prefixes = destination
+        .map_or_else(|| (0..simulation.prefixes().len()).collect(), |destination| simulation.covering(destination));
+    if args.rib.is_some() || destination.is_none() {
+        let rib: Rib = args.rib.as_deref().map_or(Ok(Rib::Loc), str::parse)?;
+        let rows: Vec<_> = prefixes
+            .iter()
+            .flat_map(|&index| rib.rows(simulation, &mut timeline.state(&mut run, step, index), router))
+            .collect();
+        add_table(
+            report,
+            "table",
+            &format!("{} of {} at step {step} of {}", rib.title(), network.name_of(router), timeline.last()),
+            Table::new(rib.columns(), rows),
+        );
+    }
+    if let Some(destination) = destination {
+        let &index = prefixes.first().ok_or_else(|| bad!("no prefix of the scenario covers {destination}"))?;
+        let exit = args.exit.as_deref().map(|name| Names::of(network).router(name)).transpose()?;
+        report.append(report::bgp::explain(simulation, &mut timeline.state(&mut run, step, index), router, exit));
+        report.append(report::bgp::trace(simulation, &timeline.forwarding(step, destination), router, destination));
+    }
+    Ok(())
+}
+
+impl Context<'_> {
+    pub(super) fn bgp_simulation(&self, document: &Document, flags: &[(&str, Option<&String>)]) -> Result<Simulation> {
+        catalog::bgp_simulation(
+            document,
+            &self.values(catalog::protocol_values(Protocol::Bgp, document.scenario.as_deref()), flags)?,
+        )
+    }
+
+    pub(super) fn simulate(&mut self, args: &Simulate) -> Result<Report> {
+        let document = self.load(&args.input.network, args.input.scenario.as_ref())?;
+        let router = args.router.as_deref().map(|name| Names::of(&document.network).router(name)).transpose()?;
+        self.format(&args.destination)?;
+        args.dump_tables.iter().chain(&args.dump_trace).try_for_each(|path| self.check_output(path))?;
+        let timeline =
+            Timeline::new(self.bgp_simulation(&document, &[("schedule", args.schedule.as_ref())])?, &self.control)?;
+        let simulation = &timeline.simulation;
+        let mut report = report::bgp::outcome(simulation, &timeline.outcome);
+        if simulation.prefixes().is_empty() && simulation.scenario.options.protocol != Protocol::Bgp {
+            report.warnings.push("this scenario announces no prefix: it is meant for `routelab igp`".to_owned());
+        }
+        if args.messages {
+            let stages = (0..simulation.stages()).map(|stage| {
+                (
+                    timeline.stage_start(stage),
+                    format!("stage {}: {}", stage + 1, simulation.scenario.describe(simulation.network(), stage)),
+                )
+            });
+            let mut steps: Vec<(u64, String)> = stages.collect();
+            timeline.each_event(|step, event| {
+                self.control.check().map(|()| steps.push((step, report::bgp::delivery(simulation, &event))))
+            })?;
+            steps.sort_by_key(|step| step.0);
+            add_table(
+                &mut report,
+                "steps",
+                "Steps",
+                Table::new(&["step", "what"], steps.into_iter().map(|(step, what)| row![step, what])),
+            );
+        }
+        if args.ribs {
+            report.append(report::bgp::ribs(simulation, self.common.json, &self.control)?);
+        }
+        router.map_or(Ok(()), |router| inspect(&timeline, router, args, &mut report))?;
+        args.dump_tables
+            .iter()
+            .try_for_each(|path| self.write(path, &bgp::cbgp::dump_tables(simulation, &self.control)?))?;
+        args.dump_trace
+            .iter()
+            .try_for_each(|path| output::write_with(path, |out| bgp::cbgp::write_trace(&timeline, out)))?;
+        if args.destination.output.is_some() {
+            let mut scenario = simulation.scenario.clone();
+            Arc::make_mut(&mut scenario).options = simulation.fabric.options;
+            self.save(
+                &Document { network: simulation.network().clone(), scenario: Some(scenario), ..document },
+                &args.destination,
+                &mut report,
+            )?;
+        }
+        Ok(report)
+    }
+
+    pub(super) fn multipath(&mut self, args: &Multipath) -> Result<Report> {
+        let document = self.load(&args.input.network, args.input.scenario.as_ref())?;
+        let network = &document.network;
+        let routers = match args.routers.as_deref() {
+            Some("all") => network.routers().collect(),
+            Some(list) => Names::of(network).list(list)?,
+            None => Vec::new(),
+        };
+        let (mut results, mut warnings) = (Vec::new(), Vec::new());
+        for mode in &args.modes {
+            let simulation = self.bgp_simulation(&document, &[("mode", Some(mode))])?;
+            results.push((mode.parse()?, bgp::multipath::measure(&simulation, &self.control)?));
+            warnings = simulation.notes;
+        }
+        Ok(Report { warnings, ..report::bgp::multipath(network, &results, &routers) })
+    }
+
+    pub(super) fn cbgp(&mut self, path: &Path) -> Result<Report> {
+        let script = format::load_script(path)?;
+        console::warn(&script.document.warnings);
+        let simulation = self.bgp_simulation(&script.document, &[])?;
+        let transcript = bgp::cbgp::run(&simulation, &script.outputs, &self.control)?;
+        let mut report = report::bgp::unsettled(
+            &simulation,
+            &transcript.oscillating,
+            &transcript.oscillations,
+            &transcript.undecided,
+        );
+        if self.common.json {
+            report.set(json!({ "output": transcript.text }));
+        } else {
+            // Standard output is the script's alone.
+            console::print(&transcript.text)?;
+            report.lines(100).iter().for_each(|line| console::say(&line.0));
+            report.blocks.clear();
+        }
+        if let Some(monitor) = script.monitor.as_deref().map(Path::new) {
+            // A script is somebody else's text, so it may write only below here, and only over an earlier trace.
+            let is_below = monitor.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
+            let is_trace = || {
+                format::input::Stream::open(monitor)
+                    .is_ok_and(|old| old.head.starts_with(bgp::cbgp::TRACE_TITLE.as_bytes()))
+            };
+            let written = if self.common.force
+                || is_below && (monitor.symlink_metadata().is_err() || monitor.is_file() && is_trace())
+            {
+                let timeline = Timeline::new(simulation, &self.control)?;
+                output::write_with(monitor, |out| bgp::cbgp::write_trace(&timeline, out))
+            } else {
+                Err(bad!("{} is outside this folder, or is another file; --force allows it", monitor.display()))
+            };
+            report.warnings.extend(written.err().map(|error| format!("the message trace was not written: {error}")));
+        }
+        Ok(report)
+    }
+
+    pub(super) fn igp(&mut self, args: &Igp) -> Result<Report> {
+        let document = self.load(&args.input.network, args.input.scenario.as_ref())?;
+        let (network, scenario) = (&document.network, document.scenario.clone().unwrap_or_default());
+        let router = args.router.as_deref().map(|name| Names::of(network).router(name)).transpose()?;
+        let own = Some(scenario.options.protocol)
+            .filter(|&protocol| protocol != Protocol::Bgp && !args.compare)
+            .unwrap_or(Protocol::DistanceVector);
+        let protocol = args
+            .protocol
+            .as_deref()
+            .map_or(Ok(own), |word| crate::text::choose(word, &Protocol::WORDS[1..]).map(|at| Protocol::ALL[at + 1]))?;
+        let options = catalog::igp_options(
+            protocol,
+            &scenario,
+            &self.values(catalog::protocol_values(protocol, Some(&scenario)), &[])?,
+        )?;
+        if args.compare {
+            return Ok(report::igp::comparison(&Recording::of_each_protocol(
+                network,
+                &scenario,
+                options,
+                &self.control,
+            )?));
+        }
+        let mut player = Player::new(Arc::new(Recording::new(network, scenario, options, &self.control)?));
+        let mut report = report::igp::outcome(&player.recording);
+        if args.messages {
+            let last = player.recording.end.step;
+            let step = |step: u64| {
+                player.seek(step);
+                row![step, report::igp::happening(&player.machine)]
+            };
+            let steps = Table::new(&["step", "what"], (0..=last).map(step).collect::<Vec<_>>());
+            add_table(&mut report, "steps", "Steps", steps);
+        }
+        player.seek(args.step.unwrap_or(u64::MAX));
+        if let Some(router) = router {
+            report.table(
+                &format!("{} at step {}", network.name_of(router), player.machine.step),
+                report::igp::routes(&player.machine, router),
+            );
+            (protocol == Protocol::LinkState)
+                .then(|| report.table("Its link-state database", report::igp::database(&player.machine, router)));
+        }
+        self.common.json.then(|| report.json.insert("tables".to_owned(), report::igp::tables_json(&player.machine)));
+        Ok(report)
+    }
+}

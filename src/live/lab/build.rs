@@ -1,0 +1,205 @@
+//! Making the lab's namespaces, links, configurations and daemons.
+
+use std::net::Ipv4Addr;
+use std::path::{Path, PathBuf};
+
+use super::sandbox::{quote, tell};
+use super::{Lab, Settings};
+use crate::error::{Error, Result};
+use crate::format::config::frr::{self, Timers};
+use crate::format::output::create_folder;
+use crate::live::find_program;
+use crate::model::{FeedId, PathElement, RouterId, Source};
+use crate::text::{join, putln};
+
+pub struct Programs {
+    frr: PathBuf,
+}
+
+impl Programs {
+    pub fn find(snmp: bool) -> Result<Self> {
+        let folders = std::env::var_os("ROUTELAB_FRR_DIR").map_or_else(
+            || ["/usr/lib/frr", "/usr/libexec/frr", "/usr/local/sbin"].map(PathBuf::from).to_vec(),
+            |folder| vec![folder.into()],
+        );
+        let frr = folders
+            .into_iter()
+            .find(|folder| ["zebra", "ospfd", "bgpd"].iter().all(|daemon| folder.join(daemon).is_file()));
+        let frr = frr.ok_or_else(|| {
+            Error::system("FRR is not installed").hint(
+                "on Debian or Ubuntu: apt-get install frr iproute2; or set ROUTELAB_FRR_DIR to its daemons' folder",
+            )
+        })?;
+        for (program, package) in
+            [("ip", "iproute2"), ("nsenter", "util-linux"), ("vtysh", "frr"), ("snmpd", "snmpd frr-snmp")]
+        {
+            if find_program(program).is_none() && (snmp || program != "snmpd") {
+                return Err(Error::system(format!("{program} is not installed"))
+                    .hint(format!("on Debian or Ubuntu: apt-get install {package}")));
+            }
+        }
+        Ok(Self { frr })
+    }
+
+    fn start(&self, namespace: &str, daemon: &str, options: &str) -> String {
+        let (program, dir) = (quote(self.frr.join(daemon).to_string_lossy()), format!("\"$lab/{namespace}\""));
+        format!(
+            "SNMPCONFPATH={dir} inside {namespace} {program} -d -u root -g root -f /dev/null -i {dir}/{daemon}.pid -z {dir}/zserv --vty_socket {dir} -P 0 {options} >{dir}/{daemon}.log 2>&1"
+        )
+    }
+}
+
+/// The border router's end of each link to a feed. Each such link has a namespace of its own at the far end.
+fn feed_side(feed: FeedId) -> Ipv4Addr {
+    (u32::from(Ipv4Addr::new(100, 127, 0, 1)) + feed.index() as u32).into()
+}
+
+fn write(path: &Path, text: &str) -> Result<()> {
+    std::fs::write(path, text).map_err(|error| Error::io(path, &error))
+}
+
+/// Loads configuration line by line, so that a line that FRR refuses is an error and not a difference.
+pub fn configure(socket: &Path, text: &str) -> Result<()> {
+    let lines = text.lines().map(str::trim).filter(|&line| line != "!");
+    tell(socket, &["configure terminal"].into_iter().chain(lines).chain(["end"]).map(str::to_owned).collect::<Vec<_>>())
+        .map(drop)
+}
+
+impl Lab<'_> {
+    pub(super) fn socket(&self, source: Source, daemon: &str) -> PathBuf {
+        let folder = match source {
+            Source::Router(router) => self.folder(router),
+            Source::Feed(feed) => self.sandbox.path().join(format!("f{}", feed.index())),
+        };
+        folder.join(format!("{daemon}.vty"))
+    }
+
+    fn wiring(&self) -> String {
+        let (plan, mut script) = (&self.plan, String::new());
+        let (network, feeds) = (plan.network, &plan.scenario.feeds);
+        let namespaces = network
+            .routers()
+            .map(|router| format!("r{}", router.index()))
+            .chain((0..feeds.len()).map(|feed| format!("f{feed}")));
+        for namespace in namespaces {
+            putln!(script, "ip netns add {namespace}");
+            putln!(
+                script,
+                "inside {namespace} sh -c 'ip link set lo up; cd /proc/sys/net; echo 1 >ipv4/ip_forward; echo 0 >ipv4/conf/all/rp_filter; echo 0 >ipv4/conf/default/rp_filter'"
+            );
+        }
+        for link in network.link_ids().filter(|&link| network.is_internal(link)) {
+            let [a, b] = link.arcs().map(|arc| format!("{} netns r{}", plan.interface(arc), network.tail(arc).index()));
+            putln!(script, "ip link add {a} type veth peer name {b}");
+        }
+        for (id, feed) in FeedId::range(feeds.len()).zip(feeds) {
+            let (number, router, near, far) = (id.index(), feed.router.index(), feed_side(id), feed.address);
+            putln!(script, "ip link add feed{number} netns r{router} type veth peer name eth0 netns f{number}");
+            putln!(script, "inside r{router} ip address add {near} peer {far} dev feed{number}");
+            putln!(script, "inside f{number} sh -c 'ip address add {far} peer {near} dev eth0; ip link set eth0 up'");
+        }
+        script
+    }
+
+    /// A feed is a bgpd alone, with a route map ready for each set of attributes that it will announce.
+    fn feed_configuration(&self, id: FeedId) -> String {
+        let (scenario, mut out) = (self.plan.scenario, String::new());
+        let own =
+            scenario.stages.iter().flat_map(|stage| &stage.updates).filter(|update| update.source == Source::Feed(id));
+        for set in own.filter_map(|update| update.attributes).collect::<std::collections::BTreeSet<_>>() {
+            let attributes = scenario.attributes.get(set);
+            // A route map cannot make an AS_SET, so its first member stands for it, which keeps the length.
+            let path = join(
+                attributes
+                    .path
+                    .iter()
+                    .filter(|element| !matches!(element, PathElement::SetMore(_)))
+                    .map(|element| element.asn()),
+                " ",
+            );
+            putln!(out, "route-map a{} permit 1\n set origin {}", set.index(), attributes.origin.word().to_lowercase());
+            out.extend((!path.is_empty()).then(|| format!(" set as-path prepend {path}\n")));
+            out.extend(attributes.med.map(|med| format!(" set metric {med}\n")));
+            out.extend(
+                (!attributes.communities.is_empty())
+                    .then(|| format!(" set community {}\n", join(&attributes.communities, " "))),
+            );
+        }
+        let (feed, near) = (&scenario.feeds[id], feed_side(id));
+        putln!(
+            out,
+            "route-map nothing deny 1\nrouter bgp {}\n bgp router-id {}\n no bgp ebgp-requires-policy\n no bgp network import-check\n coalesce-time 0",
+            feed.asn,
+            feed.address
+        );
+        putln!(
+            out,
+            " neighbor {near} remote-as {}\n neighbor {near} timers connect 1\n neighbor {near} disable-connected-check",
+            self.plan.network.asn_of(feed.router)
+        );
+        out + &format!(
+            " address-family ipv4 unicast\n  neighbor {near} attribute-unchanged as-path med\n  neighbor {near} route-map nothing in\n"
+        )
+    }
+
+    fn start_router(&self, router: RouterId, programs: &Programs, settings: &Settings) -> Result<String> {
+        let (folder, namespace) = (self.folder(router), format!("r{}", router.index()));
+        create_folder(&folder)?;
+        write(&folder.join("vtysh.conf"), "")?;
+        let mut steps = vec![programs.start(&namespace, "zebra", "")];
+        if let Some(own) = &settings.snmp {
+            let socket = format!("agentXSocket unix:{}\n", folder.join("agentx").display());
+            write(
+                &folder.join("snmpd.conf"),
+                &format!("master agentx\n{socket}sysName {}\n{own}\n", self.plan.hosts[router]),
+            )?;
+            write(&folder.join("frr.conf"), &socket)?;
+            let dir = format!("\"$lab/{namespace}\"");
+            steps.push(format!("MIBS= SNMP_PERSISTENT_DIR={dir}/state inside {namespace} snmpd -C -c {dir}/snmpd.conf -Lf {dir}/snmpd.log"));
+        }
+        steps.push(programs.start(&namespace, "ospfd", if settings.snmp.is_some() { "-M snmp" } else { "" }));
+        steps.push(programs.start(&namespace, "bgpd", ""));
+        Ok(steps.join(" && "))
+    }
+
+    pub(super) fn build(&mut self, programs: &Programs, settings: &Settings) -> Result<()> {
+        let (network, feeds) = (self.plan.network, FeedId::range(self.plan.scenario.feeds.len()));
+        let bgp =
+            network.routers().map(|router| frr::bgpd(&self.plan, router, Timers::Lab)).collect::<Result<Vec<_>>>()?;
+        self.sandbox.run(&self.wiring(), self.control)?;
+        let mut starts = network
+            .routers()
+            .map(|router| self.start_router(router, programs, settings))
+            .collect::<Result<Vec<_>>>()?;
+        starts.extend(feeds.clone().map(|feed| {
+            format!(
+                "mkdir \"$lab/f{0}\" && {1}",
+                feed.index(),
+                programs.start(&format!("f{}", feed.index()), "bgpd", "-Z")
+            )
+        }));
+        let batches = starts.chunks(16).map(|batch| {
+            join(batch.iter().map(|start| format!("{{ {start} || touch \"$lab/failed\"; }} &")), "\n") + "\nwait"
+        });
+        self.sandbox.run(
+            &(join(batches, "\n")
+                + "\nif [ -e \"$lab/failed\" ]; then cat \"$lab\"/*/*.log | sort -u | head; exit 1; fi"),
+            self.control,
+        )?;
+        for (router, bgp) in network.routers().zip(bgp) {
+            self.control.check()?;
+            let agent = if settings.snmp.is_some() { "agentx\n" } else { "" };
+            let texts = [
+                ("zebra", frr::zebra(&self.plan, router)),
+                ("ospfd", agent.to_owned() + &frr::ospfd(&self.plan, router, Timers::Lab)),
+                ("bgpd", bgp),
+            ];
+            texts
+                .iter()
+                .try_for_each(|(daemon, text)| configure(&self.socket(Source::Router(router), daemon), text))?;
+        }
+        feeds
+            .into_iter()
+            .try_for_each(|feed| configure(&self.socket(Source::Feed(feed), "bgpd"), &self.feed_configuration(feed)))
+    }
+}

@@ -1,0 +1,87 @@
+//! Doing to the real routers what a stage of the scenario does to the simulated ones.
+
+use std::collections::BTreeMap;
+
+use super::Lab;
+use super::build::configure;
+use crate::error::Result;
+use crate::format::config::frr::peering_address;
+use crate::model::{Event, Source};
+use crate::text::putln;
+
+impl Lab<'_> {
+    pub(super) fn apply_events(&mut self, stage: usize) -> Result<()> {
+        let (plan, simulation) = (&self.plan, &self.timeline.simulation);
+        let (network, state) = (plan.network, &simulation.epoch(stage).state);
+        for event in &plan.scenario.stages[stage].events {
+            match *event {
+                Event::Metric { arc, metric } if network.runs_igp(arc.link()) => {
+                    let text =
+                        format!("interface {}\nip ospf cost {}", plan.interface(arc), plan.metrics.whole(metric));
+                    configure(&self.socket(Source::Router(network.tail(arc)), "ospfd"), &text)?;
+                }
+                Event::Session { router, neighbour, up } => {
+                    let back = if let Source::Router(other) = neighbour {
+                        Some((other, Source::Router(router)))
+                    } else {
+                        None
+                    };
+                    // A session may be shut from one end and raised from the other.
+                    for (at, far) in [(router, neighbour)].into_iter().chain(back) {
+                        for known in plan.neighbours[at].iter().filter(|known| known.source == far) {
+                            let text = format!(
+                                "router bgp {}\n{}neighbor {} shutdown",
+                                network.asn_of(at),
+                                if up { "no " } else { "" },
+                                peering_address(plan, at, known)?
+                            );
+                            configure(&self.socket(Source::Router(at), "bgpd"), &text)?;
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        // A router is down when all its links are.
+        let (mut script, word) = (String::from(":\n"), |up: bool| if up { "up" } else { "down" });
+        for router in network.routers() {
+            let links = plan.ports[router]
+                .iter()
+                .map(|&arc| format!("link set {} {}", plan.interface(arc), word(state.works(network, arc.link()))));
+            let feeds = simulation.fabric.feeds_at[router]
+                .iter()
+                .map(|feed| format!("link set feed{} {}", feed.index(), word(state.router_up[router])));
+            putln!(
+                script,
+                "echo '{}' | inside r{} ip -batch -",
+                crate::text::join(links.chain(feeds), "\n"),
+                router.index()
+            );
+        }
+        self.sandbox.run(&script, self.control)
+    }
+
+    pub(super) fn apply_updates(&self, stage: usize) -> Result<()> {
+        let (network, scenario) = (self.plan.network, self.plan.scenario);
+        let mut texts: BTreeMap<std::path::PathBuf, String> = BTreeMap::new();
+        for update in &scenario.stages[stage].updates {
+            let (prefix, asn) = (
+                scenario.prefixes()[update.prefix],
+                match update.source {
+                    Source::Feed(feed) => scenario.feeds[feed].asn,
+                    Source::Router(router) => network.asn_of(router),
+                },
+            );
+            let text = texts
+                .entry(self.socket(update.source, "bgpd"))
+                .or_insert_with(|| format!("router bgp {asn}\naddress-family ipv4 unicast\n"));
+            match (update.attributes, update.source) {
+                // FRR refuses to remove what is not there.
+                (None, _) => putln!(text, "network {prefix} route-map nothing\nno network {prefix}"),
+                (Some(set), Source::Feed(_)) => putln!(text, "network {prefix} route-map a{}", set.index()),
+                (Some(_), Source::Router(_)) => putln!(text, "network {prefix}"),
+            }
+        }
+        texts.iter().try_for_each(|(socket, text)| configure(socket, text))
+    }
+}

@@ -1,0 +1,5 @@
+//! The `routelab` program.
+
+fn main() -> std::process::ExitCode {
+    routelab::run()
+}

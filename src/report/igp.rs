@@ -1,0 +1,204 @@
+//! Runs of the interior protocols, and a router's tables at any step.
+
+use serde_json::{Value, json};
+
+use super::{Report, Table, number, row};
+use crate::igp::{Episode, EpisodeKind, Happening, Machine, Recording};
+use crate::model::{Cost, Network, Protocol, RouterId};
+use crate::text::{count, grouped, join, rounded, some_of};
+
+pub fn happening(machine: &Machine) -> String {
+    let name = |router: &RouterId| machine.network.name_of(*router);
+    match &machine.last {
+        Happening::Stage(stage) => machine.scenario.describe(&machine.network, *stage),
+        Happening::Vector { from, to, news, .. } if news.is_empty() => {
+            format!("{} > {}: a vector with nothing new", name(from), name(to))
+        }
+        Happening::Vector { from, to, news, .. } => format!(
+            "{} > {}: {}",
+            name(from),
+            name(to),
+            some_of(news.iter().map(|(router, cost)| format!("{} = {cost}", name(router))), 4)
+        ),
+        Happening::Timeout { entries } => {
+            format!("180 s pass, and what split horizon left out expires: {}", count(*entries, "route"))
+        }
+        Happening::Lsa { from, to, origin, sequence, fresh, .. } => format!(
+            "{} > {}: {}'s LSA {sequence}, {}",
+            name(from),
+            name(to),
+            name(origin),
+            if *fresh { "new" } else { "known already" }
+        ),
+        Happening::Summary { from, to, lacking, .. } => {
+            format!("{} > {}: a summary of its database, which lacks {}", name(from), name(to), count(*lacking, "LSA"))
+        }
+    }
+}
+
+pub fn episode(network: &Network, episode: &Episode) -> String {
+    let circle = join(network.names(&episode.routers).chain(network.names(&episode.routers[..1])), " > ");
+    let destination = network.name_of(episode.destination);
+    match episode.kind {
+        EpisodeKind::Counting => {
+            format!("the cost to {destination} goes round {circle} and climbs to {}", episode.highest)
+        }
+        EpisodeKind::Loop => format!("packets to {destination} go round {circle}"),
+    }
+}
+
+/// A row for each node, in order: distance vector's with what each neighbour says, link state's with the tree.
+pub fn routes(machine: &Machine, router: RouterId) -> Table {
+    let (network, edges) = (&machine.network, machine.graph().edges(router));
+    let is_vector = machine.infinity().is_some();
+    let mut columns = row!["destination", "cost", "next hops"];
+    columns.extend(if is_vector {
+        edges.iter().map(|edge| format!("{} says (+{})", network.name_of(edge.to), edge.cost)).collect()
+    } else {
+        row!["tree: reached from"]
+    });
+    let row = |destination: RouterId| {
+        let route = machine.route(router, destination);
+        let mut cells = row![network.name_of(destination), route.cost, join(network.names(&route.next_hops), ", ")];
+        cells.extend(edges.iter().filter_map(|edge| machine.heard(edge.arc, destination)).map(|cost| cost.to_string()));
+        cells.extend(machine.parent(router, destination).map(|parent| network.name_of(parent).to_owned()));
+        cells
+    };
+    Table { columns, rows: network.nodes().map(row).collect() }
+}
+
+/// A row for each node, in order.
+pub fn database(machine: &Machine, router: RouterId) -> Table {
+    let network = &machine.network;
+    let row = |origin: RouterId| match machine.lsa(router, origin) {
+        Some(lsa) => row![
+            network.name_of(origin),
+            lsa.sequence,
+            join(lsa.links.iter().map(|link| format!("{} {}", network.name_of(link.to), link.cost)), ", ")
+        ],
+        None => row![network.name_of(origin), "", "no LSA"],
+    };
+    Table::new(&["origin", "sequence", "links"], network.nodes().map(row))
+}
+
+fn label(recording: &Recording) -> String {
+    if recording.options.protocol == Protocol::LinkState {
+        "link state".to_owned()
+    } else {
+        format!("distance vector ({})", recording.options.horizon)
+    }
+}
+
+fn milliseconds(microseconds: u64) -> String {
+    rounded(microseconds as f64 / 1000.0, 1)
+}
+
+fn totals_json(recording: &Recording) -> Value {
+    let network = &recording.end.network;
+    let episodes = recording.episodes.iter().map(|found| {
+        json!({ "kind": found.kind.word(), "stage": found.stage + 1, "destination": network.name_of(found.destination), "routers": network.names(&found.routers).collect::<Vec<_>>(), "steps": found.steps })
+    });
+    json!({
+        "protocol": recording.options.protocol.word(), "horizon": recording.end.infinity().map(|_| recording.options.horizon.word()), "infinity": recording.end.infinity().map(|cost| number(cost.value())),
+        "converged": recording.converged, "messages": recording.total(|stage| stage.messages), "bytes": recording.total(|stage| stage.bytes), "time_ms": recording.total(|stage| stage.time) as f64 / 1000.0,
+        "stage_messages": recording.stages.iter().map(|stage| stage.messages).collect::<Vec<_>>(), "episodes": episodes.collect::<Value>(),
+    })
+}
+
+pub fn outcome(recording: &Recording) -> Report {
+    let (end, mut report) = (&recording.end, Report { bad_news: !recording.converged, ..Report::default() });
+    report.heading(format!(
+        "{} on {}: {}",
+        label(recording),
+        end.network.name,
+        if recording.converged { "converged" } else { "undecided at the limit on messages" }
+    ));
+    report.fact("messages", grouped(recording.total(|stage| stage.messages)));
+    report.fact("bytes", grouped(recording.total(|stage| stage.bytes)));
+    report.fact("time", milliseconds(recording.total(|stage| stage.time)) + " ms");
+    end.infinity().iter().for_each(|infinity| report.fact("infinity", infinity));
+    let stages = recording.stages.iter().enumerate().map(|(at, stage)| {
+        row![
+            at + 1,
+            grouped(stage.messages),
+            grouped(stage.bytes),
+            milliseconds(stage.time),
+            end.scenario.describe(&end.network, at)
+        ]
+    });
+    (recording.stages.len() > 1)
+        .then(|| report.table("", Table::new(&["stage", "messages", "bytes", "ms", "what happens"], stages)));
+    let episodes = recording.episodes.iter().take(20).map(|found| {
+        row![
+            found.stage + 1,
+            found.kind,
+            format!("{}-{}", found.steps[0], found.steps[1]),
+            episode(&end.network, found)
+        ]
+    });
+    report.table("Trouble on the way", Table::new(&["stage", "kind", "steps", ""], episodes));
+    (recording.episodes.len() > 20)
+        .then(|| report.text(format!("These are the first 20 of {}.", grouped(recording.episodes.len()))));
+    report.set(totals_json(recording));
+    report
+}
+
+/// Every router's routes. An unreachable destination is left out.
+pub fn tables_json(machine: &Machine) -> Value {
+    let network = &machine.network;
+    let table = |router: RouterId| {
+        let routes = network
+            .routers()
+            .map(|destination| (destination, machine.route(router, destination)))
+            .filter(|(_, route)| route.cost != Cost::UNREACHABLE);
+        let entry = |(destination, route): (RouterId, crate::igp::Route)| {
+            let cost =
+                if route.cost.is_whole() { route.cost.value() } else { (route.cost.value() * 1e7).round() / 1e7 };
+            (
+                network.name_of(destination),
+                json!({ "cost": number(cost), "next_hops": network.names(&route.next_hops).collect::<Vec<_>>() }),
+            )
+        };
+        (network.name_of(router), routes.map(entry).collect::<Value>())
+    };
+    network.routers().map(table).collect()
+}
+
+pub fn comparison(recordings: &[Recording]) -> Report {
+    let mut report = Report { bad_news: recordings.iter().any(|recording| !recording.converged), ..Report::default() };
+    let row = |recording: &Recording| {
+        let episodes = |kind| recording.episodes.iter().filter(|found| found.kind == kind).count();
+        let [messages, after, bytes] = [
+            recording.total(|stage| stage.messages),
+            recording.stages[1..].iter().map(|stage| stage.messages).sum(),
+            recording.total(|stage| stage.bytes),
+        ]
+        .map(grouped);
+        row![
+            label(recording) + if recording.converged { "" } else { ", undecided" },
+            messages,
+            after,
+            bytes,
+            milliseconds(recording.total(|stage| stage.time)),
+            episodes(EpisodeKind::Loop),
+            episodes(EpisodeKind::Counting)
+        ]
+    };
+    report.table(
+        "Interior protocols compared",
+        Table::new(
+            &["protocol", "messages", "after events", "bytes", "ms", "loops", "counting"],
+            recordings.iter().map(row),
+        ),
+    );
+    let bar = |recording: &Recording| {
+        (
+            label(recording),
+            recording.total(|stage| stage.messages) as f64,
+            grouped(recording.total(|stage| stage.messages)),
+        )
+    };
+    report.bars("Messages", super::Bars(recordings.iter().map(bar).collect()));
+    report.set(json!({ "protocols": recordings.iter().map(totals_json).collect::<Value>() }));
+    report
+}

@@ -1,0 +1,199 @@
+//! Results as people and scripts read them. Both front ends show these same tables and charts.
+
+pub mod bgp;
+pub mod catalog;
+mod chart;
+pub mod design;
+pub mod igp;
+pub mod internet;
+pub mod lab;
+mod table;
+pub mod topology;
+pub mod traffic;
+
+pub use chart::{Bars, Plot};
+pub use table::{Table, clip, pad};
+
+use serde_json::Value;
+use unicode_width::UnicodeWidthStr;
+
+use crate::text::printable;
+
+#[derive(Debug, Clone)]
+pub enum Block {
+    Heading(String),
+    Text(String),
+    /// Names and values.
+    Facts(Vec<(String, String)>),
+    Table(Table),
+    Bars(Bars),
+    Plot(Plot),
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Report {
+    pub blocks: Vec<Block>,
+    pub json: serde_json::Map<String, Value>,
+    pub warnings: Vec<String>,
+    /// The work is done, and the answer is bad news.
+    pub bad_news: bool,
+}
+
+/// A line of a rendered report, and whether it is a heading.
+pub type Line = (String, bool);
+
+impl Report {
+    pub fn heading(&mut self, text: impl Into<String>) {
+        self.blocks.push(Block::Heading(text.into()));
+    }
+
+    pub fn text(&mut self, text: impl Into<String>) {
+        self.blocks.push(Block::Text(text.into()));
+    }
+
+    pub fn fact(&mut self, name: &str, value: impl ToString) {
+        let fact = (name.to_owned(), value.to_string());
+        match self.blocks.last_mut() {
+            Some(Block::Facts(facts)) => facts.push(fact),
+            _ => self.blocks.push(Block::Facts(vec![fact])),
+        }
+    }
+
+    /// Adds a table under a heading, unless it has no rows.
+    pub fn table(&mut self, title: &str, table: Table) {
+        if !table.rows.is_empty() {
+            self.blocks.extend((!title.is_empty()).then(|| Block::Heading(title.to_owned())));
+            self.blocks.push(Block::Table(table));
+        }
+    }
+
+    pub fn bars(&mut self, title: &str, bars: Bars) {
+        if !bars.0.is_empty() {
+            self.blocks.extend([Block::Heading(title.to_owned()), Block::Bars(bars)]);
+        }
+    }
+
+    /// Adds the keys of a JSON object.
+    pub fn set(&mut self, object: Value) {
+        if let Value::Object(object) = object {
+            self.json.extend(object);
+        }
+    }
+
+    pub fn append(&mut self, other: Self) {
+        self.blocks.extend(other.blocks);
+        self.json.extend(other.json);
+        self.warnings.extend(other.warnings);
+        self.bad_news |= other.bad_news;
+    }
+
+    pub fn tables(&self) -> impl Iterator<Item = &Table> {
+        self.blocks.iter().filter_map(|block| if let Block::Table(table) = block { Some(table) } else { None })
+    }
+
+    /// Text and charts fit `width`. Tables take the width that they need.
+    pub fn lines(&self, width: usize) -> Vec<Line> {
+        let mut lines: Vec<Line> = Vec::new();
+        let mut after_heading = true;
+        for block in &self.blocks {
+            lines.extend((!after_heading).then(Line::default));
+            after_heading = matches!(block, Block::Heading(_));
+            let plain = match block {
+                Block::Heading(text) | Block::Text(text) => text.lines().flat_map(|line| wrap(line, width)).collect(),
+                Block::Facts(facts) => {
+                    let margin = facts.iter().map(|fact| fact.0.width()).max().unwrap_or(0) + 2;
+                    let fact = |(name, value): &(String, String)| {
+                        let names = [name.clone()].into_iter().chain(std::iter::repeat(String::new()));
+                        names
+                            .zip(wrap(value, width.saturating_sub(margin).max(12)))
+                            .map(|(name, line)| pad(&name, margin, false) + &line)
+                            .collect::<Vec<_>>()
+                    };
+                    facts.iter().flat_map(fact).collect()
+                }
+                Block::Table(table) => table.lines(),
+                Block::Bars(bars) => bars.lines(width),
+                Block::Plot(plot) => plot.lines(width, 14),
+            };
+            lines.extend(plain.into_iter().map(|line| (line, after_heading)));
+        }
+        lines
+    }
+}
+
+/// Breaks one line at spaces, keeping its indent. A word longer than `width` is broken too.
+pub fn wrap(text: &str, width: usize) -> Vec<String> {
+    let text = printable(text);
+    let indent = &text[..(text.len() - text.trim_start_matches(' ').len()).min(width / 2)];
+    let (mut lines, mut line) = (Vec::new(), indent.to_owned());
+    for word in text.trim_start_matches(' ').split_inclusive(' ') {
+        if line.len() > indent.len() && line.width() + word.trim_end().width() > width {
+            lines.push(std::mem::replace(&mut line, indent.to_owned()).trim_end().to_owned());
+        }
+        for c in word.chars() {
+            if c != ' ' && line.width() >= width.max(2) {
+                lines.push(std::mem::replace(&mut line, indent.to_owned()));
+            }
+            line.push(c);
+        }
+    }
+    lines.push(line.trim_end().to_owned());
+    lines
+}
+
+/// Whether the locale takes UTF-8.
+pub fn locale_is_utf8() -> bool {
+    let locale = ["LC_ALL", "LC_CTYPE", "LANG"]
+        .into_iter()
+        .filter_map(|name| std::env::var(name).ok())
+        .find(|value| !value.is_empty());
+    locale.is_some_and(|locale| locale.to_ascii_lowercase().replace('-', "").contains("utf8"))
+}
+
+/// The ASCII stand-in for a character that we draw with. Accented letters lose their accents, and the rest become `?`.
+pub fn to_ascii(c: char) -> char {
+    const PAIRS: [(&str, char); 30] = [
+        ("─━╌", '-'),
+        ("│┃", '|'),
+        ("┌┐└┘├┤┬┴┼╭╮╰╯┏┓┗┛", '+'),
+        ("█▉▊▋▌▇▆", '#'),
+        ("▍▎▏▅▄▃", '='),
+        ("▂▁░·", '.'),
+        ("…", '~'),
+        ("▸›→", '>'),
+        ("◂‹←", '<'),
+        ("▾↓", 'v'),
+        ("↑", '^'),
+        ("áàâãäåăą", 'a'),
+        ("çčć", 'c'),
+        ("éèêëěę", 'e'),
+        ("íìîïı", 'i'),
+        ("ñňń", 'n'),
+        ("óòôõöøő", 'o'),
+        ("úùûüůű", 'u'),
+        ("ýÿ", 'y'),
+        ("šśşșß", 's'),
+        ("žźż", 'z'),
+        ("ř", 'r'),
+        ("ł", 'l'),
+        ("ÁÀÂÃÄÅ", 'A'),
+        ("ÇČ", 'C'),
+        ("ÉÈ", 'E'),
+        ("ÓÖØ", 'O'),
+        ("ÚÜ", 'U'),
+        ("Š", 'S'),
+        ("Ž", 'Z'),
+    ];
+    if c.is_ascii() { c } else { PAIRS.iter().find(|pair| pair.0.contains(c)).map_or('?', |pair| pair.1) }
+}
+
+/// A whole number where the value is one, so that JSON says `5` and not `5.0`.
+fn number(value: f64) -> Value {
+    if value.fract() == 0.0 && value.abs() < 1e15 { (value as i64).into() } else { value.into() }
+}
+
+/// Builds a table's row from values of any types.
+macro_rules! row {
+    ($($cell:expr),* $(,)?) => { vec![$($cell.to_string()),*] };
+}
+pub(crate) use row;

@@ -1,0 +1,113 @@
+//! Rows and columns of text.
+
+use std::cmp::Ordering;
+
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+use crate::format::delimited::write_csv;
+use crate::format::values;
+use crate::text::printable;
+
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+pub struct Table {
+    pub columns: Vec<String>,
+    pub rows: Vec<Vec<String>>,
+}
+
+/// Cuts text to `width` cells, with an ellipsis if anything is lost.
+pub fn clip(text: &str, width: usize) -> String {
+    let text = printable(text);
+    if text.width() <= width {
+        return text.into_owned();
+    }
+    let mut used = 0;
+    let fits = |c: &char| {
+        used += c.width().unwrap_or(0);
+        used < width
+    };
+    text.chars().take_while(fits).chain((width > 0).then_some('…')).collect()
+}
+
+/// Clips or fills to exactly `width` cells.
+pub fn pad(text: &str, width: usize, to_right: bool) -> String {
+    let text = clip(text, width);
+    let gap = " ".repeat(width.saturating_sub(text.width()));
+    if to_right { gap + &text } else { text + &gap }
+}
+
+impl Table {
+    pub fn new(columns: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Self {
+        Self { columns: columns.iter().map(|&column| column.to_owned()).collect(), rows: rows.into_iter().collect() }
+    }
+
+    /// The number that a cell shows, as in `1,200`, `45%` or `2.5G`.
+    pub fn number(cell: &str) -> Option<f64> {
+        let bare = cell.trim_end_matches('%').replace(',', "");
+        bare.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == '+')
+            .then(|| bare.parse().ok().or_else(|| values::rate(&bare).ok()))
+            .flatten()
+    }
+
+    /// Numbers by value, and before text.
+    pub fn compare(a: &str, b: &str) -> Ordering {
+        match (Self::number(a), Self::number(b)) {
+            (Some(a), Some(b)) => a.total_cmp(&b),
+            (None, None) => a.to_lowercase().cmp(&b.to_lowercase()),
+            (a, b) => b.is_some().cmp(&a.is_some()),
+        }
+    }
+
+    /// Each column's width, and whether it holds numbers. A long table is judged by a sample.
+    pub fn layout(&self, sample: usize) -> Vec<(usize, bool)> {
+        let column = |(at, title): (usize, &String)| {
+            let cells = self.rows.iter().step_by(self.rows.len() / sample + 1).filter_map(|row| row.get(at));
+            let mut filled =
+                cells.clone().filter(|cell| !["", "-", "inf"].contains(&cell.as_str())).take(200).peekable();
+            (
+                cells.map(|cell| printable(cell).width()).fold(title.width(), usize::max),
+                filled.peek().is_some() && filled.all(|cell| Self::number(cell).is_some()),
+            )
+        };
+        self.columns.iter().enumerate().map(column).collect()
+    }
+
+    pub fn line(cells: &[String], layout: &[(usize, bool)]) -> String {
+        cells
+            .iter()
+            .zip(layout)
+            .map(|(cell, &(width, numeric))| pad(cell, width, numeric))
+            .collect::<Vec<_>>()
+            .join("  ")
+    }
+
+    pub fn lines(&self) -> Vec<String> {
+        let layout = self.layout(usize::MAX);
+        [&self.columns]
+            .into_iter()
+            .chain(&self.rows)
+            .map(|cells| Self::line(cells, &layout).trim_end().to_owned())
+            .collect()
+    }
+
+    /// Without the commas between thousands, so that a spreadsheet sees numbers.
+    pub fn csv(&self) -> String {
+        let plain = |cell: &String| {
+            if cell.bytes().all(|byte| byte.is_ascii_digit() || byte == b',') {
+                cell.replace(',', "")
+            } else {
+                cell.clone()
+            }
+        };
+        write_csv([&self.columns].into_iter().chain(&self.rows).map(|row| row.iter().map(plain)))
+    }
+
+    pub fn markdown(&self) -> String {
+        let line = |cells: &[String]| {
+            format!("| {} |\n", cells.iter().map(|cell| cell.replace('|', "\\|")).collect::<Vec<_>>().join(" | "))
+        };
+        [line(&self.columns), line(&vec!["---".to_owned(); self.columns.len()])]
+            .into_iter()
+            .chain(self.rows.iter().map(|row| line(row)))
+            .collect()
+    }
+}

@@ -1,0 +1,163 @@
+//! A network's counts and measures, and its routers and links as tables.
+
+use serde_json::json;
+
+use super::{Bars, Report, Table, number, row};
+use crate::format::feed::Counts;
+use crate::graph::Graph;
+use crate::graph::measures::Measures;
+use crate::model::{Direction, Document, Network, Rate, Role, Scenario};
+use crate::text::{count, grouped, join, rounded, some_of};
+
+/// `11 routers, 14 links`.
+pub fn size(network: &Network) -> String {
+    format!("{}, {}", count(network.routers().count(), "router"), count(network.links.len(), "link"))
+}
+
+pub fn info(document: &Document) -> Report {
+    let (network, mut report) = (&document.network, Report::default());
+    let (routers, borders, measures) = (network.routers().count(), network.borders(), Measures::of(network));
+    let or_none = |text: String| if text.is_empty() { "none".to_owned() } else { text };
+    report.heading(&network.name);
+    report
+        .blocks
+        .extend((!network.description.is_empty()).then(|| super::Block::Text(network.description.trim().to_owned())));
+    report.fact("routers", grouped(routers));
+    for (name, amount) in [
+        ("external nodes", network.routers.len() - routers),
+        ("ASes", network.systems().len().saturating_sub(1).min(1) * network.systems().len()),
+    ] {
+        (amount > 0).then(|| report.fact(name, grouped(amount)));
+    }
+    report.fact("links", grouped(network.links.len()));
+    let marked = network.routers.iter().any(|router| router.role == Role::Border);
+    report.fact(
+        "border routers",
+        if marked { some_of(network.names(&borders), 12) } else { "none marked, so all".to_owned() },
+    );
+    for (name, amount) in
+        [("BGP sessions", network.sessions.len()), ("LSPs", network.lsps.len()), ("demands", document.demands.len())]
+    {
+        (amount > 0).then(|| report.fact(name, grouped(amount)));
+    }
+    document.scenario.iter().for_each(|scenario| report.fact("scenario", scenario_size(scenario)));
+    let Measures { degree, diversity, .. } = measures;
+    report.fact("components", measures.components);
+    report.fact(
+        "degree",
+        format!(
+            "{} to {}, mean {}, variance {}",
+            degree.min,
+            degree.max,
+            rounded(degree.mean, 2),
+            rounded(degree.variance, 2)
+        ),
+    );
+    report.fact("diameter", format!("{}, or cost {}", count(measures.hop_diameter(), "hop"), measures.cost_diameter));
+    report.fact("mean distance", format!("{} hops", rounded(measures.mean_hops(), 2)));
+    report.fact(
+        "path diversity",
+        format!("{} to {} disjoint paths, mean {}", diversity.min, diversity.max, rounded(diversity.mean, 2)),
+    );
+    report.fact("edge connectivity", measures.edge_connectivity);
+    report.fact("bridges", or_none(some_of(measures.bridges.iter().map(|&link| network.link_name(link)), 6)));
+    report.fact("cut routers", or_none(some_of(network.names(&measures.cut_routers), 10)));
+    (!measures.sampled.is_empty()).then(|| report.fact("from a sample", join(&measures.sampled, ", ")));
+    report.bars("Pairs of routers by hops", Bars::histogram(&measures.hops, 12));
+    report.set(json!({
+        "name": network.name, "routers": routers, "external": network.routers.len() - routers, "links": network.links.len(),
+        "border": network.names(&borders).collect::<Vec<_>>(), "warnings": document.warnings,
+        "sessions": network.sessions.len(), "lsps": network.lsps.len(), "demands": document.demands.len(),
+        "components": measures.components, "degree": degree, "diameter": measures.hop_diameter(), "cost_diameter": number(measures.cost_diameter.value()),
+        "mean_hops": measures.mean_hops(), "hops_hist": measures.hops, "path_diversity": diversity, "edge_connectivity": measures.edge_connectivity,
+        "bridges": measures.bridges.iter().map(|&link| network.links[link].ends.map(|end| network.name_of(end))).collect::<Vec<_>>(),
+        "cut_routers": network.names(&measures.cut_routers).collect::<Vec<_>>(), "sampled": measures.sampled,
+    }));
+    report
+}
+
+pub fn scenario_size(scenario: &Scenario) -> String {
+    format!(
+        "{}, {}, {}",
+        count(scenario.feeds.len(), "feed"),
+        count(scenario.prefixes().len(), "prefix"),
+        count(scenario.stages.len(), "stage")
+    )
+}
+
+pub fn feed_counts(counts: Counts) -> Report {
+    let mut report = Report::default();
+    [("announced", counts.announced), ("withdrawn", counts.withdrawn), ("table entries", counts.table_entries)]
+        .into_iter()
+        .for_each(|(name, amount)| report.fact(name, grouped(amount)));
+    report.set(json!(counts));
+    report
+}
+
+/// A row for each node, in order.
+pub fn routers(network: &Network) -> Table {
+    let (graph, reflectors) =
+        (Graph::new(network, &vec![crate::model::Cost::ONE; network.arcs().len()], |_| true), network.reflectors());
+    let mut sessions = vec![0usize; network.routers.len()];
+    network.sessions.iter().flat_map(crate::model::Session::routers).for_each(|end| sessions[end] += 1);
+    let row = |id| {
+        let router: &crate::model::Router = &network.routers[id];
+        let roles =
+            [(true, router.role.word()), (reflectors[id], "reflector"), (router.ler, "LER"), (router.down, "down")];
+        let roles = join(roles.iter().filter(|role| role.0).map(|role| role.1), ", ");
+        row![
+            router.name,
+            router.address,
+            roles,
+            graph.edges(id).len(),
+            sessions[id],
+            network.asn_of(id),
+            router.pop.as_deref().unwrap_or("")
+        ]
+    };
+    Table::new(&["router", "address", "role", "links", "sessions", "AS", "PoP"], network.nodes().map(row))
+}
+
+/// A row for each link, in order. A setting that differs by direction shows as `out/back`.
+pub fn links(network: &Network) -> Table {
+    let row = |link: &crate::model::Link| {
+        let both = |show: fn(&Direction) -> String| match link.directions.each_ref().map(show) {
+            [out, back] if out == back => out,
+            [out, back] => format!("{out}/{back}"),
+        };
+        let (metric, capacity) = (
+            both(|way| way.metric.to_string()),
+            both(|way| way.capacity.map_or(String::new(), |capacity| Rate(capacity).to_string())),
+        );
+        let delay = both(|way| way.delay.map_or(String::new(), |delay| rounded(delay, 3)));
+        row![
+            network.name_of(link.ends[0]),
+            network.name_of(link.ends[1]),
+            metric,
+            capacity,
+            delay,
+            if link.down { "down" } else { "" }
+        ]
+    };
+    Table::new(&["a", "b", "metric", "capacity", "delay ms", "state"], network.links.iter().map(row))
+}
+
+/// A row for each feed, in order.
+pub fn feeds(network: &Network, scenario: &Scenario) -> Table {
+    let mut routes = vec![0usize; scenario.feeds.len()];
+    for update in scenario.stages.iter().flat_map(|stage| &stage.updates) {
+        if let crate::model::Source::Feed(feed) = update.source {
+            routes[feed] += 1;
+        }
+    }
+    let row = |(feed, routes): (&crate::model::Feed, usize)| {
+        row![
+            network.name_of(feed.router),
+            feed.asn,
+            feed.address,
+            feed.relation.map_or("", crate::model::Relation::word),
+            grouped(routes)
+        ]
+    };
+    Table::new(&["router", "AS", "address", "relation", "updates"], scenario.feeds.iter().zip(routes).map(row))
+}

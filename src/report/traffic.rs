@@ -1,0 +1,290 @@
+//! Loads, LSPs, demands and allocations.
+
+use serde_json::{Value, json};
+
+use super::{Bars, Report, Table, number, row};
+use crate::model::{ArcId, Demand, Lsp, Network, Rate};
+use crate::te::{FailureImpact, Flow, Routing};
+use crate::text::{count, grouped, join, percent, rounded};
+
+/// The arcs between routers, the busiest first.
+pub fn by_load(network: &Network, routing: &Routing) -> Vec<ArcId> {
+    let mut arcs: Vec<ArcId> = network.arcs().filter(|arc| network.is_internal(arc.link())).collect();
+    arcs.sort_by(|&a, &b| routing.utilisation(b).total_cmp(&routing.utilisation(a)));
+    arcs
+}
+
+pub fn links(network: &Network, routing: &Routing, arcs: &[ArcId]) -> Table {
+    let mut crossing = vec![0usize; routing.loads.len()];
+    network
+        .lsps
+        .iter()
+        .map(|lsp| &lsp.path)
+        .chain(routing.flows.iter().map(|flow| &flow.path))
+        .flatten()
+        .for_each(|&arc| crossing[arc] += 1);
+    let row = |&arc: &ArcId| {
+        let (way, metric) = (
+            network.direction(arc),
+            routing.metrics.as_ref().map_or(network.direction(arc).metric, |metrics| metrics[arc]),
+        );
+        let affinity = if way.affinity == 0 { String::new() } else { format!("{:#x}", way.affinity) };
+        row![
+            network.arc_name(arc),
+            percent(routing.utilisation(arc)),
+            Rate(routing.loads[arc]),
+            Rate(routing.capacities[arc]),
+            crossing[arc],
+            metric,
+            way.weight.unwrap_or(metric),
+            affinity
+        ]
+    };
+    Table::new(&["link", "used", "load", "capacity", "LSPs", "metric", "weight", "affinity"], arcs.iter().map(row))
+}
+
+/// A row for each router, in order.
+pub fn routers(network: &Network, routing: &Routing) -> Table {
+    let (mut sent, mut lsps) = (vec![0.0; network.routers.len()], vec![[0usize; 3]; network.routers.len()]);
+    network.arcs().for_each(|arc| sent[network.tail(arc)] += routing.loads[arc]);
+    for path in network.lsps.iter().map(|lsp| &lsp.path).chain(routing.flows.iter().map(|flow| &flow.path)) {
+        network
+            .routers_on(path)
+            .into_iter()
+            .enumerate()
+            .for_each(|(at, router)| lsps[router][usize::from(at > 0) + usize::from(at == path.len())] += 1);
+    }
+    let lers = network.lers();
+    let row = |router| {
+        row![
+            network.name_of(router),
+            if lers.binary_search(&router).is_ok() { "LER" } else { "LSR" },
+            Rate(sent[router]),
+            lsps[router][0],
+            lsps[router][1],
+            lsps[router][2]
+        ]
+    };
+    Table::new(&["router", "kind", "sends", "LSPs from", "through", "to"], network.routers().map(row))
+}
+
+/// The saved LSPs, then those that a result proposes.
+pub fn lsps<'a>(
+    network: &Network,
+    saved: impl IntoIterator<Item = &'a Lsp>,
+    proposed: impl IntoIterator<Item = &'a Flow>,
+) -> Table {
+    let saved = saved.into_iter().map(|lsp| (lsp.name.as_str(), lsp.bandwidth, &lsp.path));
+    let all = saved.chain(proposed.into_iter().map(|flow| ("proposed", flow.bandwidth, &flow.path)));
+    Table::new(
+        &["LSP", "bandwidth", "hops", "path"],
+        all.map(|(name, bandwidth, path)| row![name, Rate(bandwidth), path.len(), network.path_name(path)]),
+    )
+}
+
+/// A row for each demand, in order, with what became of it.
+pub fn demands(network: &Network, demands: &[Demand], routing: Option<&Routing>) -> Table {
+    let mut outcomes = vec![(String::new(), String::new()); demands.len()];
+    if let Some(routing) = routing {
+        let mut parts: Vec<Vec<&Flow>> = vec![Vec::new(); demands.len()];
+        routing.flows.iter().for_each(|flow| parts[flow.demand].push(flow));
+        for (at, (outcome, parts)) in outcomes.iter_mut().zip(parts).enumerate() {
+            let share = routing.shares.get(at);
+            let split = (parts.len() > 1)
+                .then(|| format!("split {}", join(parts.iter().map(|flow| Rate(flow.bandwidth)), " + ")));
+            let held = share.map(|share| {
+                share.bottleneck.map_or("at its bound".to_owned(), |arc| format!("held by {}", network.arc_name(arc)))
+            });
+            *outcome = (
+                Rate(share.map_or(demands[at].rate, |share| share.rate)).to_string(),
+                join(held.into_iter().chain(split), "; "),
+            );
+        }
+        routing
+            .rejected
+            .iter()
+            .for_each(|(at, reason)| outcomes[*at] = ("0".to_owned(), format!("rejected: {reason}")));
+    }
+    let row = |(demand, (got, note)): (&Demand, (String, String))| {
+        let bounds = if demand.least > 0.0 || demand.most.is_some() {
+            format!("{} to {}", Rate(demand.least), Rate(demand.upper_bound()))
+        } else {
+            String::new()
+        };
+        row![
+            network.name_of(demand.from),
+            network.name_of(demand.to),
+            Rate(demand.rate),
+            got,
+            rounded(demand.weight, 3),
+            bounds,
+            note
+        ]
+    };
+    Table::new(&["from", "to", "rate", "gets", "weight", "bounds", "note"], demands.iter().zip(outcomes).map(row))
+}
+
+fn carried(demands: &[Demand], routing: &Routing) -> f64 {
+    if routing.shares.is_empty() {
+        demands.iter().map(|demand| demand.rate).sum::<f64>()
+            - routing.rejected.iter().map(|rejected| demands[rejected.0].rate).sum::<f64>()
+    } else {
+        routing.shares.iter().map(|share| share.rate).sum()
+    }
+}
+
+/// The result's headline figures, in one line.
+pub fn headline(routing: &Routing) -> String {
+    let rejected = if routing.rejected.is_empty() {
+        String::new()
+    } else {
+        format!(", {} rejected", grouped(routing.rejected.len()))
+    };
+    format!("busiest link {}{rejected}", percent(routing.max_utilisation()))
+}
+
+/// Tables are cut to `most` rows.
+pub fn routed(network: &Network, algorithm: &str, all: &[Demand], routing: &Routing, most: usize) -> Report {
+    let (arcs, mut report) =
+        (by_load(network, routing), Report { warnings: routing.notes.clone(), ..Report::default() });
+    report.heading(format!("{algorithm} on {}", network.name));
+    report.fact(
+        "max utilization",
+        percent(routing.max_utilisation())
+            + &arcs.first().map_or(String::new(), |&arc| format!(", on {}", network.arc_name(arc))),
+    );
+    report.fact(
+        "demands",
+        format!("{}, asking for {}", grouped(all.len()), Rate(all.iter().map(|demand| demand.rate).sum())),
+    );
+    report.fact("carried", Rate(carried(all, routing)));
+    (!routing.flows.is_empty()).then(|| report.fact("LSPs", grouped(routing.flows.len())));
+    report.fact("rejected", grouped(routing.rejected.len()));
+    let title = |what: &str, rows: usize| {
+        if rows > most {
+            format!("{what}: the first {most} of {} (--all shows all)", grouped(rows))
+        } else {
+            what.to_owned()
+        }
+    };
+    report
+        .table(&title("Links, the busiest first", arcs.len()), links(network, routing, &arcs[..arcs.len().min(most)]));
+    report.table(
+        &title("LSPs", network.lsps.len() + routing.flows.len()),
+        lsps(
+            network,
+            network.lsps.iter().take(most),
+            routing.flows.iter().take(most.saturating_sub(network.lsps.len())),
+        ),
+    );
+    if !routing.shares.is_empty() {
+        let mut table = demands(network, all, Some(routing));
+        table.rows.truncate(most);
+        report.table(&title("Shares", all.len()), table);
+    }
+    let rejected = routing
+        .rejected
+        .iter()
+        .take(most)
+        .map(|(at, reason)| row![all[*at].name(network), Rate(all[*at].rate), reason]);
+    report.table(&title("Rejected", routing.rejected.len()), Table::new(&["demand", "rate", "why"], rejected));
+    report.set(json!({ "algorithm": algorithm, "max_utilization": routing.max_utilisation(), "unit": "Mbit/s" }));
+    report
+}
+
+pub fn routed_json(network: &Network, all: &[Demand], routing: &Routing) -> Value {
+    let name = |router| network.name_of(router);
+    let lsp = |bandwidth: f64, path: &[ArcId]| {
+        let routers = network.routers_on(path);
+        json!({ "from": name(routers[0]), "to": name(routers[path.len()]), "bandwidth": number(bandwidth), "path": network.names(&routers).collect::<Vec<_>>() })
+    };
+    let rejected = routing.rejected.iter().map(|(at, reason)| json!({ "from": name(all[*at].from), "to": name(all[*at].to), "bandwidth": number(all[*at].rate), "reason": reason }));
+    let shares = all.iter().zip(&routing.shares).map(|(demand, share)| {
+        json!({ "from": name(demand.from), "to": name(demand.to), "bandwidth": number(share.rate), "bottleneck": share.bottleneck.map(|arc| [name(network.tail(arc)), name(network.head(arc))]) })
+    });
+    let links = network.arcs().filter(|arc| network.is_internal(arc.link())).map(|arc| {
+        let metric = routing.metrics.as_ref().map_or(network.direction(arc).metric, |metrics| metrics[arc]);
+        json!({ "from": name(network.tail(arc)), "to": name(network.head(arc)), "load": number(routing.loads[arc]), "capacity": number(routing.capacities[arc]), "utilization": routing.utilisation(arc), "metric": number(metric.value()) })
+    });
+    json!({
+        "lsps": routing.flows.iter().map(|flow| lsp(flow.bandwidth, &flow.path)).collect::<Value>(), "rejected": rejected.collect::<Value>(), "shares": shares.collect::<Value>(),
+        "saved_lsps": network.lsps.iter().map(|saved| lsp(saved.bandwidth, &saved.path)).collect::<Value>(), "links": links.collect::<Value>(),
+    })
+}
+
+pub fn failure_table(network: &Network, impacts: &[FailureImpact]) -> Table {
+    let row = |impact: &FailureImpact| {
+        row![
+            impact.failure.name(network),
+            percent(impact.max_utilisation),
+            impact.busiest.map_or(String::new(), |arc| network.arc_name(arc)),
+            Rate(impact.lost)
+        ]
+    };
+    Table::new(&["failure", "busiest", "on", "cut off"], impacts.iter().map(row))
+}
+
+pub fn failures(network: &Network, impacts: &[FailureImpact], most: usize) -> Report {
+    let mut report = Report::default();
+    report.table(
+        &format!("The worst of {}, after the IGP has rerouted", count(impacts.len(), "single failure")),
+        failure_table(network, &impacts[..impacts.len().min(most)]),
+    );
+    let impact = |impact: &FailureImpact| json!({ "failure": impact.failure.name(network), "max_utilization": impact.max_utilisation, "lost": number(impact.lost) });
+    report.set(json!({ "failures": impacts.iter().map(impact).collect::<Value>() }));
+    report
+}
+
+/// Several results side by side, with each demand's share under each fair allocation.
+pub fn comparison(network: &Network, all: &[Demand], results: &[(&str, Routing)], most: usize) -> Report {
+    let mut report = Report::default();
+    let row = |(name, routing): &(&str, Routing)| {
+        let least = routing
+            .shares
+            .iter()
+            .map(|share| share.rate)
+            .reduce(f64::min)
+            .map_or(String::new(), |rate| Rate(rate).to_string());
+        row![
+            name,
+            percent(routing.max_utilisation()),
+            Rate(carried(all, routing)),
+            least,
+            routing.flows.len(),
+            routing.rejected.len()
+        ]
+    };
+    report.table(
+        &format!("Traffic algorithms on {}", network.name),
+        Table::new(&["algorithm", "busiest", "carried", "least share", "LSPs", "rejected"], results.iter().map(row)),
+    );
+    report.bars(
+        "Traffic carried",
+        Bars(
+            results
+                .iter()
+                .map(|(name, routing)| {
+                    ((*name).to_owned(), carried(all, routing), Rate(carried(all, routing)).to_string())
+                })
+                .collect(),
+        ),
+    );
+    let fair: Vec<_> = results.iter().filter(|result| !result.1.shares.is_empty()).collect();
+    let columns: Vec<&str> = ["demand", "rate"].into_iter().chain(fair.iter().map(|result| result.0)).collect();
+    let shares = all.iter().enumerate().take(if fair.is_empty() { 0 } else { most });
+    report.table(
+        "Shares",
+        Table::new(
+            &columns,
+            shares.map(|(at, demand)| {
+                row![demand.name(network), Rate(demand.rate)]
+                    .into_iter()
+                    .chain(fair.iter().map(|result| Rate(result.1.shares[at].rate).to_string()))
+                    .collect()
+            }),
+        ),
+    );
+    let entry = |(name, routing): &(&str, Routing)| json!({ "algorithm": name, "max_utilization": routing.max_utilisation(), "carried": carried(all, routing), "rejected": routing.rejected.len(), "shares": routing.shares.iter().map(|share| share.rate).collect::<Vec<_>>() });
+    report.set(json!({ "algorithms": results.iter().map(entry).collect::<Value>() }));
+    report
+}

@@ -1,0 +1,208 @@
+//! Running one algorithm on one input, and measuring the result.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::Row;
+use crate::bgp::{self, Simulation, Timeline};
+use crate::catalog::{self, Algorithm};
+use crate::control::{Control, Values};
+use crate::error::{Result, bad};
+use crate::format::{self, Format, output};
+use crate::graph::Failures;
+use crate::igp::Recording;
+use crate::model::{Document, Protocol};
+use crate::placement::{Design, hop_cost};
+use crate::text::{keywords, rounded};
+use crate::{report, te, verify};
+
+keywords! {
+    /// A file that can be kept from each run.
+    pub enum Keep {
+        Design = "design",
+        Cbgp = "cbgp",
+        Tables = "tables",
+        Trace = "trace",
+    }
+}
+
+impl Keep {
+    pub fn file_name(self) -> &'static str {
+        ["design.toml", "script.cli", "tables.bgp", "trace.msg"][self as usize]
+    }
+}
+
+/// What to do with a design once it is placed.
+#[derive(Debug, Clone, Default)]
+pub struct Steps {
+    pub simulate: bool,
+    pub verify: Option<Failures>,
+    pub keep: BTreeSet<Keep>,
+}
+
+pub struct Measurer<'a> {
+    pub steps: &'a Steps,
+    pub seed: u64,
+    /// Where kept files go.
+    pub folder: &'a Path,
+    pub control: &'a Control,
+    pub row: Row,
+}
+
+impl Measurer<'_> {
+    fn put(&mut self, column: &str, value: impl ToString) {
+        self.row.insert(column.to_owned(), value.to_string());
+    }
+
+    /// Fills the row, with `status` and `seconds`. A failure is a status. Returns a placement's design.
+    pub fn measure(&mut self, document: Result<&Document>, algorithm: Algorithm, values: &Values) -> Option<Design> {
+        let began = std::time::Instant::now();
+        let outcome = crate::control::contain_panic(|| self.attempt(document?, algorithm, values));
+        self.put(
+            "status",
+            if outcome.is_err() {
+                "failed"
+            } else if self.control.should_stop() {
+                "time-limit"
+            } else {
+                "ok"
+            },
+        );
+        self.put("seconds", format!("{:.4}", began.elapsed().as_secs_f64()));
+        outcome.map_err(|error| self.put("error", error.to_string().replace("\n  ", "; "))).ok().flatten()
+    }
+
+    fn attempt(&mut self, document: &Document, algorithm: Algorithm, values: &Values) -> Result<Option<Design>> {
+        let network = &document.network;
+        self.put("routers", network.routers().count());
+        self.put("links", network.links.len());
+        match algorithm {
+            Algorithm::Placement(placer) => {
+                let design = catalog::place(placer, network, values, self.control)?;
+                return self.design(document, &design).map(|()| Some(design));
+            }
+            Algorithm::Traffic(engineer) => {
+                let gravity = document.demands.is_empty().then(|| te::default_demands(network, self.seed));
+                let routing =
+                    te::run(engineer, network, gravity.as_ref().unwrap_or(&document.demands), values, self.control)?;
+                self.put("max_utilization", rounded(routing.max_utilisation(), 6));
+                self.put("lsps", routing.flows.len());
+                self.put("rejected", routing.rejected.len());
+                if self.steps.keep.contains(&Keep::Design) {
+                    let mut committed = document.clone();
+                    routing.commit(&mut committed.network);
+                    self.keep(Keep::Design, || Ok(format::render(&committed, Format::Toml)?.0))?;
+                }
+            }
+            Algorithm::Protocol(Protocol::Bgp) => self.simulate(catalog::bgp_simulation(document, values)?)?,
+            Algorithm::Protocol(protocol) => {
+                let scenario = document.scenario.clone().unwrap_or_default();
+                let recording = Recording::new(
+                    network,
+                    scenario.clone(),
+                    catalog::igp_options(protocol, &scenario, values)?,
+                    self.control,
+                )?;
+                self.put("updates", recording.total(|stage| stage.messages));
+                self.put("bytes", recording.total(|stage| stage.bytes));
+                self.put("converged", recording.converged);
+            }
+            Algorithm::Generator(generator) => {
+                return Err(bad!("`{}` makes inputs, and cannot be measured", generator.name));
+            }
+        }
+        Ok(None)
+    }
+
+    fn design(&mut self, document: &Document, design: &Design) -> Result<()> {
+        let network = &document.network;
+        self.put("sessions", design.sessions.len());
+        self.put("largest_degree", report::design::largest_degree(network, &design.sessions));
+        self.put("hop_cost", hop_cost(network, &design.sessions));
+        design.lower_bound.into_iter().for_each(|bound| self.put("lower_bound", bound));
+        if let Some((_, separator)) = design.separators.first() {
+            self.put("separator_size", separator.routers.len());
+            self.put("separator_parts", separator.parts.len());
+            self.put("separator_imbalance", rounded(separator.imbalance(), 4));
+        }
+        if !self.steps.simulate && self.steps.verify.is_none() && self.steps.keep.is_empty() {
+            return Ok(());
+        }
+        let designed = Document { network: network.with_design(&design.sessions), original: None, ..document.clone() };
+        self.keep(Keep::Design, || Ok(format::render(&designed, Format::Toml)?.0))?;
+        if self.steps.simulate || self.steps.keep.iter().any(|&keep| keep != Keep::Design) {
+            let mut values = catalog::protocol_values(Protocol::Bgp, designed.scenario.as_deref());
+            values.set("seed", &self.seed.to_string())?;
+            self.simulate(catalog::bgp_simulation(&designed, &values)?)?;
+        }
+        if let Some(failures) = self.steps.verify {
+            let options =
+                verify::Options { failures, seed: self.seed, verdict_only: true, ..verify::Options::default() };
+            self.put("verdict", verify::verify(&designed.network, options, self.control)?.verdict);
+        }
+        Ok(())
+    }
+
+    fn simulate(&mut self, simulation: Simulation) -> Result<()> {
+        let timeline = Timeline::new(simulation, self.control)?;
+        let (simulation, outcome) = (&timeline.simulation, &timeline.outcome);
+        self.put("updates", outcome.updates);
+        self.put("converged", outcome.converged());
+        for (table, spread) in
+            ["rib_in", "loc_rib", "rib_out"].into_iter().zip(report::bgp::table_sizes(simulation, outcome))
+        {
+            for (name, value) in
+                [("mean", spread.mean), ("variance", spread.variance), ("min", spread.min), ("max", spread.max)]
+            {
+                self.put(&format!("{table}_{name}"), rounded(value, 4));
+            }
+        }
+        self.keep(Keep::Cbgp, || {
+            format::cbgp::write(simulation.network(), Some(&simulation.scenario), &mut Vec::new())
+        })?;
+        self.keep(Keep::Tables, || bgp::cbgp::dump_tables(simulation, self.control))?;
+        self.keep(Keep::Trace, || {
+            let mut text = Vec::new();
+            bgp::cbgp::write_trace(&timeline, &mut text).map_err(crate::Error::system)?;
+            Ok(String::from_utf8_lossy(&text).into_owned())
+        })
+    }
+
+    fn keep(&self, what: Keep, text: impl FnOnce() -> Result<String>) -> Result<()> {
+        if !self.steps.keep.contains(&what) {
+            return Ok(());
+        }
+        output::create_folder(self.folder)?;
+        output::write(&self.folder.join(what.file_name()), &text()?)
+    }
+}
+
+/// Places, simulates and verifies with each algorithm in turn, as the thesis's chapter 5 does.
+pub fn compare(
+    document: &Document,
+    settings: &[(Algorithm, Values)],
+    seed: u64,
+    time_limit: std::time::Duration,
+    control: &Control,
+) -> Vec<(Row, Option<Design>)> {
+    let steps = Steps { simulate: true, verify: Some(Failures::None), keep: BTreeSet::new() };
+    control.begin("comparing", settings.len());
+    let measure = |(algorithm, values): &(Algorithm, Values)| {
+        control.set_status(algorithm.name());
+        let row = Row::from(
+            [("algorithm", algorithm.name().to_owned()), ("parameters", values.changed().join(" "))]
+                .map(|(name, value)| (name.to_owned(), value)),
+        );
+        let mut measurer = Measurer {
+            steps: &steps,
+            seed,
+            folder: Path::new(""),
+            control: &control.quiet().with_time_limit(time_limit),
+            row,
+        };
+        let design = measurer.measure(Ok(document), *algorithm, values);
+        control.advance(1);
+        (measurer.row, design)
+    };
+    settings.iter().take_while(|_| !control.is_cancelled()).map(measure).collect()
+}
