@@ -32,7 +32,7 @@ mod te;
 #[cfg(test)]
 mod testing;
 mod text;
-//mod tui;
+mod tui;
 mod verify;
 
 pub use api::{Answer, Settings, inflation, place, placer, route_traffic, simulate, verify};

@@ -21,11 +21,11 @@ mod tables;
 mod tests;
 mod timeline;
 
-pub use batch::{Anomaly, Oscillation, Outcome};
-pub use explain::{Explanation, Stop};
+pub use batch::{Oscillation, Outcome};
+pub use explain::Stop;
 pub use fabric::{Context, Epoch, Fabric};
-pub use forwarding::{Fate, Forwarding, Hop, Trace};
+pub use forwarding::{Fate, Forwarding, Hop};
 pub use run::{Ending, Run};
 pub use simulation::{Simulation, State};
 pub use tables::{Entry, Event as Delivery, Status};
-pub use timeline::{Cursor, Timeline, Watch};
+pub use timeline::{Timeline, Watch};

@@ -2,26 +2,18 @@
 
 use super::Context;
 use super::args::Inflation;
-use crate::error::{Error, Result, bad};
+use crate::error::{Error, Result};
 use crate::format::{self, values};
 use crate::interdomain::{self, Change};
-use crate::model::{AsGraph, Asn};
+use crate::model::AsGraph;
 use crate::report::{self, Report};
-
-fn pair(text: &str) -> Result<(Asn, Asn)> {
-    let (a, b) = text.split_once(',').ok_or_else(|| bad!("`{text}` should be two ASes, as 174,3356"))?;
-    Ok((values::asn(a)?, values::asn(b)?))
-}
 
 impl Context<'_> {
     pub(super) fn inflation(&mut self, args: &Inflation) -> Result<Report> {
         let (engine, mut report) = (args.engine.parse()?, Report::default());
-        let links = args.remove_link.iter().map(|text| pair(text).map(|(a, b)| Change::RemoveLink(a, b)));
-        let peerings = args.add_peering.iter().map(|text| pair(text).map(|(a, b)| Change::AddPeering(a, b)));
-        let changes = links
-            .chain(peerings)
-            .chain(args.remove_as.iter().map(|text| values::asn(text).map(Change::RemoveAs)))
-            .collect::<Result<Vec<_>>>()?;
+        let given = Change::KINDS.into_iter().zip([&args.remove_link, &args.remove_as, &args.add_peering]);
+        let changes = given.flat_map(|(kind, texts)| texts.iter().map(move |text| Change::parse(kind, text)));
+        let changes = changes.collect::<Result<Vec<_>>>()?;
         self.inputs.push(args.file.clone());
         let as_json = |path: &std::path::PathBuf| {
             let extension = path.extension().unwrap_or_default().to_string_lossy();
@@ -37,7 +29,7 @@ impl Context<'_> {
         if let Some(asn) = &args.asn {
             report.append(report::internet::profile(graph, graph.find(values::asn(asn)?)?));
         }
-        if let Some((from, to)) = args.pair.as_deref().map(pair).transpose()? {
+        if let Some((from, to)) = args.pair.as_deref().map(values::asn_pair).transpose()? {
             report.append(report::internet::pair(graph, graph.find(from)?, graph.find(to)?));
         }
         if !report.blocks.is_empty() && args.output.is_none() {

@@ -17,7 +17,7 @@ use std::time::Duration;
 
 pub use args::{Cli, Command, Explorer};
 use clap::CommandFactory;
-pub use console::{fail, print};
+pub use console::{fail, print, show};
 
 use self::args::{Common, Destination, Topology};
 use crate::control::{Control, Values};

@@ -69,10 +69,6 @@ impl Value<'_> {
         matches!(self.content, Content::Table(_))
     }
 
-    pub fn is_list(&self) -> bool {
-        matches!(self.content, Content::List(_))
-    }
-
     pub fn text(&self) -> Result<&str> {
         match &self.content {
             Content::Scalar(text) => Ok(text),

@@ -142,6 +142,12 @@ pub fn prefix(text: &str) -> Result<Prefix> {
     parse().map(|prefix| prefix.trunc()).ok_or_else(|| bad!("`{}` is not a prefix", excerpt(text)))
 }
 
+/// Two AS numbers with a comma between.
+pub fn asn_pair(text: &str) -> Result<(Asn, Asn)> {
+    let (a, b) = text.split_once(',').ok_or_else(|| bad!("`{}` should be two ASes, as 174,3356", excerpt(text)))?;
+    Ok((asn(a)?, asn(b)?))
+}
+
 /// `64500`, `AS64500`, or the dotted `1.10`.
 pub fn asn(text: &str) -> Result<Asn> {
     text.parse().or_else(|_| {

@@ -230,7 +230,9 @@ pub fn parse(text: &str) -> Result<Element> {
             Event::Comment(text) => current.nodes.push(Node::Comment(text.xml10_content().into_owned())),
             Event::Eof if parents.is_empty() => break,
             Event::Eof => {
-                return Err(bad!("the file ends inside <{}>, which line {} opened", current.name, current.line).at(line));
+                return Err(
+                    bad!("the file ends inside <{}>, which line {} opened", current.name, current.line).at(line)
+                );
             }
             _ => {}
         }

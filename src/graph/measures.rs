@@ -1,7 +1,6 @@
 //! Measures that characterise a topology.
 
 use petgraph::graph::{NodeIndex, UnGraph};
-use petgraph::visit::EdgeRef;
 use rand::seq::IndexedRandom;
 use rayon::prelude::*;
 

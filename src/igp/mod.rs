@@ -8,6 +8,5 @@ mod recording;
 mod tests;
 mod wires;
 
-pub use link_state::Lsa;
 pub use machine::{Happening, Machine, Route};
 pub use recording::{Episode, EpisodeKind, Player, Recording};

@@ -158,10 +158,30 @@ impl Player {
         if let Some(known) = known.filter(|known| self.machine.step > step || known.step > self.machine.step) {
             self.machine = known.clone();
         }
+        self.machine.watching = self.machine.step + 1 >= step;
         while self.machine.step < step && self.machine.advance() {
             if self.machine.step + LEAD == step {
                 self.landmark = self.machine.clone();
             }
+            self.machine.watching = self.machine.step + 1 >= step;
         }
+    }
+
+    /// The destinations whose routes the last step changed at a router.
+    pub fn changed_at(&self, router: RouterId) -> impl Iterator<Item = RouterId> {
+        self.machine.changes.iter().filter(move |change| change.0 == router).map(|change| change.1)
+    }
+
+    /// The next step that changes the route of some router to some destination that are `watched`.
+    pub fn next_change(self, control: &Control, watched: impl Fn(RouterId, RouterId) -> bool) -> Result<Option<u64>> {
+        let mut machine = self.machine;
+        machine.watching = true;
+        while machine.step < self.recording.end.step && machine.advance() {
+            control.check()?;
+            if machine.changes.iter().any(|&(router, destination)| watched(router, destination)) {
+                return Ok(Some(machine.step));
+            }
+        }
+        Ok(None)
     }
 }

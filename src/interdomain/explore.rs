@@ -132,6 +132,19 @@ pub enum Change {
     AddPeering(Asn, Asn),
 }
 
+impl Change {
+    pub const KINDS: [&str; 3] = ["remove-link", "remove-as", "add-peering"];
+
+    pub fn parse(kind: &str, text: &str) -> Result<Self> {
+        use crate::format::values::{asn, asn_pair};
+        match crate::text::choose(kind, &Self::KINDS)? {
+            0 => asn_pair(text).map(|(a, b)| Self::RemoveLink(a, b)),
+            1 => asn(text).map(Self::RemoveAs),
+            _ => asn_pair(text).map(|(a, b)| Self::AddPeering(a, b)),
+        }
+    }
+}
+
 impl std::fmt::Display for Change {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {

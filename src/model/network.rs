@@ -162,10 +162,6 @@ impl Link {
         Self { ends: [a, b], directions: [direction, back], down: false, igp: None }
     }
 
-    pub fn joins(&self, a: RouterId, b: RouterId) -> bool {
-        self.ends == [a, b] || self.ends == [b, a]
-    }
-
     pub fn is_symmetric(&self) -> bool {
         self.directions[0].mirrored() == self.directions[1].mirrored()
     }

@@ -153,11 +153,11 @@ pub fn locale_is_utf8() -> bool {
 /// The ASCII stand-in for a character that we draw with. Accented letters lose their accents, and the rest become `?`.
 pub fn to_ascii(c: char) -> char {
     const PAIRS: [(&str, char); 30] = [
-        ("─━╌", '-'),
+        ("─╌┄", '-'),
         ("│┃", '|'),
         ("┌┐└┘├┤┬┴┼╭╮╰╯┏┓┗┛", '+'),
         ("█▉▊▋▌▇▆", '#'),
-        ("▍▎▏▅▄▃", '='),
+        ("▍▎▏▅▄▃━", '='),
         ("▂▁░·", '.'),
         ("…", '~'),
         ("▸›→", '>'),

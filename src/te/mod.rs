@@ -15,7 +15,7 @@ mod weights;
 pub use cspf::{Cspf, Request};
 pub use ecmp::{Ecmp, FailureImpact, worst_failures};
 pub use fair::Fair;
-pub use ledger::{DEFAULT_CAPACITY, Ledger};
+pub use ledger::Ledger;
 pub use mira::Mira;
 pub use optimal_flow::OptimalFlow;
 pub use weights::IgpWeights;

@@ -13,7 +13,7 @@ pub mod wiring;
 
 use std::sync::Arc;
 
-pub use advice::{Advice, Condition};
+pub use advice::Advice;
 use rayon::prelude::*;
 
 use self::ranks::Ranks;

@@ -7,7 +7,7 @@ mod stages;
 
 use std::path::PathBuf;
 
-pub use observe::{Choice, Observation};
+pub use observe::Observation;
 
 use self::sandbox::Sandbox;
 use crate::bgp::{Simulation, Timeline};

@@ -1,0 +1,168 @@
+//! Adding, changing and moving routers.
+
+use std::sync::Arc;
+
+use super::{shown, text};
+use crate::control::{Kind, Parameter, Values};
+use crate::error::{Result, bad};
+use crate::format::values;
+use crate::graph::layout::{self, Plane};
+use crate::model::{self, Document, Link, Multipath, Names, Network, Position, Projection, Role, Router, RouterId};
+use crate::text::join;
+use crate::tui::action::Action;
+use crate::tui::app::{App, Mode, Pane};
+use crate::tui::map::direction;
+use crate::tui::widget::form::Form;
+
+const FIELDS: [Parameter; 12] = [
+    text("name", "The router's name."),
+    Parameter::choice("role", Role::WORDS, "Routes enter at border routers; external ones belong to other networks."),
+    text("address", "Its router id. Left empty, one is chosen."),
+    text("as", "Its AS number, if that is not the network's."),
+    text("pop", "Its point of presence."),
+    text("networks", "The prefixes that it originates, with spaces between."),
+    text("cluster-id", "For reflectors that share a cluster."),
+    Parameter::flag("ler", false, "Whether LSPs start and end here."),
+    Parameter::flag("down", false, "Whether it has failed."),
+    Parameter::choice("mode", model::Mode::WORDS, "Its multipath mode."),
+    Parameter::integer("max-paths", 1, 255, "4", "The most paths that it uses or advertises, in a multipath mode."),
+    Parameter::integer("slack", 0, 255, "1", "How many ASes longer than the shortest a path may be."),
+];
+const LINK_TO: Parameter = Parameter::new("link-to", Kind::Router, "", "A router to link it to, with a metric of 1.");
+
+fn apply(network: &mut Network, id: RouterId, values: &Values) -> Result<()> {
+    let (name, address) = (values.text("name"), values.optional("address", values::ipv4)?);
+    let others = || network.nodes().filter(|&other| other != id).map(|other| &network.routers[other]);
+    if name.is_empty() || others().any(|other| other.name == name) {
+        return Err(bad!("name: each router needs a name of its own"));
+    }
+    if let Some(other) = others().find(|other| Some(other.address) == address) {
+        return Err(bad!("address: {} has this one", other.name));
+    }
+    let router = &mut network.routers[id];
+    *router = Router {
+        name: name.to_owned(),
+        role: values.get("role")?,
+        address: address.unwrap_or(std::net::Ipv4Addr::UNSPECIFIED),
+        asn: values.optional("as", values::asn)?,
+        pop: values.optional("pop", |pop| Ok(pop.to_owned()))?,
+        networks: values.text("networks").split_whitespace().map(values::prefix).collect::<Result<_>>()?,
+        cluster_id: values.optional("cluster-id", values::ipv4)?,
+        ler: values.get("ler")?,
+        down: values.get("down")?,
+        multipath: Multipath {
+            mode: values.get("mode")?,
+            max_paths: values.get("max-paths")?,
+            slack: values.get("slack")?,
+        },
+        ..router.clone()
+    };
+    network.number_routers();
+    network.sessions.iter().try_for_each(|session| network.check_session(session))
+}
+
+/// Puts a router at a place on the map. A network that was laid out for want of coordinates gets them now.
+fn place(network: &mut Network, places: &[Position], router: RouterId, at: Position) {
+    if !layout::has_coordinates(network) {
+        network.projection = Projection::Plane;
+        network.routers.iter_mut().zip(places).for_each(|(router, &place)| router.position = Some(place));
+    }
+    let Position { x, y } = Plane::of(network).unproject(at);
+    let y = if network.projection == Projection::Geographic { y.clamp(-90.0, 90.0) } else { y };
+    let [x, y] = [x, y].map(|value| (value * 1e4).round() / 1e4);
+    network.routers[router].position = Some(Position { x, y });
+}
+
+/// The emptiest of eight places around `near`.
+fn free_place(places: &[Position], near: Position) -> Position {
+    let [low, high] = layout::bounds(places.iter().copied().chain([near]));
+    let radius = if low == high { 2.0 } else { low.distance(high) / (places.len() as f64 - 1.0).max(1.0).powf(0.7) };
+    let around = [0.0, 2.0, 4.0, 6.0, 1.0, 3.0, 5.0, 7.0].map(|eighth: f64| {
+        let (sine, cosine) = (eighth * std::f64::consts::FRAC_PI_4).sin_cos();
+        Position { x: near.x + radius * cosine, y: near.y - radius * sine }
+    });
+    let crowding = |at: &Position| places.iter().filter(|place| place.distance(*at) < radius * 0.9).count();
+    around.into_iter().min_by_key(crowding).unwrap_or(near)
+}
+
+impl App {
+    pub(super) fn edit_router(&mut self, id: Option<RouterId>) {
+        let (tab, network) = (self.tab(), self.tab().network());
+        let Some(id) = id else {
+            let name = (network.routers.len() + 1..usize::MAX).map(|number| format!("R{number}"));
+            let name = name.into_iter().find(|name| Names::of(network).get(name).is_none());
+            let form = Form::new(&[&FIELDS[..1], &[LINK_TO], &FIELDS[1..]].concat()).with("name", shown(name));
+            let form = form.with("link-to", shown(tab.router.map(|router| network.name_of(router))));
+            return self.ask("Add a router", form, Self::add_router);
+        };
+        let router = &network.routers[id];
+        let flag = |on: bool| if on { "yes" } else { "no" };
+        let form = Form::new(&FIELDS)
+            .with("name", &router.name)
+            .with("role", router.role)
+            .with("address", router.address)
+            .with("as", shown(router.asn))
+            .with("pop", shown(router.pop.as_ref()))
+            .with("networks", join(&router.networks, " "))
+            .with("cluster-id", shown(router.cluster_id))
+            .with("ler", flag(router.ler))
+            .with("down", flag(router.down))
+            .with("mode", router.multipath.mode)
+            .with("max-paths", router.multipath.max_paths)
+            .with("slack", router.multipath.slack);
+        self.ask_to_edit("Change a router", form, move |document, values| apply(&mut document.network, id, values));
+    }
+
+    fn add_router(&mut self, values: &Values) -> Result<()> {
+        let places = self.tab().places.clone();
+        let neighbour = values.optional("link-to", |name| self.tab().network().find(name))?;
+        let at =
+            neighbour.or(self.tab().router).map_or_else(Position::default, |near| free_place(&places, places[near]));
+        self.edit("add a router", |Document { network, .. }| {
+            let id = network.add_router(Router::new(""));
+            apply(network, id, values)?;
+            place(network, &places, id, at);
+            let link = neighbour.map(|neighbour| Link::new(neighbour, id, model::Direction::new(model::Cost::ONE)));
+            network.links.extend(link);
+            Ok(())
+        })?;
+        self.select_router(RouterId::new(places.len()));
+        Ok(())
+    }
+
+    pub(super) fn toggle_border(&mut self) -> Result<()> {
+        let id = self.router()?;
+        let Router { name, role, .. } = &self.tab().network().routers[id];
+        let role = if *role == Role::Border { Role::Core } else { Role::Border };
+        self.edit(&format!("make {name} a {role} router"), |document| {
+            document.network.routers[id].role = role;
+            Ok(())
+        })
+    }
+
+    pub(super) fn start_moving(&mut self) -> Result<()> {
+        self.router()?;
+        if self.tab().viewport.hierarchy.is_some() {
+            self.tab_mut().arrange(false);
+        }
+        (self.focus, self.mode) = (if self.workspace.has_map() { Pane::Map } else { self.focus }, Mode::Moving(false));
+        Ok(())
+    }
+
+    /// The whole move is one step of undo.
+    pub fn nudge_router(&mut self, action: Action) {
+        let begun = matches!(std::mem::replace(&mut self.mode, Mode::Moving(true)), Mode::Moving(true));
+        let tab = self.tab_mut();
+        let (Some(router), Some((dx, dy))) = (tab.router, direction(action)) else { return };
+        let (mut document, at) =
+            (Document::clone(&tab.document), tab.viewport.offset(tab.places[router], dx * 2.0, dy));
+        place(&mut document.network, &tab.places, router, at);
+        if begun {
+            tab.swap(Arc::new(document));
+        } else {
+            tab.commit("move a router", Arc::new(document));
+        }
+        tab.viewport.reveal(at);
+        self.revision += 1;
+    }
+}

@@ -1,0 +1,336 @@
+//! Opening and saving.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::action::Action;
+use super::app::{App, Pane};
+use super::jobs::finish;
+use super::library::{Entry, Kind};
+use super::tab::{Home, Tab};
+use super::widget::form::Form;
+use super::widget::line::Line;
+use super::workspace::{View, Workspace};
+use crate::control::{self, Parameter};
+use crate::error::{Error, Result, bad};
+use crate::format::{self, Format, Purpose, output};
+use crate::sweep::results::is_results_folder;
+use crate::text::{count, join};
+
+const MOST_LISTED: usize = 5000;
+
+/// A typed path, with `~` for the home folder.
+pub fn typed_path(text: &str) -> PathBuf {
+    let home = text.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    home.unwrap_or_else(|| text.into())
+}
+
+/// The paths that begin as `text` does. Folders end in a slash.
+pub fn completions(text: &str) -> Vec<String> {
+    let (folder, start) = text.split_at(text.rfind('/').map_or(0, |at| at + 1));
+    let entries = typed_path(if folder.is_empty() { "." } else { folder }).read_dir().into_iter().flatten().flatten();
+    let complete = |entry: std::fs::DirEntry| {
+        let name = entry.file_name().into_string().ok()?;
+        let wanted = name.starts_with(start) && (!name.starts_with('.') || !start.is_empty());
+        wanted.then(|| format!("{folder}{name}{}", if entry.path().is_dir() { "/" } else { "" }))
+    };
+    let mut paths: Vec<_> = entries.take(MOST_LISTED).filter_map(complete).collect();
+    paths.sort();
+    paths
+}
+
+impl App {
+    /// Lists a file, or what a folder holds, and returns the first entry.
+    fn list_path(&mut self, path: &Path) -> Option<usize> {
+        if is_results_folder(path) {
+            return Some(self.library.add(Entry::file(path.into(), Kind::Sweep)));
+        }
+        if !path.is_dir() {
+            let named = |entry: &Entry| !path.exists() && entry.name.eq_ignore_ascii_case(&path.to_string_lossy());
+            let built_in = format::library::find(path).filter(|_| !path.exists()).map(|entry| entry.name);
+            let listed = self.library.entries.iter().position(|entry| named(entry) || Some(&*entry.name) == built_in);
+            return Some(listed.unwrap_or_else(|| self.library.add(Entry::file(path.into(), Kind::File))));
+        }
+        let inside = |folder: &Path| {
+            let entries = folder.read_dir().into_iter().flatten().flatten().take(MOST_LISTED);
+            let shown = entries.filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
+            let mut paths: Vec<_> = shown.map(|entry| entry.path()).collect();
+            paths.sort();
+            paths
+        };
+        let deeper =
+            |path: PathBuf| if path.is_dir() && !is_results_folder(&path) { inside(&path) } else { vec![path] };
+        let known: rustc_hash::FxHashSet<_> = self.library.entries.iter().map(|entry| entry.path.clone()).collect();
+        for file in inside(path).into_iter().flat_map(deeper).filter(|file| !known.contains(file)).take(MOST_LISTED) {
+            let kind = if is_results_folder(&file) { Kind::Sweep } else { Kind::File };
+            let name = file.strip_prefix(path).unwrap_or(&file).to_string_lossy().into_owned();
+            if kind == Kind::Sweep || file.is_file() {
+                self.library.entries.push(Entry { name, ..Entry::file(file, kind) });
+            }
+        }
+        self.library.entries.iter().position(|entry| entry.built_in.is_none() && entry.path.starts_with(path))
+    }
+
+    pub(super) fn open_arguments(&mut self, paths: &[PathBuf]) {
+        let given: Vec<_> = paths.iter().filter_map(|path| self.list_path(path)).collect();
+        let first = given.first().copied().or_else(|| self.list_path("Abilene".as_ref()));
+        self.library.arrange(self.workspace, first);
+        match first {
+            Some(entry) if paths.first().is_some_and(|path| !path.is_dir() || is_results_folder(path)) => {
+                self.open_entry(entry)
+            }
+            _ => self.preview(),
+        }
+    }
+
+    pub fn ask_to_open(&mut self) {
+        const FILE: Parameter =
+            Parameter::new("file", control::Kind::Path, "", "A file or a folder. Tab completes the name.");
+        self.ask("Open", Form::new(&[FILE]), |app, values| {
+            let path = typed_path(values.text("file"));
+            if format::library::find(&path).is_none() {
+                path.metadata().map_err(|error| Error::io(&path, &error))?;
+            }
+            let entry = app.list_path(&path).ok_or_else(|| bad!("this folder has no files"))?;
+            app.library.filter.clear();
+            app.library.arrange(app.workspace, Some(entry));
+            if path.is_dir() && !is_results_folder(&path) {
+                app.focus = Pane::List;
+                app.preview();
+            } else {
+                app.open_entry(entry);
+            }
+            Ok(())
+        });
+    }
+
+    /// Shows the network at the list's cursor.
+    pub fn preview(&mut self) {
+        if let Some(entry) = self.library.selected().filter(|_| self.workspace != Workspace::Internet) {
+            self.load_entry(entry, false);
+        }
+    }
+
+    pub fn open_entry(&mut self, entry: usize) {
+        self.load_entry(entry, true);
+    }
+
+    fn load_entry(&mut self, at: usize, open: bool) {
+        if let Some(stale) = self.desk.loading.take() {
+            stale.cancel();
+        }
+        let entry = self.library.entries[at].clone();
+        match (entry.tab, entry.kind) {
+            (Some(tab), _) => self.show_tab(tab, open),
+            (_, Kind::AsGraph) if open => self.open_graph(entry.path),
+            (_, Kind::Sweep) if open => self.open_sweep(entry.path),
+            (_, Kind::Attachment) if open => self.attach(entry.path),
+            (_, Kind::AsGraph | Kind::Sweep | Kind::Attachment) => {
+                self.say(format!("{} is not a topology; {} opens it.", entry.name, self.key(Action::Accept)));
+            }
+            _ => {
+                let control = self.start_chore(&format!("opening {}", entry.name), move |_| {
+                    let loaded = read(&entry);
+                    finish(move |app| app.loaded(at, loaded, open).map(|()| String::new()))
+                });
+                self.desk.loading = (!open).then_some(control);
+            }
+        }
+    }
+
+    fn loaded(&mut self, at: usize, loaded: Result<(Kind, Option<Tab>)>, open: bool) -> Result<()> {
+        let (kind, tab) = match loaded {
+            Ok(loaded) => loaded,
+            Err(error) if open => return Err(error),
+            Err(error) => {
+                self.say(error.to_string().replace('\n', "; "));
+                return Ok(());
+            }
+        };
+        let entry = &mut self.library.entries[at];
+        entry.kind = kind;
+        if let Some(tab) = tab.filter(|_| entry.tab.is_none()) {
+            (entry.tab, entry.routers) = (Some(self.tabs.len()), Some(tab.network().routers().count()));
+            self.tabs.push(tab);
+        }
+        self.load_entry(at, open);
+        Ok(())
+    }
+
+    fn show_tab(&mut self, tab: usize, open: bool) {
+        self.switch_to(tab);
+        if !open {
+            return;
+        }
+        let first_time = !std::mem::replace(&mut self.tab_mut().opened, true);
+        let is_lesson = self.library.entries.iter().any(|entry| entry.tab == Some(tab) && entry.kind == Kind::Lesson);
+        let document = self.document();
+        self.go_to(match self.workspace {
+            _ if is_lesson && document.scenario.is_none() && !document.demands.is_empty() => Workspace::Traffic,
+            _ if is_lesson && first_time => Workspace::Simulate,
+            Workspace::Internet => Workspace::Design,
+            other => other,
+        });
+        self.focus_on(Pane::Form);
+        if is_lesson {
+            self.set_view(View::Summary);
+        }
+        if first_time && !document.warnings.is_empty() {
+            self.say(format!("Note: {}", join(&document.warnings, "; ")));
+        }
+    }
+
+    pub fn switch_to(&mut self, tab: usize) {
+        if self.current != tab {
+            (self.current, self.desk.playing, self.desk.explicit) = (tab, None, None);
+            self.adopt_scenario();
+        }
+    }
+
+    /// Lists and opens a tab that came from no file.
+    pub fn add_tab(&mut self, tab: Tab) {
+        let (name, routers) = (tab.network().name.clone(), Some(tab.network().routers().count()));
+        let entry = Entry { name, routers, tab: Some(self.tabs.len()), ..Entry::file(PathBuf::new(), Kind::Network) };
+        self.library.entries.push(entry);
+        self.tabs.push(tab);
+        self.library.filter.clear();
+        self.show_tab(self.tabs.len() - 1, true);
+        self.library.arrange(self.workspace, Some(self.library.entries.len() - 1));
+    }
+
+    pub fn next_topology(&mut self) {
+        let after = (self.current + 1..self.tabs.len()).chain(0..self.current);
+        let Some(next) = after.into_iter().find(|&at| self.tabs[at].opened) else {
+            return self.say("No other topology is open.");
+        };
+        self.switch_to(next);
+        self.library.arrange(self.workspace, self.library.entries.iter().position(|entry| entry.tab == Some(next)));
+    }
+
+    /// Puts a file's scenario or demands on the current network.
+    fn attach(&mut self, path: PathBuf) {
+        let (tab, before) = (self.current, self.document());
+        self.start_chore("reading", move |_| {
+            let (mut document, mut notes) = (crate::model::Document::clone(&before), Vec::new());
+            let workspace = if format::purpose(&path) == Purpose::Demands {
+                document.demands = format::load_demands(&path, &before, &mut notes)?;
+                Workspace::Traffic
+            } else {
+                document.scenario = Some(Arc::new(format::load_scenario(&path, &before.network, &mut notes)?));
+                Workspace::Simulate
+            };
+            finish(move |app| {
+                app.commit_result(tab, &before, &format!("open {}", path.display()), Arc::new(document))?;
+                app.go_to(workspace);
+                app.adopt_scenario();
+                app.focus_on(Pane::Form);
+                app.say(format!("{} is now part of {}. {}", path.display(), before.network.name, notes.join("; ")));
+                Ok(String::new())
+            })
+        });
+    }
+
+    /// Asks for a file to write. Replacing one that exists takes a second Enter.
+    pub fn ask_for_file(
+        &mut self,
+        title: &str,
+        suggestion: &str,
+        help: &'static str,
+        write: impl Fn(&mut Self, PathBuf) -> Result<()> + 'static,
+    ) {
+        let mut form = Form::new(&[Parameter::new("file", control::Kind::Path, "", help)]);
+        form.field().into_iter().for_each(|field| field.line = Line::suggesting(suggestion));
+        let warned = std::cell::RefCell::new(PathBuf::new());
+        self.ask(title, form, move |app, values| {
+            let path = typed_path(values.text("file"));
+            if path.as_os_str().is_empty() {
+                return Err(bad!("give it a name"));
+            }
+            if path.exists() && warned.replace(path.clone()) != path {
+                return Err(bad!("{} exists. Press {} again to replace it.", path.display(), app.key(Action::Accept)));
+            }
+            write(app, path)
+        });
+    }
+
+    /// Saves in place if the file's format loses nothing, and else asks for a name.
+    pub fn save(&mut self, ask: bool) -> Result<()> {
+        let own_file = if let Home::File(path) = &self.tab().home { Some(path.clone()) } else { None };
+        let whole = |path: &PathBuf| {
+            Format::of(path)
+                .and_then(|format| format::render(&self.tab().document, format))
+                .is_ok_and(|text| text.1.is_empty())
+        };
+        if let Some(path) = own_file.as_ref().filter(|path| !ask && whole(path)) {
+            return self.save_to(path);
+        }
+        let path = own_file.unwrap_or_else(|| output::slug(&self.tab().network().name).into()).with_extension("toml");
+        let help =
+            "The extension chooses the format: toml keeps everything; also xml (TOTEM), graphml, gml, json, csv, cli.";
+        self.ask_for_file("Save as", &path.to_string_lossy(), help, |app, path| {
+            app.save_to(&if path.extension().is_none() { path.with_extension("toml") } else { path })
+        });
+        Ok(())
+    }
+
+    fn save_to(&mut self, path: &Path) -> Result<()> {
+        let losses = format::save(&self.tab().document, path, None)?;
+        if !losses.is_empty() || matches!(Format::of(path)?, Format::Svg | Format::Dot) {
+            let text =
+                format!("Wrote {}, but the network still counts as unsaved.\n{}", path.display(), losses.join("\n"));
+            self.show_text(&count(losses.len(), "note"), text);
+            return Ok(());
+        }
+        let (current, tab) = (self.current, self.tab_mut());
+        tab.saved = tab.document.clone();
+        let routers = Some(tab.network().routers().count());
+        if let Home::Recovered(kept) = std::mem::replace(&mut tab.home, Home::File(path.into()))
+            && !output::is_same_file(&kept, path)
+        {
+            let _ = std::fs::remove_file(kept);
+        }
+        // The old entry goes back to standing for its own file, unless it had none.
+        let saved = Entry { routers, tab: Some(current), ..Entry::file(path.into(), Kind::Network) };
+        for entry in self.library.entries.iter_mut().filter(|entry| entry.tab == Some(current)) {
+            entry.tab = None;
+            if entry.built_in.is_none() && !entry.path.exists() {
+                *entry = saved.clone();
+            }
+        }
+        let at = self.library.add(saved.clone());
+        self.library.entries[at] = saved;
+        self.library.filter.clear();
+        self.library.arrange(self.workspace, Some(at));
+        self.say(format!("Saved {}.", path.display()));
+        Ok(())
+    }
+
+    pub fn revert(&mut self) -> Result<()> {
+        let tab = self.tab_mut();
+        if let Home::Recovered(path) = &tab.home {
+            std::fs::remove_file(path).map_err(|error| Error::io(path, &error))?;
+            tab.home = Home::Nowhere;
+        }
+        let blank = || Arc::new(crate::model::Document::new(crate::model::Network::new(&tab.network().name)));
+        tab.saved = if tab.home == Home::Nowhere { blank() } else { tab.saved.clone() };
+        tab.commit("revert", tab.saved.clone());
+        self.revision += 1;
+        self.say(format!("The changes are dropped. {} brings them back.", self.key(Action::Undo)));
+        Ok(())
+    }
+}
+
+/// Finds out what an entry is, and loads it if it is a network.
+fn read(entry: &Entry) -> Result<(Kind, Option<Tab>)> {
+    if let Some(built_in) = entry.built_in {
+        let document = format::parse(built_in.text, &format::input::Origin::of(built_in.name.as_ref()))?;
+        return Ok((entry.kind, Some(Tab::new(document, Home::BuiltIn(built_in.name)))));
+    }
+    let (path, recovered) = (entry.path.clone(), entry.kind == Kind::Recovered);
+    match format::purpose(&path) {
+        Purpose::AsGraph => Ok((Kind::AsGraph, None)),
+        Purpose::Scenario | Purpose::Demands => Ok((Kind::Attachment, None)),
+        Purpose::Topology if recovered => Ok((entry.kind, Some(Tab::new(format::load(&path)?, Home::Recovered(path))))),
+        Purpose::Topology => Ok((Kind::Network, Some(Tab::new(format::load(&path)?, Home::File(path))))),
+    }
+}

@@ -1,0 +1,209 @@
+//! What the map shows, as lines and marks. Each layer differs in shape as well as in colour.
+
+use ratatui::style::{Color, Style};
+
+use super::canvas::Pen;
+use crate::model::{ArcId, Network, Role, RouterId, Session, SessionKind};
+use crate::report;
+use crate::text::keywords;
+use crate::tui::app::App;
+use crate::tui::paint::{BAD, BOLD, FAINT, GOOD, PLAIN};
+use crate::tui::tab::Target;
+
+/// With more sessions than this, only the selected router's are drawn.
+const MOST_SESSIONS: usize = 1500;
+
+keywords! {
+    /// What is drawn between the routers.
+    pub enum Layer { Igp = "IGP", Ibgp = "iBGP", Forwarding = "forwarding", Utilisation = "utilisation", }
+}
+
+/// A sign in Unicode and in ASCII.
+#[derive(Debug, Clone, Copy)]
+pub struct Glyph(pub char, pub char);
+
+impl Glyph {
+    pub const ROUTER: Self = Self('○', 'o');
+    pub const BORDER: Self = Self('▲', 'A');
+    const REFLECTOR: Self = Self('◇', 'R');
+    const BORDER_REFLECTOR: Self = Self('◆', 'B');
+    const EXTERNAL: Self = Self('□', 'E');
+    pub const CROSS: Self = Self('×', 'x');
+    pub const ALERT: Self = Self('!', '!');
+    pub const STAR: Self = Self('★', '*');
+    pub const ARROW: Self = Self('→', '>');
+
+    pub fn of(pen: Pen) -> Self {
+        [Self('⠂', '.'), Self('⠒', '-'), Self('⠶', '#')][pen as usize]
+    }
+
+    pub fn shown(self, ascii: bool) -> char {
+        if ascii { self.1 } else { self.0 }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Line {
+    pub ends: [RouterId; 2],
+    pub pen: Pen,
+    pub style: Style,
+    pub arrow: bool,
+    pub label: String,
+}
+
+#[derive(Debug, Clone)]
+pub struct Mark {
+    pub glyph: Glyph,
+    pub style: Style,
+    /// The higher, the sooner it gets a label.
+    pub rank: u8,
+    /// Text after its name.
+    pub note: String,
+}
+
+#[derive(Debug, Clone)]
+pub struct Scene {
+    pub title: String,
+    /// Later lines lie on top.
+    pub lines: Vec<Line>,
+    pub marks: Vec<Mark>,
+    pub legend: Vec<(Glyph, String, Style)>,
+}
+
+impl Scene {
+    /// The routers by role, and no lines.
+    pub fn new(network: &Network, title: impl Into<String>) -> Self {
+        let mark = Mark { glyph: Glyph::ROUTER, style: BOLD, rank: 0, note: String::new() };
+        let mut scene = Self {
+            title: title.into(),
+            lines: Vec::new(),
+            marks: vec![mark; network.routers.len()],
+            legend: Vec::new(),
+        };
+        for (id, router) in network.nodes().zip(&network.routers) {
+            match router.role {
+                _ if router.down => scene.mark(id, Glyph::CROSS, BAD, 0),
+                Role::Border => scene.mark(id, Glyph::BORDER, GOOD, 1),
+                Role::External => scene.mark(id, Glyph::EXTERNAL, FAINT, 0),
+                Role::Core => {}
+            }
+        }
+        scene
+    }
+
+    pub fn mark(&mut self, router: RouterId, glyph: Glyph, style: Style, rank: u8) {
+        let mark = &mut self.marks[router];
+        (mark.glyph, mark.style, mark.rank) = (glyph, style, rank);
+    }
+
+    pub fn line(&mut self, ends: [RouterId; 2], pen: Pen, style: Style) -> &mut Line {
+        self.lines.push_mut(Line { ends, pen, style, arrow: false, label: String::new() })
+    }
+
+    pub fn explain(&mut self, glyph: Glyph, text: impl Into<String>, style: Style) {
+        self.legend.push((glyph, text.into(), style));
+    }
+
+    /// Adds a sign to the legend if some router has it.
+    pub fn explain_mark(&mut self, glyph: Glyph, text: &str) {
+        if let Some(style) = self.marks.iter().find(|mark| mark.glyph.0 == glyph.0).map(|mark| mark.style) {
+            self.explain(glyph, text, style);
+        }
+    }
+
+    pub fn highlight(&mut self, ends: [RouterId; 2]) -> &mut Line {
+        for end in ends {
+            self.marks[end].rank = self.marks[end].rank.max(3);
+        }
+        self.line(ends, Pen::Heavy, BOLD.fg(Color::Magenta))
+    }
+
+    pub fn highlight_path(&mut self, network: &Network, path: &[ArcId]) {
+        for &arc in path {
+            self.highlight([network.tail(arc), network.head(arc)]).arrow = true;
+        }
+    }
+
+    pub fn igp(network: &Network, title: &str) -> Self {
+        let mut scene = Self::new(network, title);
+        for link in &network.links {
+            let [out, back] = link.directions.each_ref().map(|way| way.metric);
+            let (pen, style) = if link.down { (Pen::Dotted, BAD) } else { (Pen::Solid, FAINT) };
+            scene.line(link.ends, pen, style).label =
+                if out == back { out.to_string() } else { format!("{out}/{back}") };
+        }
+        scene.explain_roles("router");
+        scene
+    }
+
+    fn explain_roles(&mut self, plain: &str) {
+        for (glyph, text) in
+            [(Glyph::ROUTER, plain), (Glyph::BORDER, "exit"), (Glyph::EXTERNAL, "external"), (Glyph::CROSS, "down")]
+        {
+            self.explain_mark(glyph, text);
+        }
+    }
+
+    fn ibgp(network: &Network, sessions: &[Session], selected: Option<RouterId>) -> Self {
+        let internal = sessions.iter().filter(|session| session.is_internal()).count();
+        let mut scene = Self::new(network, report::design::against_full_mesh(network, internal));
+        let (client, peer) = (PLAIN.fg(Color::Cyan), PLAIN.fg(Color::Magenta));
+        let is_own = |session: &Session| selected.is_some_and(|router| session.routers().contains(&router));
+        for [_, reflector] in sessions.iter().flat_map(Session::client_pairs) {
+            let is_border = network.routers[reflector].role == Role::Border;
+            let glyph = if is_border { Glyph::BORDER_REFLECTOR } else { Glyph::REFLECTOR };
+            scene.mark(reflector, glyph, BOLD.fg(Color::Yellow), 2);
+        }
+        for own in [false, true].into_iter().skip(usize::from(sessions.len() > MOST_SESSIONS)) {
+            for session in sessions.iter().filter(|session| is_own(session) == own) {
+                let (pen, style) = match session.kind {
+                    SessionKind::Client | SessionKind::Mutual => (Pen::Solid, client),
+                    SessionKind::Peer => (Pen::Dotted, peer),
+                    _ => (Pen::Solid, FAINT),
+                };
+                let line = scene.line(session.routers(), pen, if own { style.bold() } else { style });
+                line.arrow = session.kind == SessionKind::Client && (own || sessions.len() <= 24);
+            }
+        }
+        scene.explain_mark(Glyph::REFLECTOR, "reflector");
+        scene.explain_mark(Glyph::BORDER_REFLECTOR, "reflector, exit");
+        scene.explain_roles("client");
+        scene.explain(Glyph::ARROW, "to reflector", client);
+        scene.explain(Glyph::of(Pen::Dotted), "peers", peer);
+        scene
+    }
+}
+
+impl App {
+    pub fn scene(&self) -> Scene {
+        let (tab, network) = (self.tab(), self.tab().network());
+        let routers = network.routers.len();
+        let fits = |design: &&[Session]| design.iter().flat_map(Session::routers).all(|end| end.index() < routers);
+        let searching = self.jobs.running().filter(|job| job.tab == self.current).find_map(|job| job.design.as_deref());
+        let layer = match (self.layer, searching.filter(fits)) {
+            (Layer::Igp | Layer::Ibgp, Some(design)) => {
+                let scene = Scene::ibgp(network, design, tab.router);
+                Some(Scene { title: format!("best so far, {}", scene.title), ..scene })
+            }
+            (Layer::Ibgp, _) if !network.sessions.is_empty() => {
+                Some(Scene::ibgp(network, &network.sessions, tab.router))
+            }
+            (Layer::Forwarding, _) => self.forwarding_scene(),
+            (Layer::Utilisation, _) => Some(self.traffic_scene()),
+            _ => None,
+        };
+        let title = ["IGP links and metrics", "IGP; no iBGP design yet", "IGP; run a simulation to see forwarding", ""];
+        let mut scene = layer.unwrap_or_else(|| Scene::igp(network, title[self.layer as usize]));
+        match tab.target {
+            Some(Target::Link(link)) => drop(scene.highlight(network.links[link].ends)),
+            Some(Target::Session(at)) => drop(scene.highlight(network.sessions[at].routers())),
+            Some(Target::Lsp(at)) => scene.highlight_path(network, &network.lsps[at].path),
+            Some(target) => {
+                self.highlight_design(&mut scene, target);
+                self.highlight_traffic(&mut scene, target);
+            }
+            None => {}
+        }
+        scene
+    }
+}

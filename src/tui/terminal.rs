@@ -1,0 +1,146 @@
+//! The real terminal: taking it, giving it back, and the main loop.
+
+use std::io::{self, BufWriter, IsTerminal, Stdout};
+use std::mem::ManuallyDrop;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::time::{Duration, Instant};
+
+use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste};
+use crossterm::style::Print;
+use crossterm::terminal::{self, Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen};
+use crossterm::{clipboard, cursor, execute};
+use ratatui::backend::CrosstermBackend;
+use rustix::event::{PollFd, PollFlags};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
+
+use super::app::{App, Message, Request};
+use super::keymap::{self, Keymap};
+use super::{Options, recovery};
+use crate::control::contain_panic;
+use crate::error::{Error, Result, bad};
+use crate::report::locale_is_utf8;
+
+type Terminal = ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>;
+
+/// Clicks and drags only. Crossterm's own mode reports every movement, which would wake an idle program.
+const MOUSE_ON: &str = "\x1b[?1000h\x1b[?1002h\x1b[?1006h";
+const MOUSE_OFF: &str = "\x1b[?1006l\x1b[?1002l\x1b[?1000l";
+/// How long a frame waits for quick work.
+const PATIENCE: Duration = Duration::from_millis(8);
+const PROGRESS_TICK: Duration = Duration::from_millis(120);
+
+fn take(mouse: bool) -> io::Result<()> {
+    terminal::enable_raw_mode()?;
+    let mouse = if mouse { MOUSE_ON } else { "" };
+    execute!(io::stdout(), EnterAlternateScreen, Clear(ClearType::All), EnableBracketedPaste, Print(mouse))
+}
+
+/// Errors are ignored, since the terminal may be gone.
+fn give_back() {
+    let _ = execute!(io::stdout(), Print(MOUSE_OFF), DisableBracketedPaste, cursor::Show, LeaveAlternateScreen);
+    let _ = terminal::disable_raw_mode();
+}
+
+/// Starts the threads that wait for keys, signals and the terminal's end.
+fn listen(sender: &Sender<Message>) -> io::Result<()> {
+    let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGTERM, SIGINT, SIGQUIT, SIGTSTP])?;
+    let [keys, signalled, hung_up] = [(); 3].map(|()| sender.clone());
+    // The first poll installs the handler for resizing, which has to be there before the first frame.
+    crossterm::event::poll(Duration::ZERO)?;
+    std::thread::spawn(move || {
+        while crossterm::event::read().is_ok_and(|event| keys.send(Message::Input(event)).is_ok()) {}
+        keys.send(Message::End)
+    });
+    std::thread::spawn(move || {
+        signals
+            .forever()
+            .try_for_each(|signal| signalled.send(if signal == SIGTSTP { Message::Suspend } else { Message::End }))
+    });
+    // On a closed terminal crossterm's reader spins and never returns, and SIGHUP does not always come.
+    std::thread::spawn(move || {
+        let stdin = io::stdin();
+        while rustix::event::poll(&mut [PollFd::new(&stdin, PollFlags::HUP)], None) == Err(rustix::io::Errno::INTR) {}
+        hung_up.send(Message::End)
+    });
+    Ok(())
+}
+
+/// Returns whether the user chose to quit.
+fn main_loop(app: &mut App, terminal: &mut Terminal, messages: &Receiver<Message>) -> io::Result<bool> {
+    loop {
+        for request in std::mem::take(&mut app.requests) {
+            match request {
+                Request::Quit => return Ok(true),
+                Request::Mouse(on) => execute!(io::stdout(), Print(if on { MOUSE_ON } else { MOUSE_OFF }))?,
+                Request::Copy(text) => execute!(io::stdout(), clipboard::CopyToClipboard::to_clipboard_from(text))?,
+                Request::Suspend | Request::Redraw => {
+                    give_back();
+                    if request == Request::Suspend {
+                        signal_hook::low_level::emulate_default_handler(SIGTSTP)?;
+                    }
+                    take(app.look.mouse)?;
+                    // Forgets the last frame, so that the next is drawn whole.
+                    terminal.swap_buffers();
+                }
+            }
+        }
+        let next_step = app.play_on();
+        app.settle(Some(Instant::now() + PATIENCE));
+        terminal.draw(|frame| app.draw(frame.buffer_mut()))?;
+        let tick = next_step.into_iter().chain(app.jobs.running().next().map(|_| PROGRESS_TICK)).min();
+        let first = match tick.map_or_else(|| messages.recv().map_err(Into::into), |tick| messages.recv_timeout(tick)) {
+            Ok(message) => message,
+            Err(RecvTimeoutError::Timeout) => continue,
+            Err(RecvTimeoutError::Disconnected) => return Ok(false),
+        };
+        // Keys that came together are applied together, each on the state that the one before left.
+        for message in [first].into_iter().chain(messages.try_iter().take(64)) {
+            app.settle(Some(Instant::now() + PATIENCE));
+            match message {
+                Message::Input(event) => app.handle(&event),
+                Message::Wake => {}
+                Message::Suspend => app.requests.push(Request::Suspend),
+                Message::End => return Ok(false),
+            }
+            if !app.requests.is_empty() {
+                break;
+            }
+        }
+    }
+}
+
+pub fn explore(options: &Options) -> Result<()> {
+    let keymap = Keymap::load(options.keymap.as_deref().or(keymap::users_file().as_deref()))?;
+    if !io::stdin().is_terminal()
+        || !io::stdout().is_terminal()
+        || std::env::var("TERM").is_ok_and(|term| term == "dumb")
+    {
+        return Err(bad!("the explorer needs a terminal, and there is none")
+            .hint("use `ssh -t`, or the subcommands that `routelab --help` lists"));
+    }
+    let (sender, messages) = mpsc::channel();
+    let mut app = App::new(options, keymap, sender.clone());
+    app.look.ascii |= !locale_is_utf8();
+    app.look.colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    app.offer_recovered(recovery::list());
+    // A panic is reported as an error, by its job or below, and must not scribble on the screen meanwhile.
+    std::panic::set_hook(Box::new(|_| {}));
+    let ended = contain_panic(|| {
+        let lost = |error| Error::system(format!("the terminal failed: {error}"));
+        take(app.look.mouse).and_then(|()| listen(&sender)).map_err(lost)?;
+        // Dropping it would print to a terminal that may be gone.
+        let terminal = Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout())));
+        main_loop(&mut app, &mut ManuallyDrop::new(terminal.map_err(lost)?), &messages).map_err(lost)
+    });
+    // Saving comes before anything that writes to the terminal, which may block.
+    let kept = if ended == Ok(true) { Ok(()) } else { recovery::keep(&app.tabs) };
+    app.jobs.running().for_each(|job| job.control.cancel());
+    give_back();
+    // A lab needs a moment to take down its routers.
+    let deadline = Instant::now() + Duration::from_millis(400);
+    while app.jobs.running().next().is_some() && Instant::now() < deadline {
+        let _ = messages.recv_timeout(PATIENCE);
+        app.jobs.forget_ended();
+    }
+    kept.and(ended.map(drop))
+}

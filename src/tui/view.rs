@@ -1,0 +1,211 @@
+//! Where the panes go, and the two bars above and below them.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Margin, Rect};
+use unicode_width::UnicodeWidthStr;
+
+use super::action::Action;
+use super::app::{App, Mode, Pane};
+use super::input::Hit;
+use super::paint::{self, ACCENT, BAD, BOLD, CURSOR, FAINT, PLAIN, split_columns, split_rows};
+use super::widget::tuner::Spot;
+use super::workspace::Workspace;
+use crate::report;
+
+/// Below this width the side panes fold away unless they have the focus.
+const WIDE: u16 = 110;
+const LIST_WIDTH: u16 = 24;
+const FORM_WIDTH: u16 = 32;
+
+impl App {
+    fn arrangement(&self, body: Rect) -> Vec<(Pane, Rect)> {
+        if self.maximised || body.width < 60 || body.height < 12 {
+            return vec![(self.focus, body)];
+        }
+        let with_side = |area: Rect| split_columns(area, area.width.saturating_sub(FORM_WIDTH));
+        let share = |percent: u32| (u32::from(body.height) * percent / 100) as u16;
+        let [upper, lower] = split_rows(body, share(if self.focus == Pane::Sheet { 56 } else { 66 }));
+        let main = if self.workspace.has_map() { Pane::Map } else { Pane::Sheet };
+        if body.width >= WIDE {
+            let ([left, form], [sheet, jobs]) = (with_side(upper), with_side(lower));
+            let [list, middle] = split_columns(if main == Pane::Map { left } else { with_side(body)[0] }, LIST_WIDTH);
+            let panes = [(Pane::List, list), (main, middle), (Pane::Form, form), (Pane::Jobs, jobs)];
+            return panes.into_iter().chain((main == Pane::Map).then_some((Pane::Sheet, sheet))).collect();
+        }
+        match (self.focus, main) {
+            (Pane::List, _) => [Pane::List, main].into_iter().zip(split_columns(body, LIST_WIDTH)).collect(),
+            (Pane::Form | Pane::Jobs, Pane::Map) => {
+                [main, self.focus].into_iter().zip(with_side(upper)).chain([(Pane::Sheet, lower)]).collect()
+            }
+            (Pane::Form | Pane::Jobs, _) => [main, self.focus].into_iter().zip(with_side(body)).collect(),
+            (Pane::Sheet, Pane::Map) => vec![(Pane::Map, upper), (Pane::Sheet, lower)],
+            _ => vec![(main, body)],
+        }
+    }
+
+    pub fn draw(&mut self, buffer: &mut Buffer) {
+        let screen = buffer.area;
+        self.hits.clear();
+        let [head, rest] = split_rows(screen, 1);
+        let [body, foot] = split_rows(rest, rest.height.saturating_sub(1));
+        let timeline_rows =
+            if self.workspace == Workspace::Simulate && self.tab().results.playback.is_some() { 2 } else { 0 };
+        let [panes, timeline] = split_rows(body, body.height.saturating_sub(timeline_rows));
+        self.draw_head(buffer, head);
+        for (pane, area) in self.arrangement(panes) {
+            self.hits.push((area.inner(Margin::new(1, 1)), Hit::Pane(pane)));
+            self.draw_pane(buffer, pane, area);
+        }
+        self.draw_timeline(buffer, timeline);
+        self.draw_foot(buffer, foot);
+        self.draw_overlay(buffer, body);
+        paint::restrict(buffer, self.look.ascii, self.look.colour);
+    }
+
+    fn draw_pane(&mut self, buffer: &mut Buffer, pane: Pane, area: Rect) {
+        let focused = self.focus == pane && self.overlay.is_none();
+        let (edge, filter) = match pane {
+            Pane::Map => return self.draw_map(buffer, area, focused),
+            Pane::Jobs => return self.jobs.draw(buffer, area, focused),
+            Pane::Form => {
+                let document = self.document();
+                return self.tuner().draw(buffer, area, &document.network, focused);
+            }
+            Pane::List => {
+                let title = if self.workspace == Workspace::Internet { "AS graphs" } else { "Topologies" };
+                (self.library.draw(buffer, area, title, &self.tabs, focused), &self.library.filter)
+            }
+            Pane::Sheet => (self.draw_sheet(buffer, area, focused), &self.desk.sheet.filter),
+        };
+        match &self.mode {
+            Mode::Filtering(line) if self.focus == pane => {
+                let rest = paint::put(buffer, edge, " /", ACCENT);
+                line.draw(buffer, rest, false);
+            }
+            _ if !filter.is_empty() => drop(paint::put(buffer, edge, &format!(" /{filter} "), ACCENT)),
+            _ => {}
+        }
+    }
+
+    /// Returns what is left of the bottom edge.
+    fn draw_sheet(&mut self, buffer: &mut Buffer, area: Rect, focused: bool) -> Rect {
+        let frame = paint::frame(buffer, area, &self.sheet_subject().unwrap_or_default(), focused);
+        let mut top = frame.top;
+        if self.sheet_is_stale() {
+            top = paint::put(buffer, top, " stale: the network has changed ", BAD);
+        }
+        let views = self.views();
+        let at = views.iter().position(|&view| view == self.view()).unwrap_or(0);
+        let fits = |first: &usize| {
+            views[*first..views.len().min(at + 2)].iter().map(|view| view.word().width() + 2).sum::<usize>()
+                < top.width.into()
+        };
+        for &view in &views[(0..at).find(fits).unwrap_or(at)..] {
+            let (text, style) =
+                if view == self.view() { (format!("[{view}]"), ACCENT) } else { (format!(" {view} "), PLAIN) };
+            let rest = paint::put(buffer, top, &text, style);
+            self.hits.push((split_columns(top, top.width - rest.width)[0], Hit::View(view)));
+            top = rest;
+        }
+        let place = self.desk.sheet.draw(buffer, frame.inside, focused);
+        let place = if self.desk.building.is_some() { "working…".to_owned() } else { place };
+        paint::put_right(buffer, frame.bottom, &if place.is_empty() { place } else { format!(" {place} ") }, FAINT)
+    }
+
+    fn draw_head(&mut self, buffer: &mut Buffer, mut area: Rect) {
+        let actions = [Action::Design, Action::Simulate, Action::Traffic, Action::Internet, Action::Compare];
+        for (&workspace, action) in Workspace::ALL.iter().zip(actions) {
+            let key = self.keymap.keys(action).next().map_or(String::new(), |key| format!("{key} "));
+            let (text, style) = if workspace == self.workspace {
+                (format!("[{key}{workspace}]"), ACCENT.patch(CURSOR))
+            } else {
+                (format!(" {key}{workspace} "), PLAIN)
+            };
+            let rest = paint::put(buffer, area, &text, style);
+            self.hits.push((split_columns(area, area.width - rest.width)[0], Hit::Action(action)));
+            area = rest;
+        }
+        let (name, size) = match (self.workspace, &self.desk.internet) {
+            (Workspace::Internet, Some(internet)) => {
+                (internet.name.clone(), crate::text::count(internet.graph.len(), "AS"))
+            }
+            (Workspace::Internet, None) => return,
+            _ => {
+                let (tab, mark) = (self.tab(), if self.tab().is_unsaved() { "*" } else { "" });
+                (format!("{}{mark}", tab.network().name), report::topology::size(tab.network()))
+            }
+        };
+        if name.width() + size.width() + 4 <= area.width.into() {
+            area = paint::put_right(buffer, area, &format!("  {size} "), FAINT);
+        }
+        paint::put_right(buffer, split_columns(area, 1)[1], &name, BOLD);
+    }
+
+    fn hints(&mut self) -> Vec<(Action, &'static str)> {
+        use Action as A;
+        let own: &[_] = match (&self.mode, self.focus) {
+            (Mode::Filtering(_), _) => return vec![(A::Accept, "done"), (A::Back, "clear")],
+            (Mode::Moving(_), _) => return vec![(A::Left, "and the other arrows move it"), (A::Accept, "done")],
+            (_, Pane::List) => {
+                &[(A::Accept, "open"), (A::Filter, "filter"), (A::Sort, "sort"), (A::Open, "open a file")]
+            }
+            (_, Pane::Map) => &[
+                (A::FindRouter, "find"),
+                (A::ZoomIn, "zoom"),
+                (A::NextLayer, "layer"),
+                (A::Add, "add"),
+                (A::Edit, "edit"),
+            ],
+            (_, Pane::Sheet) => &[(A::NextView, "next view"), (A::Filter, "filter"), (A::ExportTable, "export")],
+            (_, Pane::Jobs) => &[(A::Accept, "command line"), (A::Cancel, "cancel")],
+            (_, Pane::Form) => match (self.tuner().typing.is_some(), self.tuner().spot) {
+                (true, _) => return vec![(A::Accept, "done"), (A::Back, "put back")],
+                (_, Spot::Button) => &[(A::Accept, "run"), (A::Down, "settings"), (A::NextView, "next view")],
+                _ => &[(A::Accept, "change"), (A::Run, "run"), (A::NextView, "next view")],
+            },
+        };
+        let row = self.row_hint().filter(|_| self.focus == Pane::Sheet);
+        let of_workspace = if self.focus == Pane::List { &[] } else { self.workspace_hints() };
+        let (early, late) = of_workspace.split_at(of_workspace.len().min(4));
+        row.iter().chain(early).chain(own).chain(late).copied().collect()
+    }
+
+    fn draw_foot(&mut self, buffer: &mut Buffer, area: Rect) {
+        let slow_job = self.jobs.running().find(|job| job.seconds() > 0.2);
+        let progress = slow_job.map(|job| format!("{} {}", job.title, job.state(40)));
+        let listed = self.jobs.listed.iter().any(|job| job.ended.is_none());
+        let area = split_columns(area, 1)[1];
+        if !self.status.is_empty() {
+            paint::put(buffer, area, &self.status, BOLD);
+            return;
+        }
+        if self.overlay.is_some() {
+            return;
+        }
+        let always =
+            [(Action::NextPane, "pane"), (Action::Palette, "commands"), (Action::Help, "help"), (Action::Quit, "quit")];
+        let width = |keymap: &super::keymap::Keymap, (action, label): (Action, &str)| {
+            paint::cells(keymap.hint(action).width() + label.width() + 3)
+        };
+        let reserved = always.iter().map(|&hint| width(&self.keymap, hint)).sum();
+        let [mut left, right] = split_columns(area, area.width.saturating_sub(reserved));
+        let mut hints = self.hints();
+        if let Some(progress) = progress {
+            hints = listed.then_some((Action::Cancel, "cancel")).into_iter().collect();
+            let room = usize::from(left.width).saturating_sub(12);
+            left = paint::put(buffer, left, &(report::clip(&progress, room) + "  "), ACCENT);
+        }
+        for (mut area, hints) in [(left, &hints[..]), (right, &always[..])] {
+            for &hint in hints {
+                let [spot, rest] = split_columns(area, width(&self.keymap, hint));
+                if spot.width < width(&self.keymap, hint) {
+                    break;
+                }
+                let after = paint::put(buffer, spot, &self.key(hint.0), ACCENT);
+                paint::put(buffer, after, &format!(" {}", hint.1), PLAIN);
+                self.hits.push((spot, Hit::Action(hint.0)));
+                area = rest;
+            }
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! A table or a report that scrolls, filters and sorts.
+
+use std::ops::Range;
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+
+use super::cursor::Cursor;
+use crate::report::{self, Report, Table, pad};
+use crate::text::grouped;
+use crate::tui::action::Action;
+use crate::tui::paint::{self, ACCENT, BOLD, FAINT, PLAIN};
+use crate::tui::tab::Target;
+
+/// Wider cells are clipped, except in the last column.
+const WIDEST: usize = 34;
+
+#[derive(Debug, Clone, Default)]
+pub struct Rows {
+    pub table: Table,
+    /// What each row stands for; empty if they stand for nothing.
+    pub targets: Vec<Target>,
+    /// The rows that the last step changed.
+    pub changed: Vec<usize>,
+    /// The row to put the cursor on.
+    pub focus: Option<usize>,
+    /// For one page of a RIB: the prefixes that it covers, and how many there are in all.
+    pub page: Option<(Range<usize>, usize)>,
+    /// What to say if there are no rows.
+    pub if_empty: String,
+}
+
+#[derive(Debug, Clone)]
+pub enum Content {
+    Rows(Rows),
+    Report(Report),
+}
+
+impl Content {
+    pub fn note(text: impl Into<String>) -> Self {
+        let mut report = Report::default();
+        report.text(text);
+        Self::Report(report)
+    }
+
+    pub fn rows(table: Table, targets: impl IntoIterator<Item = Target>, if_empty: impl Into<String>) -> Self {
+        let targets = targets.into_iter().take(table.rows.len()).collect();
+        Self::Rows(Rows { table, targets, if_empty: if_empty.into(), ..Rows::default() })
+    }
+}
+
+#[derive(Debug)]
+pub struct Sheet {
+    pub content: Content,
+    pub cursor: Cursor,
+    pub filter: String,
+    /// The column, and whether it runs from the largest down.
+    pub sort: Option<(usize, bool)>,
+    /// The rows that pass the filter, in order.
+    order: Vec<usize>,
+    layout: Vec<(usize, bool)>,
+    /// A report's lines, and the width that they were made for.
+    lines: (Vec<report::Line>, u16),
+    /// Columns of a table, or tens of cells of a report, scrolled off to the left.
+    left: usize,
+}
+
+/// Whether a row has each of the filter's words, which are in lower case.
+pub fn passes(cells: &[String], filter: &str) -> bool {
+    filter.split_whitespace().all(|word| cells.iter().any(|cell| cell.to_lowercase().contains(word)))
+}
+
+impl Sheet {
+    pub fn new(content: Content) -> Self {
+        let (cursor, filter, order, layout, lines) = Default::default();
+        let mut sheet = Self { content, cursor, filter, sort: None, order, layout, lines, left: 0 };
+        sheet.arrange();
+        sheet
+    }
+
+    /// Swaps the content, and keeps the cursor, the filter and the order.
+    pub fn show(&mut self, content: Content) {
+        self.content = content;
+        self.arrange();
+        if let Some(at) = self.rows().and_then(|rows| self.order.iter().position(|&row| Some(row) == rows.focus)) {
+            self.cursor.at = at;
+        }
+    }
+
+    pub fn arrange(&mut self) {
+        (self.lines, self.order) = Default::default();
+        let Content::Rows(Rows { table, .. }) = &self.content else { return };
+        let filter = self.filter.to_lowercase();
+        self.order = (0..table.rows.len()).filter(|&row| passes(&table.rows[row], &filter)).collect();
+        if let Some((column, descending)) = self.sort.filter(|sort| sort.0 < table.columns.len()) {
+            let cell = |row: usize| table.rows[row].get(column).map_or("", String::as_str);
+            self.order.sort_by(|&a, &b| {
+                if descending { Table::compare(cell(b), cell(a)) } else { Table::compare(cell(a), cell(b)) }
+            });
+        }
+        self.layout = table.layout(2000);
+        for (width, _) in self.layout.iter_mut().rev().skip(1) {
+            *width = WIDEST.min(*width);
+        }
+        self.cursor.at = self.cursor.at.min(self.order.len().saturating_sub(1));
+    }
+
+    pub fn rows(&self) -> Option<&Rows> {
+        if let Content::Rows(rows) = &self.content { Some(rows) } else { None }
+    }
+
+    pub fn len(&self) -> usize {
+        self.order.len().max(self.lines.0.len())
+    }
+
+    pub fn target(&self) -> Option<Target> {
+        self.rows()?.targets.get(*self.order.get(self.cursor.at)?).copied()
+    }
+
+    /// Moves the cursor to the row that stands for `target`.
+    pub fn point_at(&mut self, target: Target) {
+        let found =
+            self.rows().and_then(|rows| self.order.iter().position(|&row| rows.targets.get(row) == Some(&target)));
+        self.cursor.at = found.unwrap_or(self.cursor.at);
+    }
+
+    /// The table as it is filtered and sorted, or a report's first one.
+    pub fn table(&self) -> Option<Table> {
+        match &self.content {
+            Content::Rows(Rows { table, .. }) => {
+                let rows = self.order.iter().map(|&row| table.rows[row].clone()).collect();
+                Some(Table { columns: table.columns.clone(), rows })
+            }
+            Content::Report(report) => report.tables().next().cloned(),
+        }
+    }
+
+    pub fn go(&mut self, action: Action) {
+        let most = if self.rows().is_some() { self.layout.len().saturating_sub(1) } else { 30 };
+        match action {
+            Action::Left => self.left = self.left.saturating_sub(1),
+            Action::Right => self.left = most.min(self.left + 1),
+            _ => self.cursor.go(action, self.len()),
+        }
+    }
+
+    /// Returns a few words on where the cursor is.
+    pub fn draw(&mut self, buffer: &mut Buffer, area: Rect, focused: bool) -> String {
+        let Content::Rows(rows) = &self.content else { return self.draw_report(buffer, area) };
+        let [head, body] = paint::split_rows(area, 1);
+        let left = self.left.min(self.layout.len().saturating_sub(1));
+        let line = |mark: &str, cells: &[String]| {
+            let text = Table::line(cells.get(left..).unwrap_or_default(), &self.layout[left..]);
+            pad(format!("{mark}{text}").trim_end(), area.width.into(), false)
+        };
+        paint::put(buffer, head, &line("  ", &rows.table.columns), BOLD.underlined());
+        if self.order.is_empty() {
+            let why = if self.filter.is_empty() { &rows.if_empty } else { "Nothing passes the filter." };
+            super::form::draw_advice(buffer, paint::split_columns(body, 2)[1], &(why.to_owned(), false));
+        }
+        for (row, at) in self.cursor.window(self.order.len(), body.height).enumerate() {
+            let (here, changed) = (at == self.cursor.at, rows.changed.contains(&self.order[at]));
+            let mark = format!("{}{}", if here { '>' } else { ' ' }, if changed { '*' } else { ' ' });
+            let style = (if changed { ACCENT } else { PLAIN }).patch(if here { paint::cursor(focused) } else { PLAIN });
+            paint::put(buffer, paint::row(body, row), &line(&mark, &rows.table.rows[self.order[at]]), style);
+        }
+        let sort = self.sort.and_then(|(column, down)| Some((rows.table.columns.get(column)?, down)));
+        let sort = sort.map_or(String::new(), |(name, down)| format!("{name} {}  ", if down { '↓' } else { '↑' }));
+        match &rows.page {
+            Some((page, all)) if page.len() < *all => {
+                format!("{sort}prefixes {} to {} of {}", grouped(page.start + 1), grouped(page.end), grouped(*all))
+            }
+            _ if self.order.is_empty() => String::new(),
+            _ => format!("{sort}{}/{}", grouped(self.cursor.at + 1), grouped(self.order.len())),
+        }
+    }
+
+    fn draw_report(&mut self, buffer: &mut Buffer, area: Rect) -> String {
+        let (Content::Report(report), area) = (&self.content, paint::split_columns(area, 1)[1]) else {
+            return String::new();
+        };
+        if self.lines.1 != area.width {
+            let width = usize::from(area.width).saturating_sub(1).max(20);
+            let notes = report.warnings.iter().flat_map(|note| report::wrap(&format!("note: {note}"), width));
+            let gap = (!report.warnings.is_empty()).then(String::new);
+            let mut lines = report.lines(width);
+            lines.extend(gap.into_iter().chain(notes).map(|line| (line, false)));
+            let filter = self.filter.to_lowercase();
+            lines.retain(|(line, _)| passes(std::slice::from_ref(line), &filter));
+            self.lines = (lines, area.width);
+        }
+        let page = self.cursor.page(self.lines.0.len(), area.height);
+        for (row, (line, heading)) in self.lines.0[page.clone()].iter().enumerate() {
+            let style = if *heading {
+                BOLD
+            } else if line.starts_with("note: ") {
+                FAINT
+            } else {
+                PLAIN
+            };
+            paint::put(buffer, paint::row(area, row), &line.chars().skip(self.left * 10).collect::<String>(), style);
+        }
+        let below = self.lines.0.len() - page.end;
+        if below > 0 { format!("↓ {below} more") } else { String::new() }
+    }
+}
