@@ -51,10 +51,7 @@ impl Context<'_> {
             }
             None => {
                 let demands = te::default_demands(&document.network, self.common.seed.unwrap_or(1));
-                warnings.push(format!(
-                    "no demands: made {} by the gravity model, which load the busiest link to 90% under plain routing",
-                    count(demands.len(), "demand")
-                ));
+                warnings.push(te::DEFAULT_DEMANDS.to_owned());
                 Ok(demands)
             }
         }

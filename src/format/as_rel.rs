@@ -75,7 +75,13 @@ pub fn read(text: &str, coding: Coding, warnings: &mut Vec<String>) -> Result<As
     let mut first_of_style: [Option<usize>; 2] = [None; 2];
     for (index, (number, line)) in lines(text).enumerate() {
         let (a, b, code) = match parse_line(line) {
-            Err(_) if found.is_empty() && index < 3 && !starts_with_as(line) => {
+            Err(_) if line.trim_matches(['|', ',', ';']).is_empty() => continue,
+            Err(_)
+                if found.is_empty()
+                    && index < 3
+                    && !starts_with_as(line)
+                    && !line.starts_with(|c: char| c.is_ascii_digit() && line.contains('|')) =>
+            {
                 warnings.push(format!("line {number} is not a link: taken as a title"));
                 continue;
             }

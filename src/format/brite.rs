@@ -23,6 +23,16 @@ pub fn read(text: &str, stem: &str) -> Result<Document> {
     if builder.network.routers.is_empty() {
         return Err(bad!("there is no `Nodes:` section").at(1));
     }
+    // The first line promises how many there are, as in `Topology: ( 4 Nodes, 5 Edges )`.
+    let promised = lines(text)
+        .take(3)
+        .find(|(_, line)| line.to_ascii_lowercase().starts_with("topology"))
+        .map_or("", |line| line.1);
+    let edges = promised.split(|c: char| !c.is_ascii_digit()).filter_map(|word| word.parse::<usize>().ok()).nth(1);
+    if let Some(edges) = edges.filter(|&edges| edges > builder.network.links.len()) {
+        return Err(bad!("the file is cut off: it promises {edges} edges and has {}", builder.network.links.len())
+            .at(text.lines().count()));
+    }
     builder.warnings.push("no metrics: took each link's length".to_owned());
     builder.finish()
 }

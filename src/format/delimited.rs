@@ -19,6 +19,10 @@ pub const FROM: &[&str] = &[
     "site-a",
     "origin",
     "start",
+    "tail",
+    "von",
+    "origen",
+    "origem",
     "u",
     "a-end",
     "ingress",
@@ -41,6 +45,9 @@ pub const TO: &[&str] = &[
     "dest",
     "destination",
     "end",
+    "head",
+    "nach",
+    "destino",
     "v",
     "z",
     "b-end",
@@ -73,7 +80,7 @@ pub struct Sheet {
     pub header: Vec<String>,
     pub rows: Vec<Row>,
     /// Lines above the table that are not part of it.
-    pub titles: Vec<Row>,
+    titles: Vec<Row>,
     semicolons: bool,
     decimal_commas: bool,
 }
@@ -84,7 +91,7 @@ pub fn split_heading(heading: &str) -> (&str, Option<&str>) {
         return (name.trim(), Some(rest.trim_end_matches([')', ']']).trim()));
     }
     match heading.rsplit_once(['_', ' ']) {
-        Some((name, unit)) if unit.len() > 1 && (Unit::parse(unit).is_ok() || unit.eq_ignore_ascii_case("ms")) => {
+        Some((name, unit)) if unit.len() > 1 && (Unit::is_meant(unit) || values::milliseconds_in(unit).is_ok()) => {
             (name, Some(unit))
         }
         _ => (heading, None),
@@ -109,7 +116,7 @@ fn looks_numeric(cell: &str) -> bool {
 /// The delimiter that splits the most lines. `None` is runs of spaces.
 fn delimiter(text: &str) -> Option<u8> {
     let sample: Vec<String> =
-        input::lines(text).take(50).map(|(_, line)| line.split('"').step_by(2).collect()).collect();
+        input::lines(text).take(50).map(|(_, line)| without_dictionary(line).split('"').step_by(2).collect()).collect();
     let splits = |delimiter: u8| sample.iter().filter(|line| line.contains(char::from(delimiter))).count();
     // Rocketfuel writes `London,+UK209 Paris,+France22 5`: commas, but inside words.
     let spaced = |line: &&String| {
@@ -133,6 +140,15 @@ fn unguard(cell: &str) -> String {
     cell.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(cell).to_owned()
 }
 
+/// NetworkX ends a line with a Python dictionary, as in `A B {'weight': 3}`. Its weight becomes the third word.
+fn without_dictionary(line: &str) -> Cow<'_, str> {
+    let Some((ends, dictionary)) = line.strip_suffix('}').and_then(|line| line.split_once(" {")) else {
+        return line.into();
+    };
+    let weight = dictionary.split(',').find_map(|pair| pair.trim().strip_prefix("'weight':"));
+    format!("{ends} {}", weight.unwrap_or_default()).into()
+}
+
 fn split_rows(text: &str, delimiter: Option<u8>) -> Result<Vec<Row>> {
     let Some(delimiter) = delimiter else {
         let words = |line: &str| {
@@ -140,9 +156,16 @@ fn split_rows(text: &str, delimiter: Option<u8>) -> Result<Vec<Row>> {
                 .unwrap_or_else(|| line.split_whitespace().map(str::to_owned).collect())
         };
         return Ok(input::lines(text)
-            .map(|(line, content)| Row { line, cells: words(content.split(" #").next().unwrap_or(content)) })
+            .map(|(line, content)| Row {
+                line,
+                cells: words(&without_dictionary(content.split(" #").next().unwrap_or(content))),
+            })
             .collect());
     };
+    // Comments are blanked first, since a quote in one would swallow the rows below.
+    let is_comment = |line: &str| line.starts_with('#');
+    let uncommented = || crate::text::join(text.split('\n').map(|line| if is_comment(line) { "" } else { line }), "\n");
+    let text = &if text.lines().any(is_comment) { Cow::Owned(uncommented()) } else { Cow::Borrowed(text) };
     let lines = LineIndex::of(text);
     let mut reader =
         csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
@@ -159,11 +182,11 @@ fn split_rows(text: &str, delimiter: Option<u8>) -> Result<Vec<Row>> {
             unguard(inner.unwrap_or(cell).trim())
         };
         let mut cells: Vec<String> = record.iter().map(clean).collect();
-        if cells.iter().any(|cell| cell.matches('\n').count() > 1) && text.matches('"').count() % 2 == 1 {
+        if cells.iter().any(|cell| cell.contains('\n')) && text.matches('"').count() % 2 == 1 {
             return Err(bad!("a quote is not closed").at(line));
         }
         cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
-        rows.extend((!cells.is_empty() && !content.starts_with('#')).then_some(Row { line, cells }));
+        rows.extend((!cells.is_empty()).then_some(Row { line, cells }));
     }
     Ok(rows)
 }
@@ -184,9 +207,18 @@ impl Sheet {
         rows.iter_mut().for_each(|row| drop(row.cells.drain(..margin)));
         let has = |row: &Row, names| row.cells.iter().any(|cell| is_one_of(cell, names));
         let has_numbers = |row: &Row| row.cells.iter().skip(2).any(|cell| looks_numeric(cell));
-        // Routers called A and B are likelier than a header of nothing but `A,B`.
-        let names_routers =
-            |row: &Row| row.cells.iter().all(|cell| cell.len() == 1 && cell.chars().all(char::is_uppercase));
+        // A row is a link, however much it looks like a header, if another row names one of its routers.
+        let is_linked = |row: &Row| {
+            let shares = |other: &Row| {
+                other
+                    .cells
+                    .iter()
+                    .take(2)
+                    .any(|cell| !cell.is_empty() && row.cells.iter().take(2).any(|own| own == cell))
+            };
+            rows.iter().take(2000).any(|other| other.cells != row.cells && shares(other))
+        };
+        let names_routers = |row: &Row| row.cells.iter().all(|cell| cell.len() == 1) || is_linked(row);
         let named = rows
             .iter()
             .take(20)
@@ -198,7 +230,7 @@ impl Sheet {
             .position(|row| row.cells.len() >= 2 && (has_numbers(row) || row.cells.len() == 2 && usual == 2));
         let unnamed = first_data
             .and_then(|first| first.checked_sub(1))
-            .filter(|&above| usual > 2 && rows[above].cells.len() == usual);
+            .filter(|&above| usual > 2 && rows[above].cells.len() == usual && !is_linked(&rows[above]));
         let header_at = named.or(unnamed);
         let skipped = header_at.unwrap_or_else(|| {
             rows.iter()
@@ -221,6 +253,12 @@ impl Sheet {
 
     pub fn column(&self, names: &[&str]) -> Option<usize> {
         names.iter().find_map(|name| self.header.iter().position(|heading| is_one_of(heading, &[name])))
+    }
+
+    /// Says which lines were not read as rows.
+    pub fn note(&self) -> Option<String> {
+        let lines = crate::text::count(self.titles.len(), "line");
+        self.titles.first().map(|title| format!("{lines} above the table taken as a title, from line {}", title.line))
     }
 
     /// The columns of the two routers: by name, or else the first two.
@@ -256,11 +294,13 @@ impl Sheet {
             (_, 1) => digits.replace('.', "").replace(',', "."),
             _ => digits,
         };
-        let heading_unit = self
-            .header
-            .get(column)
-            .and_then(|heading| split_heading(heading).1)
-            .filter(|unit| unit.contains("B/s") || Unit::parse(unit).is_ok());
+        let heading = self.header.get(column).map_or("", String::as_str);
+        // A unit that we cannot read is kept too, so that it is refused and not dropped.
+        let is_unit = |unit: &&str| Unit::is_meant(unit) || values::milliseconds_in(unit).is_ok();
+        let heading_unit = split_heading(heading)
+            .1
+            .filter(is_unit)
+            .or(Some(heading).filter(|name| name.len() > 1 && Unit::parse(name).is_ok()));
         Ok(plain + if own_unit.is_empty() { heading_unit.unwrap_or_default() } else { own_unit })
     }
 }

@@ -29,6 +29,7 @@ pub fn read(text: &str, document: &Document, warnings: &mut Vec<String>) -> Resu
 
 fn read_table(text: &str, network: &Network, warnings: &mut Vec<String>) -> Result<Vec<Demand>> {
     let (sheet, names) = (Sheet::parse(text)?, Names::of(network));
+    warnings.extend(sheet.note());
     let ends = sheet.ends();
     let column =
         |names: &[&str], position: usize| if sheet.header.is_empty() { Some(position) } else { sheet.column(names) };
@@ -44,6 +45,9 @@ fn read_table(text: &str, network: &Network, warnings: &mut Vec<String>) -> Resu
         if !sheet.header.is_empty() && row.cells.len() > sheet.header.len() {
             return Err(bad!("this row has more cells than the table has columns")
                 .hint("put quotes round a name or a number that holds a comma"));
+        }
+        if ends.iter().any(|&end| row.cell(end).is_empty()) {
+            return Err(bad!("a demand needs two routers").hint("write one demand a row: from, to, rate"));
         }
         let blank = Demand::new(names.router(row.cell(ends[0]))?, names.router(row.cell(ends[1]))?, 0.0);
         let optional = |column: Option<usize>, parse: fn(&str) -> Result<f64>| {

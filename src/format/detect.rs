@@ -26,11 +26,27 @@ pub fn looks_like_toml(text: &str) -> bool {
     })
 }
 
+/// Where JSON begins, if it does within a few lines. A router's prompt and command may stand above it.
+pub fn json_start(text: &str) -> Option<usize> {
+    let mut start = 0;
+    for line in text.split_inclusive('\n').take(4) {
+        let rest = text[start..].trim_start();
+        let opens = |bracket, next: &[char]| {
+            rest.strip_prefix(bracket).is_some_and(|rest| rest.trim().is_empty() || rest.trim_start().starts_with(next))
+        };
+        if start == 0 && rest.starts_with('{') || opens('{', &['"']) || opens('[', &['{', '[']) {
+            return Some(start);
+        }
+        start += line.len();
+    }
+    None
+}
+
 pub fn detect(text: &str) -> Content {
     match text.trim_start().chars().next() {
         _ if looks_like_toml(text) => return Content::Toml,
         Some('<') => return Content::Xml,
-        Some('{' | '[') => return Content::Json,
+        _ if json_start(text).is_some() => return Content::Json,
         _ => {}
     }
     // A title may come first, so a few lines are tried.
@@ -43,7 +59,9 @@ pub fn detect(text: &str) -> Content {
             ["graph"] if starts.get(at + 1).is_some_and(|next| next.starts_with('[')) => Content::Gml,
             ["nodes", count] if count.parse::<u64>().is_ok() => Content::RepetitaGraph,
             ["demands", count] if count.parse::<u64>().is_ok() => Content::RepetitaDemands,
-            ["?sndlib", ..] | ["nodes" | "meta" | "demands", "("] => Content::Sndlib,
+            ["?sndlib", ..] | ["nodes" | "meta" | "demands", "("] | ["nodes" | "meta" | "demands", "(", "#", ..] => {
+                Content::Sndlib
+            }
             ["topology:" | "nodes:", "(", ..] => Content::Brite,
             ["net", "add" | "node" | "link" | "domain", _, ..]
             | ["bgp", "add" | "router" | "options" | "topology" | "route-map" | "domain", ..]

@@ -189,6 +189,10 @@ fn decode(bytes: Vec<u8>) -> Text {
     if content.contains('\r') {
         content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     }
+    // An accent may be its own character, as macOS writes it. Composed, a name is spelled one way in every file.
+    if !content.is_ascii() && !unicode_normalization::is_nfc(&content) {
+        content = unicode_normalization::UnicodeNormalization::nfc(content.as_str()).collect();
+    }
     content.truncate(content.trim_end_matches('\x1a').len());
     Text { content, warning }
 }

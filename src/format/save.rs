@@ -96,11 +96,7 @@ fn losses(document: &Document, format: Format) -> Vec<&'static str> {
     ];
     let foreign_router_keys =
         network.routers.iter().any(|router| router.extras.keys().any(|key| !own_keys.contains(&key.as_str())));
-    let foreign_link_keys = arc(|way| {
-        way.extras
-            .keys()
-            .any(|key| !["metric", "capacity", "delay", "reserved", "te_metric", "affinity"].contains(&key.as_str()))
-    });
+    let foreign_link_keys = arc(|way| way.extras.keys().any(|key| !super::attributed::is_link_setting(key)));
     let from_totem = document.original.as_deref().is_some_and(|text| {
         text.contains("<domain")
             && ["<interfaces", "<diff-serv", "<srlg", "<filter", "<author"].iter().any(|tag| text.contains(tag))

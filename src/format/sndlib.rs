@@ -1,8 +1,8 @@
-//! SNDlib networks, native and XML. Its rates are taken as Mbit/s.
+//! SNDlib networks, native and XML. Rates are in Mbit/s, unless the file declares another unit.
 
 use super::builder::{Builder, NO_METRIC};
 use super::input::lines;
-use super::values;
+use super::values::{self, Unit};
 use super::xml::Element;
 use crate::error::{AtLine, Result, bad};
 use crate::model::{Demand, Direction, Document, Link, Position, Projection, Router, RouterId};
@@ -48,16 +48,15 @@ impl Reader {
 
 /// Calls `row` with the words of each line of a section. Brackets are words.
 fn section(text: &str, name: &str, mut row: impl FnMut(&[&str]) -> Result<bool>) -> Result<()> {
-    let mut rest = lines(text);
-    let Some((start, _)) =
-        rest.find(|(_, line)| line.strip_suffix('(').is_some_and(|head| head.trim().eq_ignore_ascii_case(name)))
-    else {
+    let mut rest = lines(text).map(|(number, line)| (number, line.split('#').next().unwrap_or(line).trim()));
+    let Some((start, _)) = rest.find(|(_, line)| line.trim_end_matches('(').trim().eq_ignore_ascii_case(name)) else {
         return if name == "DEMANDS" { Ok(()) } else { Err(bad!("there is no `{name}` section").at(1)) };
     };
     for (number, line) in rest {
-        let spaced = line.split('#').next().unwrap_or(line).replace('(', " ( ").replace(')', " ) ");
+        let spaced = line.replace('(', " ( ").replace(')', " ) ");
         match &spaced.split_whitespace().collect::<Vec<_>>()[..] {
             [")"] => return Ok(()),
+            ["("] => {}
             words if row(words).at(number)? => {}
             _ => return Err(bad!("`{}` is not a line of `{name}`", excerpt(line)).at(number)),
         }
@@ -65,25 +64,41 @@ fn section(text: &str, name: &str, mut row: impl FnMut(&[&str]) -> Result<bool>)
     Err(bad!("`{name}` is not closed").at(start))
 }
 
-fn demand(id: &str, ends: [&str; 2], value: &str, find: &impl Fn(&str) -> Result<RouterId>) -> Result<Option<Demand>> {
-    let read = || Ok(Demand::new(find(ends[0])?, find(ends[1])?, values::rate(value)?));
+fn native_unit(text: &str) -> Result<Unit> {
+    let declared = lines(text)
+        .take(60)
+        .find_map(|(number, line)| Some((number, line.strip_prefix("unit")?.trim().strip_prefix('=')?.trim())));
+    declared.filter(|unit| !unit.1.is_empty()).map_or(Ok(Unit::MEGABIT), |(number, unit)| Unit::parse(unit).at(number))
+}
+
+fn xml_unit(root: &Element) -> Result<Unit> {
+    Ok(root.parse_child("meta/unit", Unit::parse)?.unwrap_or(Unit::MEGABIT))
+}
+
+fn demand(
+    id: &str,
+    ends: [&str; 2],
+    (value, unit): (&str, Unit),
+    find: &impl Fn(&str) -> Result<RouterId>,
+) -> Result<Option<Demand>> {
+    let read = || Ok(Demand::new(find(ends[0])?, find(ends[1])?, values::rate_in(value, unit)?));
     read()
         .map(|demand| Some(demand).filter(|demand| demand.from != demand.to))
         .map_err(|error: crate::Error| error.about(format!("demand {}", excerpt(id))))
 }
 
 pub fn native_demands(text: &str, find: impl Fn(&str) -> Result<RouterId>) -> Result<Vec<Demand>> {
-    let mut demands = Vec::new();
+    let (mut demands, unit) = (Vec::new(), native_unit(text)?);
     section(text, "DEMANDS", |words| {
         let [id, "(", from, to, ")", _, value, ..] = words else { return Ok(false) };
-        demands.extend(demand(id, [from, to], value, &find)?);
+        demands.extend(demand(id, [from, to], (value, unit), &find)?);
         Ok(true)
     })?;
     Ok(demands)
 }
 
 pub fn read_native(text: &str, stem: &str) -> Result<Document> {
-    let mut reader = Reader::new(stem);
+    let (mut reader, unit) = (Reader::new(stem), native_unit(text)?);
     section(text, "NODES", |words| match words {
         [id] => reader.node(id, None).and(Ok(true)),
         [id, "(", x, y, ")"] => reader.node(id, Some((values::coordinate(x)?, values::coordinate(y)?))).and(Ok(true)),
@@ -91,8 +106,9 @@ pub fn read_native(text: &str, stem: &str) -> Result<Document> {
     })?;
     section(text, "LINKS", |words| {
         let [_, "(", from, to, ")", installed, _, _, _, "(", modules @ .., ")"] = words else { return Ok(false) };
-        let modules: Vec<f64> = modules.iter().step_by(2).map(|module| values::rate(module)).collect::<Result<_>>()?;
-        reader.link([from, to], values::rate(installed)?, &modules).and(Ok(true))
+        let modules: Vec<f64> =
+            modules.iter().step_by(2).map(|module| values::rate_in(module, unit)).collect::<Result<_>>()?;
+        reader.link([from, to], values::rate_in(installed, unit)?, &modules).and(Ok(true))
     })?;
     let demands = native_demands(text, |name| reader.builder.find(name))?;
     reader.finish(demands)
@@ -103,14 +119,17 @@ fn ends(element: &Element) -> Result<[&str; 2]> {
 }
 
 pub fn xml_demands(root: &Element, find: impl Fn(&str) -> Result<RouterId>) -> Result<Vec<Demand>> {
+    let unit = xml_unit(root)?;
     let read = |item: &Element| {
-        demand(item.require("id")?, ends(item)?, item.require_child("demandValue")?.text(), &find).at(item.line)
+        demand(item.require("id")?, ends(item)?, (item.require_child("demandValue")?.text(), unit), &find).at(item.line)
     };
     root.all("demands", "demand").filter_map(|item| read(item).transpose()).collect()
 }
 
 pub fn read_xml(root: &Element, stem: &str) -> Result<Document> {
     let mut reader = Reader::new(stem);
+    let unit = xml_unit(root)?;
+    let rate = |text: &str| values::rate_in(text, unit);
     let structure = root.require_child("networkStructure")?;
     for node in structure.all("nodes", "node") {
         let [x, y] = ["coordinates/x", "coordinates/y"].map(|path| node.parse_child(path, values::coordinate));
@@ -119,8 +138,8 @@ pub fn read_xml(root: &Element, stem: &str) -> Result<Document> {
     for link in structure.all("links", "link") {
         let modules = link
             .all("additionalModules", "addModule")
-            .filter_map(|module| module.parse_child("capacity", values::rate).transpose());
-        let installed = link.parse_child("preInstalledModule/capacity", values::rate)?.unwrap_or(0.0);
+            .filter_map(|module| module.parse_child("capacity", rate).transpose());
+        let installed = link.parse_child("preInstalledModule/capacity", rate)?.unwrap_or(0.0);
         reader.link(ends(link)?, installed, &modules.collect::<Result<Vec<_>>>()?).at(link.line)?;
     }
     let demands = xml_demands(root, |name| reader.builder.find(name))?;

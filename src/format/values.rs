@@ -69,19 +69,28 @@ impl Unit {
     /// `G`, `Gbps`, `gbit/s` and the like. Bytes are refused rather than taken for bits.
     pub fn parse(text: &str) -> Result<Self> {
         let word = text.trim().to_ascii_lowercase();
-        let scaled = [('k', -3), ('m', 0), ('g', 3), ('t', 6)]
+        let scaled = [("kilo", -3), ("mega", 0), ("giga", 3), ("tera", 6), ("k", -3), ("m", 0), ("g", 3), ("t", 6)]
             .into_iter()
             .find_map(|(letter, power)| Some((power, word.strip_prefix(letter)?)));
         let (power, rest) = scaled.unwrap_or((-6, &word));
-        if text.contains("B/s") && text != text.to_uppercase() || rest.starts_with("byte") {
+        if text.contains('B') && (text != text.to_uppercase() || rest == "b") && !rest.starts_with("bit")
+            || rest.starts_with("byte")
+        {
             return Err(bad!("`{}` counts bytes", excerpt(text)).hint("give bits per second, as in `10 Gbps`"));
         }
         if !word.is_empty()
-            && ["", "b", "e", "bps", "b/s", "bit", "bits", "bit/s", "bits/s", "bitpersec"].contains(&rest)
+            && ["", "b", "e", "bps", "b/s", "bit", "bits", "bit/s", "bits/s", "bit/sec", "b/sec", "bitpersec"]
+                .contains(&rest)
         {
             return Ok(Self(power));
         }
         Err(bad!("`{}` is not a unit of bandwidth", excerpt(text)).hint("write for example 100M, 10G or 10 Gbps"))
+    }
+
+    /// Whether the text is meant as a unit of bandwidth, even one that [`Self::parse`] refuses.
+    pub fn is_meant(text: &str) -> bool {
+        let word = text.to_ascii_lowercase();
+        Self::parse(&word).is_ok() || ["bit", "byte", "bps"].iter().any(|part| word.contains(part))
     }
 
     pub fn to_megabits(self, value: f64) -> f64 {
@@ -110,7 +119,25 @@ pub fn rate_in(text: &str, unit: Unit) -> Result<f64> {
     if digits.is_empty() {
         return Err(bad!("`{}` is not a rate", excerpt(text)));
     }
-    Ok(if suffix.is_empty() { unit } else { Unit::parse(suffix)? }.to_megabits(amount(digits)?))
+    let megabits = if suffix.is_empty() { unit } else { Unit::parse(suffix)? }.to_megabits(amount(digits)?);
+    if megabits > 1e18 { Err(bad!("`{}` is too large for a rate", excerpt(text))) } else { Ok(megabits) }
+}
+
+/// How many milliseconds one of a unit of time is.
+pub fn milliseconds_in(unit: &str) -> Result<f64> {
+    match unit.trim().to_lowercase().trim_end_matches("onds").trim_end_matches("ond") {
+        "ns" | "nanosec" => Ok(1e-6),
+        "us" | "µs" | "μs" | "usec" | "microsec" => Ok(1e-3),
+        "ms" | "msec" | "millisec" => Ok(1.0),
+        "s" | "sec" => Ok(1e3),
+        _ => Err(bad!("`{}` is not a unit of time", excerpt(unit)).hint("write ns, us, ms or s")),
+    }
+}
+
+/// A delay in milliseconds, which a bare number is in.
+pub fn delay(text: &str) -> Result<f64> {
+    let (digits, unit) = split_unit(text);
+    if digits.is_empty() || unit.is_empty() { amount(text) } else { Ok(amount(digits)? * milliseconds_in(unit)?) }
 }
 
 pub fn rate(text: &str) -> Result<f64> {
@@ -157,7 +184,10 @@ pub fn asn(text: &str) -> Result<Asn> {
         let dotted = |(high, low): (&str, &str)| {
             Some(u32::from(high.parse::<u16>().ok()?) << 16 | u32::from(low.parse::<u16>().ok()?))
         };
+        // A spreadsheet writes 64500 as 64500.0, and the dotted reading of that is an AS that nobody has.
         digits
+            .strip_suffix(".0")
+            .unwrap_or(digits)
             .parse()
             .ok()
             .or_else(|| digits.split_once('.').and_then(dotted))

@@ -166,7 +166,7 @@ pub fn apply(graph: &AsGraph, changes: &[Change]) -> Result<AsGraph> {
         };
         match change {
             Change::RemoveLink(a, b) => {
-                drop(links.swap_remove(find(a, b)?.ok_or_else(|| bad!("AS{a} and AS{b} have no link"))?))
+                links.swap_remove(find(a, b)?.ok_or_else(|| bad!("AS{a} and AS{b} have no link"))?);
             }
             Change::AddPeering(a, b) if a == b || find(a, b)?.is_some() => {
                 return Err(bad!("AS{a} and AS{b} are the same, or have a link already"));

@@ -7,6 +7,7 @@ macro_rules! id {
         pub struct $name(u32);
 
         impl $name {
+            #[allow(dead_code, reason = "some ids are made only inside their own module")]
             pub(crate) const fn new(index: usize) -> Self {
                 Self(index as u32)
             }

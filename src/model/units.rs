@@ -22,7 +22,7 @@ impl Cost {
 
     pub fn new(value: f64) -> Result<Self> {
         if !(0.0..=f64::from(u32::MAX)).contains(&value) {
-            return Err(bad!("a metric must be between 0 and {}, not {value}", u32::MAX));
+            return Err(bad!("a metric must be between 0 and {}, not {value:?}", u32::MAX));
         }
         Ok(Self(value.trunc() as u64 * Self::UNIT + (value.fract() * Self::UNIT as f64).round() as u64))
     }

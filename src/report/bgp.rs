@@ -91,19 +91,33 @@ fn name(simulation: &Simulation, source: Source) -> String {
     simulation.scenario.source_name(simulation.network(), source)
 }
 
+/// A route's exit or, at the exit itself, its AS path.
+fn way_out(network: &crate::model::Network, route: &Entry, holder: RouterId) -> String {
+    match &route.attributes.path[..] {
+        _ if route.exit != holder => format!("via {}", network.name_of(route.exit)),
+        [] => "of its own".to_owned(),
+        path => format!("with AS path {}", path_text(path.iter().copied())),
+    }
+}
+
 /// `A > B: announces 192.0.2.0/24 via C (best)`.
 pub fn delivery(simulation: &Simulation, event: &Delivery) -> String {
     let network = simulation.network();
     let what = match &event.routes[..] {
         [] => format!(
-            "withdraws {}; {}",
+            "withdraws {}; {} {}",
             event.prefix,
-            event.exit.map_or("no route left".to_owned(), |exit| format!("uses {}", network.name_of(exit)))
+            network.name_of(event.to),
+            match event.exit {
+                None => "has no route left".to_owned(),
+                Some(exit) if exit == event.to => "uses a route from outside".to_owned(),
+                Some(exit) => format!("uses {}", network.name_of(exit)),
+            }
         ),
         routes => format!(
-            "{} via {}",
+            "{} {}",
             event.prefix,
-            join(routes.iter().map(|route| format!("{} ({})", network.name_of(route.exit), route.status)), ", ")
+            join(routes.iter().map(|route| format!("{} ({})", way_out(network, route, event.to), route.status)), ", ")
         ),
     };
     format!("{} > {}: {what}", name(simulation, event.from), network.name_of(event.to))
@@ -197,10 +211,7 @@ pub fn outcome(simulation: &Simulation, outcome: &Outcome) -> Report {
         ", ",
     );
     outcome.converged().then(|| {
-        report.fact(
-            "forwarding",
-            if faults.is_empty() { "every packet is delivered as its router means" } else { &faults },
-        )
+        report.fact("forwarding", if faults.is_empty() { "no loop, deflection or black hole" } else { &faults })
     });
     let size_row = |(rib, spread): (Rib, &Spread)| {
         row![rib.title(), spread.min, rounded(spread.mean, 1), spread.max, rounded(spread.variance, 1)]
@@ -296,7 +307,7 @@ pub fn explain(simulation: &Simulation, state: &mut State<'_>, router: RouterId,
     let (explanation, own) = (state.why(router), network.name_of(router));
     let best = explanation.routes.iter().find(|entry| entry.status == Status::Best);
     if let Some(best) = best {
-        report.heading(format!("{own} reaches {prefix} through {}", network.name_of(best.exit)));
+        report.heading(format!("{own} has a route to {prefix} {}", way_out(network, best, router)));
         let receivers = explanation.path.iter().skip(1).map(|hop| hop.0).chain([Source::Router(router)]);
         let hops = explanation
             .path

@@ -161,11 +161,7 @@ pub fn routed(network: &Network, algorithm: &str, all: &[Demand], routing: &Rout
     (!routing.flows.is_empty()).then(|| report.fact("LSPs", grouped(routing.flows.len())));
     report.fact("rejected", grouped(routing.rejected.len()));
     let title = |what: &str, rows: usize| {
-        if rows > most {
-            format!("{what}: the first {most} of {} (--all shows all)", grouped(rows))
-        } else {
-            what.to_owned()
-        }
+        if rows > most { format!("{what}: the first {most} of {}", grouped(rows)) } else { what.to_owned() }
     };
     report
         .table(&title("Links, the busiest first", arcs.len()), links(network, routing, &arcs[..arcs.len().min(most)]));

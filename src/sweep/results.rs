@@ -127,13 +127,13 @@ pub fn table(rows: &[&Row], whole: bool) -> Table {
 pub fn comparison(rows: &[&Row]) -> Table {
     let columns = [
         "algorithm",
+        "verdict",
         "sessions",
         "largest_degree",
         "hop_cost",
         "updates",
         "rib_in_mean",
         "rib_out_mean",
-        "verdict",
         "seconds",
         "parameters",
         "error",
@@ -208,7 +208,7 @@ pub fn grouped(rows: &[&Row], column: &str) -> Table {
 pub fn chart(rows: &[&Row], measure: &str, column: &str) -> Report {
     let rows: Vec<&Row> = rows.iter().copied().filter(|row| !cell(row, column).is_empty()).collect();
     let mut report = Report::default();
-    report.heading(format!("Mean {measure} by {column}"));
+    report.heading(format!("Mean {measure} by {column}").replace('_', " "));
     if rows.iter().all(|row| Table::number(cell(row, column)).is_some()) {
         let curve = |(name, members): (&str, Vec<&Row>)| {
             (

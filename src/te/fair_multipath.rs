@@ -11,6 +11,8 @@ use crate::model::ArcId;
 
 /// A settled rate is held this much below what was found, so that rounding cannot make the next program infeasible.
 const GIVE: f64 = 1e-7;
+/// Rounding adds up from level to level. Each time that the solver stalls the give grows, up to this.
+const MOST_GIVE: f64 = 1e-4;
 
 /// The paths' variables and the links' rows. Rates are divided by `unit`.
 struct Model {
@@ -44,11 +46,12 @@ impl Model {
     }
 }
 
+fn imprecise() -> Error {
+    Error::system("the solver lost too much precision").hint("the capacities or the weights may span too wide a range")
+}
+
 fn solved(program: Program, method: Method, control: &Control) -> Result<Optimum> {
-    program.solve(method, control)?.ok_or_else(|| {
-        Error::system("the solver lost too much precision")
-            .hint("the capacities or the weights may span too wide a range")
-    })
+    program.solve(method, control)?.ok_or_else(imprecise)
 }
 
 fn check_lower_bounds(
@@ -76,6 +79,7 @@ struct Levels<'a> {
     unit: f64,
     rates: Vec<Option<f64>>,
     level: f64,
+    give: f64,
 }
 
 impl Levels<'_> {
@@ -84,7 +88,7 @@ impl Levels<'_> {
     }
 
     /// The highest level that fits, if the demands whose upper bound `assumed` reaches are held at that bound.
-    /// With it come the demands that block it. `None` if even those bounds do not fit.
+    /// With it come the demands that block it. `None` if even those bounds do not fit, or the solver stalls.
     fn solve(&self, assumed: f64, control: &Control) -> Result<Option<(f64, Vec<usize>)>> {
         let mut model = Model::new(self.ledger, self.claims, self.unit, 0.0, false);
         let is_rising = |at: usize| self.rates[at].is_none() && self.claims[at].weight * assumed < self.claims[at].most;
@@ -95,7 +99,7 @@ impl Levels<'_> {
         for (at, claim) in self.claims.iter().enumerate() {
             let floor = self.rates[at].unwrap_or(if is_rising(at) { claim.least } else { claim.most });
             if floor > 0.0 {
-                model.at_least(at, floor / self.unit * (1.0 - GIVE));
+                model.at_least(at, floor / self.unit * (1.0 - self.give));
             }
             if is_rising(at) {
                 rows.push((
@@ -108,10 +112,8 @@ impl Levels<'_> {
                 ));
             }
         }
-        let Some(optimum) = model
-            .program
-            .solve(Method::Interior, control)
-            .or_else(|error| if assumed > self.level { control.check().and(Ok(None)) } else { Err(error) })?
+        let Some(optimum) =
+            model.program.solve(Method::Interior, control).or_else(|_| control.check().and(Ok(None)))?
         else {
             return Ok(None);
         };
@@ -122,11 +124,10 @@ impl Levels<'_> {
     }
 
     fn raise(&mut self, control: &Control) -> Result<()> {
-        let lost = || {
-            Error::system("the solver lost too much precision")
-                .hint("the capacities or the weights may span too wide a range")
+        let Some((mut level, blocked)) = self.solve(self.level, control)? else {
+            self.give *= 3.0;
+            return if self.give > MOST_GIVE { Err(imprecise()) } else { Ok(()) };
         };
-        let (mut level, blocked) = self.solve(self.level, control)?.ok_or_else(lost)?;
         let mut ceilings: Vec<f64> =
             self.open().into_iter().map(|at| self.claims[at].most / self.claims[at].weight).collect();
         ceilings.sort_by(f64::total_cmp);
@@ -163,6 +164,7 @@ pub fn allocate(ledger: &Ledger<'_>, demands: &[Demand], claims: &[Claim], contr
         unit,
         rates: claims.iter().map(|claim| is_stuck(claim).then_some(0.0)).collect(),
         level: 0.0,
+        give: GIVE,
     };
     control.begin("raising the level", claims.len());
     while !levels.open().is_empty() {
@@ -174,7 +176,7 @@ pub fn allocate(ledger: &Ledger<'_>, demands: &[Demand], claims: &[Claim], contr
     let mut model = Model::new(ledger, claims, unit, 1.0, false);
     (0..claims.len())
         .filter(|&at| rates[at] > 0.0)
-        .for_each(|at| _ = model.at_least(at, rates[at] / unit * (1.0 - 10.0 * GIVE)));
+        .for_each(|at| _ = model.at_least(at, rates[at] / unit * (1.0 - 10.0 * levels.give)));
     let optimum = solved(model.program, Method::Simplex, control)?;
     let mut flows = Vec::new();
     for (demand, claim) in claims.iter().enumerate() {

@@ -105,7 +105,13 @@ pub fn run(
     let ledger = Ledger::new(network);
     let note = ledger.note();
     let mut routing = engineer.route(ledger, demands, values, control)?;
-    routing.notes.splice(0..0, note);
+    let saved = (!network.lsps.is_empty()).then(|| {
+        format!(
+            "these demands come on top of the {} saved with the network",
+            crate::text::count(network.lsps.len(), "LSP")
+        )
+    });
+    routing.notes.splice(0..0, saved.into_iter().chain(note));
     Ok(routing)
 }
 
@@ -127,3 +133,6 @@ pub fn gravity_demands(network: &Network, peak: f64, most: usize, seed: u64) -> 
     }
     demands
 }
+
+/// What to tell a user who gets [`default_demands`].
+pub const DEFAULT_DEMANDS: &str = "no demands: took a gravity model, scaled to 90% of the busiest link";

@@ -175,6 +175,10 @@ impl App {
         if is_lesson {
             self.set_view(View::Summary);
         }
+        if is_lesson && first_time && self.workspace == Workspace::Simulate {
+            let started = self.start_lesson();
+            self.report(started);
+        }
         if first_time && !document.warnings.is_empty() {
             self.say(format!("Note: {}", join(&document.warnings, "; ")));
         }
@@ -184,6 +188,7 @@ impl App {
         if self.current != tab {
             (self.current, self.desk.playing, self.desk.explicit) = (tab, None, None);
             self.adopt_scenario();
+            self.choose_layer();
         }
     }
 
@@ -256,17 +261,22 @@ impl App {
     /// Saves in place if the file's format loses nothing, and else asks for a name.
     pub fn save(&mut self, ask: bool) -> Result<()> {
         let own_file = if let Home::File(path) = &self.tab().home { Some(path.clone()) } else { None };
-        let whole = |path: &PathBuf| {
-            Format::of(path)
-                .and_then(|format| format::render(&self.tab().document, format))
-                .is_ok_and(|text| text.1.is_empty())
+        if !ask && own_file.is_some() && !self.tab().is_unsaved() {
+            self.say("There are no changes to save.");
+            return Ok(());
+        }
+        let whole = |path: &PathBuf| match Format::of(path) {
+            Ok(Format::Toml) => true,
+            Ok(Format::Totem) => {
+                format::render(&self.tab().document, Format::Totem).is_ok_and(|text| text.1.is_empty())
+            }
+            _ => false,
         };
         if let Some(path) = own_file.as_ref().filter(|path| !ask && whole(path)) {
             return self.save_to(path);
         }
         let path = own_file.unwrap_or_else(|| output::slug(&self.tab().network().name).into()).with_extension("toml");
-        let help =
-            "The extension chooses the format: toml keeps everything; also xml (TOTEM), graphml, gml, json, csv, cli.";
+        let help = "The extension chooses the format: toml keeps all your work; also xml (TOTEM), graphml, gml, json, csv, cli.";
         self.ask_for_file("Save as", &path.to_string_lossy(), help, |app, path| {
             app.save_to(&if path.extension().is_none() { path.with_extension("toml") } else { path })
         });
@@ -275,7 +285,9 @@ impl App {
 
     fn save_to(&mut self, path: &Path) -> Result<()> {
         let losses = format::save(&self.tab().document, path, None)?;
-        if !losses.is_empty() || matches!(Format::of(path)?, Format::Svg | Format::Dot) {
+        let format = Format::of(path)?;
+        // Our own format leaves out only what we never read.
+        if !losses.is_empty() && format != Format::Toml || matches!(format, Format::Svg | Format::Dot) {
             let text =
                 format!("Wrote {}, but the network still counts as unsaved.\n{}", path.display(), losses.join("\n"));
             self.show_text(&count(losses.len(), "note"), text);
@@ -301,7 +313,7 @@ impl App {
         self.library.entries[at] = saved;
         self.library.filter.clear();
         self.library.arrange(self.workspace, Some(at));
-        self.say(format!("Saved {}.", path.display()));
+        self.say(format!("Saved {}. {}", path.display(), losses.join("; ")));
         Ok(())
     }
 

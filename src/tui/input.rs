@@ -8,6 +8,7 @@ use super::app::{App, Mode, Pane};
 use super::key::Key;
 use super::overlay::Body;
 use super::widget::line::Line;
+use super::widget::tuner::Spot;
 use super::workspace::View;
 
 /// What a click lands on.
@@ -52,6 +53,14 @@ impl App {
 
     pub fn press(&mut self, key: Key) {
         self.status.clear();
+        let (on_form, tuner) = (self.focus == Pane::Form && self.overlay.is_none(), self.tuner());
+        let ready = on_form && tuner.expects_digits && tuner.spot == Spot::Field && tuner.typing.is_none();
+        if ready
+            && key.typed().is_some_and(|c| c.is_ascii_digit())
+            && tuner.form().field().is_some_and(|field| field.is_typed())
+        {
+            self.change_field();
+        }
         match self.keymap.action(key, self.workspace) {
             Some(action @ (Action::Suspend | Action::Redraw)) if key.typed().is_none() => self.update(action),
             action if self.overlay.is_some() => self.key_in_overlay(key, action),

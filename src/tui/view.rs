@@ -9,7 +9,7 @@ use super::app::{App, Mode, Pane};
 use super::input::Hit;
 use super::paint::{self, ACCENT, BAD, BOLD, CURSOR, FAINT, PLAIN, split_columns, split_rows};
 use super::widget::tuner::Spot;
-use super::workspace::Workspace;
+use super::workspace::{View, Workspace};
 use crate::report;
 
 /// Below this width the side panes fold away unless they have the focus.
@@ -38,6 +38,9 @@ impl App {
                 [main, self.focus].into_iter().zip(with_side(upper)).chain([(Pane::Sheet, lower)]).collect()
             }
             (Pane::Form | Pane::Jobs, _) => [main, self.focus].into_iter().zip(with_side(body)).collect(),
+            (Pane::Sheet, _) if matches!(self.view(), View::As | View::Pair | View::WhatIf) => {
+                [main, Pane::Form].into_iter().zip(with_side(body)).collect()
+            }
             (Pane::Sheet, Pane::Map) => vec![(Pane::Map, upper), (Pane::Sheet, lower)],
             _ => vec![(main, body)],
         }
@@ -175,19 +178,17 @@ impl App {
         let progress = slow_job.map(|job| format!("{} {}", job.title, job.state(40)));
         let listed = self.jobs.listed.iter().any(|job| job.ended.is_none());
         let area = split_columns(area, 1)[1];
-        if !self.status.is_empty() {
-            paint::put(buffer, area, &self.status, BOLD);
-            return;
-        }
+        let area = if self.status.is_empty() { area } else { paint::put(buffer, area, &self.status, BOLD) };
         if self.overlay.is_some() {
             return;
         }
+        let area = split_columns(area, if self.status.is_empty() { 0 } else { 3 })[1];
         let always =
             [(Action::NextPane, "pane"), (Action::Palette, "commands"), (Action::Help, "help"), (Action::Quit, "quit")];
         let width = |keymap: &super::keymap::Keymap, (action, label): (Action, &str)| {
             paint::cells(keymap.hint(action).width() + label.width() + 3)
         };
-        let reserved = always.iter().map(|&hint| width(&self.keymap, hint)).sum();
+        let reserved = always.iter().filter(|_| self.status.is_empty()).map(|&hint| width(&self.keymap, hint)).sum();
         let [mut left, right] = split_columns(area, area.width.saturating_sub(reserved));
         let mut hints = self.hints();
         if let Some(progress) = progress {

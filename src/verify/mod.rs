@@ -107,6 +107,14 @@ pub fn verify(network: &Network, options: Options, control: &Control) -> Result<
     // Each AS is judged alone, on routes that tie up to the IGP cost.
     let mut notes = network.add_default_sessions()?;
     notes.retain(|note| note.contains("iBGP"));
+    let igp = crate::graph::LinkState::of(&network).igp(&network);
+    let is_split = |system: &Vec<RouterId>| {
+        let hops = system.first().map(|&first| igp.hops_from(first)).unwrap_or_default();
+        system.iter().any(|&router| hops[router] == crate::graph::NO_HOPS)
+    };
+    if network.systems().iter().filter(|system| system.len() > 1).any(is_split) {
+        notes.push("the IGP is in several parts: a router is judged only on the exits that it can reach".to_owned());
+    }
     network.sessions.retain(Session::is_internal);
     let network = Arc::new(network);
     let exits = Ranks::exits_of(&network)?;

@@ -8,7 +8,7 @@ use crate::error::{AtLine, Result, bad};
 use crate::format::builder::Builder;
 use crate::format::delimited::{Sheet, is_missing, is_one_of, split_heading, write_csv};
 use crate::model::{Document, Extras, Network};
-use crate::text::{count, excerpt, some_of};
+use crate::text::{excerpt, some_of};
 
 const POSITIONAL: [&str; 5] = ["source", "target", "metric", "capacity", "delay"];
 const NUMERIC: [&[&str]; 6] =
@@ -20,6 +20,11 @@ pub fn read(text: &str, stem: &str) -> Result<Document> {
     let is_numeric = |heading: &str| NUMERIC.iter().any(|names| is_one_of(heading, names));
     if sheet.header.is_empty() {
         sheet.header = POSITIONAL.map(str::to_owned).to_vec();
+    }
+    if let Some(twice) =
+        sheet.header.iter().enumerate().find(|(at, name)| is_numeric(name) && sheet.header[..*at].contains(name))
+    {
+        return Err(bad!("two columns are called `{}`", excerpt(twice.1)).at(1));
     }
     let ends = sheet.ends();
     let unused = sheet.header.iter().enumerate().filter(|(at, heading)| {
@@ -33,9 +38,7 @@ pub fn read(text: &str, stem: &str) -> Result<Document> {
     builder.warnings.extend((!unused.is_empty()).then(|| {
         format!("kept but not used: column {unused}; the ones understood include metric, capacity and delay")
     }));
-    builder.warnings.extend(sheet.titles.first().map(|title| {
-        format!("{} above the table taken as a title, from line {}", count(sheet.titles.len(), "line"), title.line)
-    }));
+    builder.warnings.extend(sheet.note());
     for row in &sheet.rows {
         if ends.iter().any(|&end| row.cell(end).is_empty()) {
             return Err(bad!("a link needs two routers, and this line is `{}`", excerpt(&row.cells.join(" ")))

@@ -60,6 +60,7 @@ fn position(fields: &Extras) -> Result<Option<Position>> {
         let listed = fields
             .get("pos")
             .and_then(|pair| pair.get(at))
+            .filter(|value| !value.is_null())
             .map(|value| values::coordinate(&scalar(value)))
             .transpose()?;
         Ok::<_, crate::Error>(parse(fields, names, values::coordinate)?.or(listed).or(parse(
@@ -125,15 +126,22 @@ pub fn write_router(id: &str, router: &Router, projection: Projection) -> Extras
 }
 
 /// Also whether the link is down.
+/// Whether an edge's attribute goes into the model.
+pub fn is_link_setting(key: &str) -> bool {
+    [METRIC, CAPACITY, RESERVED, TE_METRIC, AFFINITY, DELAY, DOWN]
+        .concat()
+        .iter()
+        .any(|name| crate::text::same_word(name, key))
+}
+
 pub fn read_direction(fields: &Extras) -> Result<(Direction, bool)> {
-    let milliseconds = |text: &str| values::amount(text.trim().trim_end_matches("ms"));
     let direction = Direction {
         capacity: parse(fields, CAPACITY, values::rate)?
             .or(parse(fields, RAW_SPEED, |text| values::rate_in(text, Unit::BIT))?),
         reserved: parse(fields, RESERVED, values::rate)?.unwrap_or(0.0),
         weight: parse(fields, TE_METRIC, values::metric)?,
         affinity: parse(fields, AFFINITY, values::mask)?.unwrap_or(0),
-        delay: parse(fields, DELAY, milliseconds)?,
+        delay: parse(fields, DELAY, values::delay)?,
         ..Direction::new(parse(fields, METRIC, values::metric)?.unwrap_or(NO_METRIC))
     };
     Ok((direction, parse(fields, DOWN, values::flag)? == Some(true)))

@@ -8,6 +8,7 @@ pub mod gml;
 pub mod graphml;
 pub mod node_link;
 
+pub use fields::is_link_setting;
 use rustc_hash::FxHashSet;
 use serde_json::Value;
 

@@ -9,7 +9,14 @@ use crate::format::input::LineIndex;
 use crate::model::{Document, Extras};
 
 pub fn parse_json(text: &str) -> Result<Value> {
-    serde_json::from_str(text).map_err(|error| {
+    let preamble = crate::format::detect::json_start(text).unwrap_or(0);
+    let text = &("\n".repeat(text[..preamble].lines().count()) + &text[preamble..]);
+    // Python writes NaN for a missing number.
+    let without_nan = |error| {
+        let nulled = text.replace(": NaN", ": null").replace(":NaN", ":null").replace("[NaN, NaN]", "null");
+        if nulled.len() == text.len() { Err(error) } else { serde_json::from_str(&nulled) }
+    };
+    serde_json::from_str(text).or_else(without_nan).map_err(|error| {
         let message = error.to_string();
         bad!("not valid JSON: {}", message.split(" at line").next().unwrap_or_default()).at(error.line())
     })

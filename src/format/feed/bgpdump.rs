@@ -89,9 +89,16 @@ pub(super) fn scan(
         let line = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a').trim();
         if let Some(inner) = header(line) {
             visit(Item::Header(inner)).at(number)?;
-        } else if !line.is_empty() && !line.starts_with('#') {
+        } else if !line.trim_matches('|').is_empty() && !line.starts_with('#') {
             match parse_line(line, &mut record) {
-                Ok(true) => visit(Item::Route(&mut record)).at(number)?,
+                Ok(true) => {
+                    if !bytes.ends_with(b"\n") && !line.ends_with('|') {
+                        warnings.push(format!(
+                            "line {number} has no end: if the file is cut off, its last value may be too"
+                        ));
+                    }
+                    visit(Item::Route(&mut record)).at(number)?;
+                }
                 Ok(false) => {}
                 Err(_) if number > 1 && !bytes.ends_with(b"\n") => {
                     warnings.push(format!("the file is cut off in line {number}: kept the lines before it"))

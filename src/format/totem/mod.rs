@@ -22,10 +22,6 @@ fn rate_unit(root: &Element) -> Result<Option<Unit>> {
 
 /// The milliseconds in the file's unit of delay.
 fn delay_unit(root: &Element) -> f64 {
-    match unit_element(root, "delay").and_then(|unit| unit.attribute("value")).map(str::to_lowercase).as_deref() {
-        Some("ns") => 1e-6,
-        Some("µs" | "μs" | "us") => 1e-3,
-        Some("s") => 1e3,
-        _ => 1.0,
-    }
+    let unit = unit_element(root, "delay").and_then(|unit| unit.attribute("value"));
+    unit.and_then(|unit| super::values::milliseconds_in(unit).ok()).unwrap_or(1.0)
 }

@@ -10,10 +10,15 @@ mod search;
 pub(super) use needs::{Problem, Rules};
 pub(super) use search::{Effort, improve};
 
+use self::search::Best;
+use super::Optimal;
 use super::{
     BgpSep, CYCLES, Control, Design, FAILURES, Failures, FullMesh, Network, Parameter, Placer, Result, Session, Values,
 };
 use crate::error::{ErrorKind, bad};
+
+/// The most routers for which cut generation gets a try.
+const SMALL: usize = 26;
 
 pub struct Lean;
 
@@ -73,6 +78,7 @@ impl Placer for Lean {
             )
             .hint("raise `max-sessions` or `effort`"));
         }
+        let best = exact_if_small(&problem, failures, best, control);
         let notes =
             control.check().err().map(|error| format!("{error}: this is the best design so far")).into_iter().collect();
         Ok(Design {
@@ -82,6 +88,22 @@ impl Placer for Lean {
             ..Design::new(best.sessions)
         })
     }
+}
+
+/// The proof is too strict for the best designs where metrics tie. With few routers, cut generation finds those in a
+/// few rounds, and the verifier's search passes them.
+fn exact_if_small(problem: &Problem<'_>, failures: Failures, best: Best, control: &Control) -> Best {
+    let Problem { network, rules, .. } = problem;
+    let applies = network.routers.len() <= SMALL && rules.cap == usize::MAX && !rules.two_reflectors;
+    if !applies || failures != Failures::None || best.cost <= problem.least_cost {
+        return best;
+    }
+    let mut values = Values::defaults(&Optimal.parameters());
+    let exact = values
+        .set_all([("cycles", &*rules.cycles.to_string()), ("rounds", "12"), ("retries", "3")])
+        .and_then(|()| Optimal.place(network, &values, &control.quiet()));
+    let exact = exact.map(|Design { sessions, .. }| Best { excess: 0, cost: problem.cost(&sessions), sessions });
+    exact.ok().filter(|exact| exact.cost < best.cost).unwrap_or(best)
 }
 
 /// A design that is safe under any failure by construction, and takes no time to make.

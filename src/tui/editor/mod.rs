@@ -177,6 +177,15 @@ impl App {
                 _ => {}
             }
             Ok(())
-        })
+        })?;
+        let lost = network.lsps.len() - self.tab().network().lsps.len();
+        if lost > 0 && !matches!(target, Target::Lsp(_)) {
+            self.say(format!(
+                "Done: {what}, and with it {}. {} undoes it.",
+                crate::text::count(lost, "LSP"),
+                self.key(Action::Undo)
+            ));
+        }
+        Ok(())
     }
 }

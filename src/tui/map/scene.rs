@@ -167,7 +167,11 @@ impl Scene {
         }
         scene.explain_mark(Glyph::REFLECTOR, "reflector");
         scene.explain_mark(Glyph::BORDER_REFLECTOR, "reflector, exit");
-        scene.explain_roles("client");
+        scene.explain_roles(if sessions.iter().all(|session| session.client_pairs().next().is_none()) {
+            "router"
+        } else {
+            "client"
+        });
         scene.explain(Glyph::ARROW, "to reflector", client);
         scene.explain(Glyph::of(Pen::Dotted), "peers", peer);
         scene

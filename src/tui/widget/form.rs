@@ -32,6 +32,11 @@ impl Field {
         }
     }
 
+    /// Whether its value is typed, and not picked from a list.
+    pub fn is_typed(&self) -> bool {
+        !matches!(self.parameter.kind, Kind::Flag | Kind::Choice(_) | Kind::Router | Kind::Link)
+    }
+
     /// The values to pick from, where there is such a list.
     pub fn options(&self, network: &Network) -> Vec<String> {
         match self.parameter.kind {

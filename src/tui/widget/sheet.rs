@@ -148,6 +148,12 @@ impl Sheet {
     pub fn draw(&mut self, buffer: &mut Buffer, area: Rect, focused: bool) -> String {
         let Content::Rows(rows) = &self.content else { return self.draw_report(buffer, area) };
         let [head, body] = paint::split_rows(area, 1);
+        // A last column of sentences never fits, so the cursor's row has it in full below.
+        let wordy = self.layout.last().is_some_and(|last| last.0 > 44) && body.height >= 5;
+        let [body, detail] = paint::split_rows(body, body.height - if wordy { 2 } else { 0 });
+        if let Some(text) = self.order.get(self.cursor.at).and_then(|&row| rows.table.rows[row].last()) {
+            super::form::draw_advice(buffer, paint::split_columns(detail, 2)[1], &(text.clone(), false));
+        }
         let left = self.left.min(self.layout.len().saturating_sub(1));
         let line = |mark: &str, cells: &[String]| {
             let text = Table::line(cells.get(left..).unwrap_or_default(), &self.layout[left..]);

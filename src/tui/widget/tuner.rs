@@ -30,11 +30,19 @@ pub struct Tuner {
     pub spot: Spot,
     /// While a field is being typed in, the text that it had before.
     pub typing: Option<String>,
+    /// The cursor has just come to a field, so a digit is meant for that and not as a workspace's key.
+    pub expects_digits: bool,
 }
 
 impl Tuner {
     pub fn new(choices: impl IntoIterator<Item = Choice>, first: &str) -> Self {
-        let mut tuner = Self { choices: choices.into_iter().collect(), chosen: 0, spot: Spot::Button, typing: None };
+        let mut tuner = Self {
+            choices: choices.into_iter().collect(),
+            chosen: 0,
+            spot: Spot::Button,
+            typing: None,
+            expects_digits: false,
+        };
         tuner.choose(first);
         tuner
     }
@@ -63,7 +71,7 @@ impl Tuner {
         let head = self.head();
         let row = row.min(head + self.form().len() - 1);
         self.spot = if row >= head { Spot::Field } else { [Spot::Button, Spot::Algorithm][row] };
-        self.form().cursor.at = row.saturating_sub(head);
+        (self.form().cursor.at, self.expects_digits) = (row.saturating_sub(head), true);
     }
 
     pub fn click(&mut self, row: usize) {

@@ -135,10 +135,12 @@ impl App {
             }
             Origin::Run { tab, designs, .. } => {
                 let design = designs[at].clone().ok_or_else(|| bad!("this run gave no design"))?;
+                let algorithm = comparison.rows[at].get("algorithm").cloned().unwrap_or_default();
                 self.switch_to(*tab);
                 self.go_to(Workspace::Design);
                 self.layer = Layer::Ibgp;
-                return self.edit("take a design from the comparison", |document| {
+                self.tuner().choose(&algorithm);
+                return self.edit(&format!("take the design of {algorithm}"), |document| {
                     document.network.set_design(design.sessions);
                     Ok(())
                 });

@@ -66,7 +66,7 @@ fn runs_table(runs: &[Arc<Run>], now: &Document) -> Table {
         ]
     };
     let columns =
-        ["run", "algorithm", "sessions", "degree", "hops", "verdict", "seconds", "state", "parameters and notes"];
+        ["run", "algorithm", "sessions", "degree", "hop cost", "verdict", "seconds", "state", "parameters and notes"];
     Table::new(&columns, runs.iter().enumerate().map(row))
 }
 
@@ -133,14 +133,17 @@ impl App {
         Ok(())
     }
 
-    fn verify(&mut self, values: &Values) -> Result<()> {
+    fn verify(&mut self, title: &str, values: &Values) -> Result<()> {
         let (options, tab, document) = (catalog::verify_options(values)?, self.current, self.document());
-        self.start_job("verify", self.command("verify", &[], Some(values)), move |control| {
+        self.start_job(title, self.command("verify", &[], Some(values)), move |control| {
             let verification = verify::verify(&document.network, options, control)?;
             finish(move |app| {
                 let summary = format!("{}; {}", verification.verdict, verification.tried);
                 app.tabs[tab].results.verification = Some(Made::new(document, verification));
                 app.show_view(Workspace::Design, View::Findings);
+                if app.workspace == Workspace::Design && app.current == tab {
+                    app.focus_on(crate::tui::app::Pane::Sheet);
+                }
                 Ok(summary)
             })
         });
@@ -157,12 +160,13 @@ impl App {
 
     pub fn act_on_design(&mut self, action: Action) -> Result<()> {
         if action == Action::Verify {
-            self.ask("Verify the design", Form::new(VERIFY), Self::verify);
+            self.ask("Verify the design", Form::new(VERIFY), |app, values| app.verify("verify", values));
             return Ok(());
         }
         let finding = self.finding(if let Some(Target::Finding(at)) = self.row_target() { at } else { 0 })?;
         let remedy = finding.remedy.ok_or_else(|| bad!("no single session mends this finding"))?;
-        self.edit(&format!("add {}", report::design::session_text(self.tab().network(), &remedy)), |document| {
+        let title = format!("add {}", report::design::session_text(self.tab().network(), &remedy));
+        self.edit(&title, |document| {
             document.network.sessions.retain(|session| !session.joins(remedy.a, remedy.b));
             document.network.sessions.push(remedy);
             Ok(())
@@ -170,7 +174,7 @@ impl App {
         let mut values = Values::defaults(VERIFY);
         let failures =
             finding.failure.map_or("none", |failure| if let Failure::Link(_) = failure { "links" } else { "routers" });
-        values.set("failures", failures).and_then(|()| self.verify(&values))
+        values.set("failures", failures).and_then(|()| self.verify(&title, &values))
     }
 
     /// Plays a counterexample. It takes the place of the scenario, as an edit that can be undone.
@@ -188,7 +192,7 @@ impl App {
         self.adopt_scenario();
         self.select_router(finding.router);
         self.set_view(View::Why);
-        self.simulate(Some(usize::MAX))
+        self.simulate(super::Start::End)
     }
 
     /// The run whose design is the one shown.
@@ -204,7 +208,8 @@ impl App {
         let (results, document) = (&self.tab().results, self.document());
         match (self.view(), results.verification.clone(), self.shown_run().cloned()) {
             (View::Runs, ..) => {
-                let (runs, none) = (results.runs.clone(), self.invitation("run the algorithm in the form"));
+                let (runs, none) =
+                    (results.runs.clone(), self.invitation("make a new design with the algorithm in the form"));
                 build(move || Content::rows(runs_table(&runs, &document), (0..).map(Target::Run), none))
             }
             (View::Findings, None, _) => note(format!("Press {} to verify the design.", self.key(Action::Verify))),

@@ -127,7 +127,7 @@ impl App {
                 document.scenario = Some(Arc::new(scenario));
                 Ok(())
             })?;
-            app.simulate(Some(stage + 1))
+            app.simulate(super::Start::Stage(stage + 1))
         });
         Ok(())
     }

@@ -16,6 +16,7 @@ use std::time::Instant;
 
 pub use rib::Page;
 
+use self::simulate::Start;
 use super::action::Action;
 use super::app::{App, Mode, Pane};
 use super::jobs::finish;
@@ -40,8 +41,8 @@ keywords! {
     /// What the table pane can show.
     pub enum View {
         Details = "Details", Runs = "Runs", Findings = "Findings", Sessions = "Sessions", Separators = "Separators",
-        Routers = "Routers", Links = "Links", Feeds = "Feeds", Summary = "Summary", LocRib = "Loc-RIB", RibIn = "In",
-        RibOut = "Out", Fib = "FIB", Why = "Why", Messages = "Messages", Updates = "Updates", Modes = "Modes", Lab = "Lab",
+        Routers = "Routers", Links = "Links", Feeds = "Feeds", Summary = "Summary", LocRib = "Loc-RIB", RibIn = "Adj-RIB-In",
+        RibOut = "Adj-RIB-Out", Fib = "FIB", Why = "Why", Messages = "Messages", Updates = "Updates", Modes = "Modes", Lab = "Lab",
         Routes = "Routes", Database = "Database", Episodes = "Episodes", Protocols = "Protocols", Lsps = "LSPs",
         Demands = "Demands", Failures = "Failures", SideBySide = "Compared", Charts = "Charts", Histograms = "Histograms",
         Inflated = "Inflated", Ases = "ASes", As = "AS", Pair = "Pair", WhatIf = "What-if", Table = "Table", Groups = "Groups",
@@ -185,18 +186,22 @@ fn document_view(document: Arc<Document>, view: View, add: String) -> Build {
 }
 
 impl App {
+    pub fn choose_layer(&mut self) {
+        self.layer = match self.workspace {
+            Workspace::Simulate => Layer::Forwarding,
+            Workspace::Traffic => Layer::Utilisation,
+            _ if self.tab().network().sessions.is_empty() => Layer::Igp,
+            _ => Layer::Ibgp,
+        };
+    }
+
     pub fn go_to(&mut self, workspace: Workspace) {
         if self.workspace == workspace {
             return;
         }
         self.tuner().typing = None;
         (self.workspace, self.mode, self.desk.playing, self.tab_mut().target) = (workspace, Mode::Normal, None, None);
-        self.layer = match workspace {
-            Workspace::Simulate => Layer::Forwarding,
-            Workspace::Traffic => Layer::Utilisation,
-            _ if self.tab().network().sessions.is_empty() => Layer::Igp,
-            _ => Layer::Ibgp,
-        };
+        self.choose_layer();
         if self.focus != Pane::List {
             self.focus = Pane::Form;
         }
@@ -461,9 +466,10 @@ impl App {
         if self.focus == Pane::List {
             self.focus = Pane::Form;
         }
+        self.tuner().expects_digits = false;
         match self.workspace {
             Workspace::Design => self.place(),
-            Workspace::Simulate => self.simulate(None),
+            Workspace::Simulate => self.simulate(Start::Beginning),
             Workspace::Traffic => self.route_traffic(),
             Workspace::Internet => self.analyse(),
             Workspace::Compare => self.compare(),

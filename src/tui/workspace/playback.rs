@@ -87,6 +87,20 @@ impl Playback {
         self.stage_starts().partition_point(|&start| start <= self.step).saturating_sub(1)
     }
 
+    /// A router that loops, counts to infinity or never settles.
+    pub fn troubled_router(&self) -> Option<RouterId> {
+        match &self.engine {
+            Engine::Bgp(timeline) => {
+                let oscillating = timeline.outcome.oscillations.iter().flat_map(|cycle| &cycle.routers);
+                oscillating
+                    .chain(timeline.outcome.anomalies.iter().flat_map(|anomaly| &anomaly.routers))
+                    .next()
+                    .copied()
+            }
+            Engine::Igp(player) => player.recording.episodes.first()?.routers.first().copied(),
+        }
+    }
+
     /// How the whole run ends, and whether that is good.
     pub fn ending(&self) -> (&'static str, bool) {
         match &self.engine {
@@ -230,6 +244,7 @@ impl App {
             _ if !self.tab().is_current(&playback.on) => ("stale".to_owned(), BAD),
             Some(_) => (format!("playing {}/s", rounded(self.desk.steps_per_second, 1)), ACCENT),
             None if step == last => (ending.to_owned(), if good { paint::GOOD } else { BAD }),
+            None if step == 0 => ("not begun".to_owned(), FAINT),
             None => ("paused".to_owned(), FAINT),
         };
         let bar = paint::put_right(buffer, rest, &format!(" {state:<11}"), style);

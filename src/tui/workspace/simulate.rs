@@ -25,6 +25,16 @@ use crate::tui::widget::sheet::{Content, Rows};
 /// How many steps either side of the cursor the Messages view lists.
 const MESSAGES_AROUND: u64 = 40;
 
+/// Where a new run's cursor goes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Start {
+    Beginning,
+    /// Where a lesson gets interesting, and on the router that it is about.
+    Lesson,
+    Stage(usize),
+    End,
+}
+
 fn messages(timeline: &Timeline, now: u64) -> Content {
     let (simulation, steps) =
         (&timeline.simulation, now.saturating_sub(MESSAGES_AROUND)..=timeline.last().min(now + MESSAGES_AROUND));
@@ -69,7 +79,9 @@ fn activity(stage: usize, activity: &BTreeMap<u64, u64>) -> Content {
 
 fn with_lesson(description: &str, rest: Report) -> Content {
     let mut report = Report::default();
-    report.blocks.extend((!description.is_empty()).then(|| Block::Text(description.to_owned())));
+    report.blocks.extend(
+        (!description.is_empty()).then(|| Block::Text(description.replace('\n', " ").replace(" Watch:", "\nWatch:"))),
+    );
     report.append(rest);
     Content::Report(report)
 }
@@ -87,8 +99,11 @@ impl App {
         self.desk.rib_page = Page::default();
     }
 
-    /// Runs the form's protocol, and puts the cursor at the start of a stage; past the last one, at the end.
-    pub(super) fn simulate(&mut self, stage: Option<usize>) -> Result<()> {
+    pub fn start_lesson(&mut self) -> Result<()> {
+        self.simulate(Start::Lesson)
+    }
+
+    pub(super) fn simulate(&mut self, start: Start) -> Result<()> {
         let (name, values) = self.settings(Workspace::Simulate)?;
         let (protocol, tab, document) = (name.parse()?, self.current, self.document());
         let command = match protocol {
@@ -98,7 +113,7 @@ impl App {
         let followed = self
             .playback()
             .ok()
-            .filter(|old| stage.is_some() && old.timeline().is_some() == (protocol == Protocol::Bgp));
+            .filter(|old| matches!(start, Start::Stage(_)) && old.timeline().is_some() == (protocol == Protocol::Bgp));
         let followed = followed.map(|old| {
             (old.prefix, old.timeline().and_then(|timeline| timeline.simulation.prefixes().get(old.prefix).copied()))
         });
@@ -120,9 +135,20 @@ impl App {
                 playback.timeline().map_or(Some(index), |new| new.simulation.find(prefix?))
             });
             playback.prefix = followed.unwrap_or(playback.prefix);
-            playback.seek(stage.map_or(0, |stage| playback.stage_starts().get(stage).copied().unwrap_or(u64::MAX)));
+            let stage = match start {
+                Start::Stage(stage) => stage,
+                Start::End => usize::MAX,
+                Start::Lesson if playback.timeline().is_none() => 1,
+                _ => 0,
+            };
+            playback.seek(playback.stage_starts().get(stage).copied().unwrap_or(u64::MAX));
             finish(move |app| {
-                let summary = format!("{}, {}", playback.ending().0, count(playback.last(), "step"));
+                let summary = format!("{} after {}", playback.ending().0, count(playback.last(), "step"));
+                if let Some(router) =
+                    playback.troubled_router().filter(|_| start == Start::Lesson && app.current == tab)
+                {
+                    app.select_router(router);
+                }
                 app.desk.replaying.take().inspect(|stale| stale.cancel());
                 (app.desk.rib_page, app.desk.playing) = (Page::Around(playback.prefix), None);
                 app.tabs[tab].results.playback = Some(playback);
@@ -184,6 +210,8 @@ impl App {
                 );
                 Ok(())
             }
+            Action::ToEnd if self.playback().is_err() => self.router().and_then(|_| self.simulate(Start::End)),
+            Action::Step | Action::Play if self.playback().is_err() => self.run(),
             _ => self.move_in_time(action),
         }
     }
@@ -338,13 +366,14 @@ impl App {
                     (View::Why, Some(forwarding), simulation) => {
                         let mut run = simulation.new_run();
                         let mut report =
+                            report::bgp::trace(simulation, &forwarding, router, simulation.prefixes()[prefix]);
+                        let mut reasons =
                             report::bgp::explain(simulation, &mut timeline.state(&mut run, step, prefix), router, exit);
-                        report.append(report::bgp::trace(
-                            simulation,
-                            &forwarding,
-                            router,
-                            simulation.prefixes()[prefix],
-                        ));
+                        // A packet that goes astray is the news, and comes first.
+                        if matches!(forwarding.fate(router), bgp::Fate::Delivered | bgp::Fate::NoRoute) {
+                            std::mem::swap(&mut report, &mut reasons);
+                        }
+                        report.append(reasons);
                         Content::Report(report)
                     }
                     (_, _, simulation) => {
@@ -369,9 +398,8 @@ fn interior_view(player: &Player, view: View, router: RouterId, description: &st
             changed: player.changed_at(router).map(RouterId::index).collect(),
             ..Rows::default()
         }),
-        View::Database => {
-            Content::rows(report::igp::database(machine, router), [], "Only link state keeps a database.")
-        }
+        View::Database if machine.infinity().is_some() => Content::note("Only link state keeps a database."),
+        View::Database => Content::rows(report::igp::database(machine, router), [], ""),
         View::Episodes => {
             let row =
                 |episode: &crate::igp::Episode| row![episode.steps[0], report::igp::episode(&machine.network, episode)];

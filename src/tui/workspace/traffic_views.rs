@@ -6,7 +6,7 @@ use super::traffic::{Routed, demands_of};
 use super::{Build, View, build, note};
 use crate::model::{ArcId, LinkId};
 use crate::report::{self, Report};
-use crate::te::Ledger;
+use crate::te::{self, Ledger};
 use crate::text::percent;
 use crate::tui::action::Action;
 use crate::tui::app::App;
@@ -30,9 +30,11 @@ impl App {
             (View::Summary, Some(made), ..) => build(move || {
                 let Routed { algorithm, demands, routing } = &*made.value;
                 let mut report = report::traffic::routed(&made.on.network, algorithm, demands, routing, 10);
-                report.warnings.extend(
-                    made.on.demands.is_empty().then(|| "no demands: made them by the gravity model".to_owned()),
-                );
+                report.warnings.extend(made.on.demands.is_empty().then(|| te::DEFAULT_DEMANDS.to_owned()));
+                // What was assumed decides the figures, so it comes before them.
+                let notes = report.warnings.drain(..).map(|note| format!("note: {note}"));
+                let notes = Some(crate::text::join(notes, "\n")).filter(|notes| !notes.is_empty());
+                report.blocks.splice(0..0, notes.map(report::Block::Text));
                 Content::Report(report)
             }),
             (View::Failures, _, Some(made), _) => build(move || {
