@@ -131,7 +131,9 @@ fn delimiter(text: &str) -> Option<u8> {
         .into_iter()
         .find(|&delimiter| splits(delimiter) + 2 >= most && splits(delimiter) * 2 > most);
     chosen.filter(|&delimiter| {
-        most * 3 > sample.len() && (delimiter != b',' || sample.iter().filter(spaced).count() * 10 < sample.len() * 9)
+        // Spaces and tabs may be mixed, too.
+        let doubtful = delimiter == b',' || delimiter == b'\t' && most < sample.len();
+        most * 3 > sample.len() && (!doubtful || sample.iter().filter(spaced).count() * 10 < sample.len() * 9)
     })
 }
 
@@ -235,7 +237,9 @@ impl Sheet {
         let skipped = header_at.unwrap_or_else(|| {
             rows.iter()
                 .take(first_data.unwrap_or(0))
-                .take_while(|row| row.cells.len() != 2 || delimiter.is_none())
+                .take_while(|row| {
+                    (row.cells.len() != 2 || delimiter.is_none()) && !(row.cells.len() > 1 && is_linked(row))
+                })
                 .count()
         });
         let titles = rows.drain(..skipped).collect();

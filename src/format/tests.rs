@@ -1,1 +1,188 @@
-//! Tests.
+use std::io::Write;
+use std::sync::Arc;
+
+use rand::RngExt;
+
+use super::{Format, as_rel, library, render};
+use crate::control::rng;
+use crate::graph::generate;
+use crate::model::{Document, Network, Position};
+use crate::testing::{design_from_code, random_bordered};
+
+const NAMES: [&str; 10] =
+    ["Zürich", "a \"b\"", "<x> & y", "=SUM(A1)", "São Paulo, SP", "東京", "#1", "a;b", "back\\slash", "it's"];
+
+fn read(text: &str) -> Document {
+    Document::read(text.as_bytes()).unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
+/// Each way of each link as `A>B metric capacity delay`, in order of name.
+fn ways(network: &Network) -> Vec<String> {
+    let way = |arc| {
+        let (way, [from, to]) =
+            (network.direction(arc), [network.tail(arc), network.head(arc)].map(|end| network.name_of(end)));
+        format!("{from}>{to} {} {} {}", way.metric, way.capacity.unwrap_or(0.0), way.delay.unwrap_or(0.0))
+    };
+    let mut ways: Vec<_> = network.arcs().map(way).collect();
+    ways.sort();
+    ways
+}
+
+fn awkward_document(seed: u64) -> Document {
+    let (mut network, mut rng) = (random_bordered(seed * 5, 2..8), rng(seed, 0));
+    for (router, name) in network.routers.iter_mut().zip(NAMES.iter().cycle().skip(seed as usize)) {
+        (*name).clone_into(&mut router.name);
+        router.position = Some(Position { x: rng.random_range(-90.0..90.0), y: rng.random_range(-60.0..60.0) });
+    }
+    network.set_design(design_from_code(&network, rng.random()));
+    let demands = crate::te::default_demands(&network, seed);
+    network.add_lsps([(1.5, vec![crate::model::ArcId::new(0)])]);
+    Document {
+        scenario: Some(Arc::new(generate::default_scenario(&network, 3, seed))),
+        demands,
+        ..Document::new(network)
+    }
+}
+
+#[test]
+fn what_is_written_is_read_back() {
+    for seed in 0..30 {
+        let document = awkward_document(seed);
+        for format in [Format::Toml, Format::Totem, Format::GraphMl, Format::Gml, Format::Json, Format::Csv] {
+            let text = render(&document, format).unwrap().0;
+            let again = read(&text);
+            assert_eq!(ways(&again.network), ways(&document.network), "seed {seed}, {format}");
+            if matches!(format, Format::Toml | Format::Totem) {
+                assert_eq!(again.network.lsps, document.network.lsps);
+                assert_eq!(again.network.borders(), document.network.borders());
+                assert_eq!(again.network.reflectors(), document.network.reflectors());
+                assert_eq!(render(&again, format).unwrap().0, text, "seed {seed}, {format}");
+            }
+            if format == Format::Toml {
+                assert_eq!((&again.network, &again.demands), (&document.network, &document.demands));
+            }
+        }
+    }
+}
+
+#[test]
+fn names_stay_text() {
+    let mut document = awkward_document(2);
+    document.network.routers[0].name = "<script>\u{1b}[2J".to_owned();
+    let text = |format| render(&document, format).unwrap().0;
+    assert!(text(Format::Csv).contains("'=SUM(A1)"));
+    assert!(!text(Format::Svg).contains("<script") && !text(Format::Totem).contains("<script"));
+    assert!(Format::ALL.iter().all(|&format| !text(format).contains('\u{1b}')));
+}
+
+#[test]
+fn the_whole_library_loads_at_its_stated_size() {
+    assert!(library::topologies().len() >= 200);
+    for entry in library::topologies() {
+        let network = read(entry.text).network;
+        assert_eq!((network.routers.len(), network.links.len()), entry.size(), "{}", entry.name);
+    }
+}
+
+#[test]
+fn tables_as_people_save_them_give_the_same_links() {
+    let clean = ways(&read("source,target,metric,capacity,delay\nZürich,Bern,1.5,10G,2\nBern,Genf,20,2.5G,3").network);
+    for text in [
+        "\u{feff}SOURCE , Target,Metric,CAPACITY,delay\r\n\r\n Zürich , Bern,1.5,10 Gbps,2\r\n,,,,\r\nBern,Genf,20,2500,3ms\r\n",
+        "Our links\nfrom;to;cost;capacity (Gbps);delay\nZürich;Bern;1,5;10;2\nBern;Genf;20;2,5;3",
+        "[draft] links\nsource,target,metric,capacity (Gbit/sec),delay (us)\nZürich,Bern,1.5,10,2000\nBern,Genf,20,2.5,3000",
+        "# links,\"draft\nsource,target,metric,capacity,delay\nZu\u{308}rich,Bern,1.5,10G,2\n# 5\" wide,\"\nBern,Genf,20,2.5G,3",
+        "id,tail,head,metric,capacity,latency (s)\n1,Zürich,Bern,1.5,10G,0.002\n2,Bern,Genf,20,2.5G,0.003",
+        "Zürich Bern 1.5 10G 2\nBern\tGenf  20 2.5G 3",
+    ] {
+        assert_eq!(ways(&read(text).network), clean, "{text}");
+    }
+}
+
+#[test]
+fn a_link_is_never_taken_for_a_header() {
+    for (text, links) in [
+        ("a b\nb c\nc a", 3),
+        ("u v\nv w", 2),
+        ("x y\ny z\na b\nb c", 4),
+        ("start,end\nend,middle", 2),
+        ("A B {}\nB C {}", 2),
+    ] {
+        assert_eq!(read(text).network.links.len(), links, "{text}");
+    }
+    assert_eq!(
+        ways(&read("A B {'weight': 3}\nB C {'color': 'red', 'weight': 4}").network),
+        ways(&read("A B 3\nB C 4").network)
+    );
+}
+
+#[test]
+fn bad_files_get_a_line_and_a_cause() {
+    let bomb =
+        "<!DOCTYPE d [<!ENTITY a \"aa\"><!ENTITY b \"&a;&a;\">]>\n<domain><info><title>&b;</title></info></domain>";
+    for (text, line, cause) in [
+        ("A,B,ten\nB,C,20\nC,A,30", 1, "ten"),
+        ("source,target,metric\nA,B,-1", 2, "-1"),
+        ("source,target,capacity\nA,B,10 GBps", 2, "bytes"),
+        ("source,target,capacity (bytes/s)\nA,B,10", 2, "bytes"),
+        ("source,target,capacity\nA,B,1e18T", 2, "too large"),
+        ("source,target,metric\nA,\"B,1\nB,C,2", 2, "quote"),
+        ("source,target,metric\nA,B,\"1,000\"", 2, "could mean"),
+        ("source,target,metric,metric\nA,B,1,2", 1, "two columns"),
+        ("format = 1\nrouters = [\"A\"]\nlinks = [[\"A\", \"Bb\"]]", 3, "Bb"),
+        ("format = 99\nrouters = []", 1, "99"),
+        ("Topology: ( 1 Nodes, 2 Edges )\nNodes: ( 1 )\n0 1 1 0 0 -1 RT_NODE", 3, "cut off"),
+        ("net add node 1.0.0.1\nnet add subnet 10.0.0.0/24 transit", 2, "subnet"),
+        (bomb, 2, "entit"),
+        (&"<a>".repeat(100), 1, "deep"),
+        (&"graph [ ".repeat(100), 1, "deep"),
+    ] {
+        let error = Document::read(text.as_bytes()).map(|document| ways(&document.network)).expect_err(text);
+        assert!(error.line() == Some(line) && error.to_string().contains(cause), "{text}: {error}");
+    }
+}
+
+#[test]
+fn sndlib_keeps_its_unit_and_its_demands() {
+    let document = read(
+        "?SNDlib native format\nMETA (\nunit = GBITPERSEC\n)\nNODES ( # two\nA\nB\n)\nLINKS (\nL ( A B ) 10 0 0 0 ( )\n)\n\
+         DEMANDS\n(\nD ( A B ) 1 2 UNLIMITED\n)",
+    );
+    assert_eq!((document.network.links[0].directions[0].capacity, document.demands[0].rate), (Some(10_000.0), 2000.0));
+}
+
+#[test]
+fn json_may_follow_a_prompt_and_hold_nan() {
+    let text = "r1> show it\n{\"nodes\": [{\"id\": \"A\", \"lat\": NaN}, {\"id\": \"B\"}], \"links\": [{\"source\": \"A\", \"target\": \"B\"}]}";
+    assert_eq!(read(text).network.links.len(), 1);
+}
+
+#[test]
+fn a_units_name_may_be_a_demand_columns_heading() {
+    let mut document = read("A B 1\nB C 1");
+    document.read_demands(b"from,to,Gbps\nA,C,2").unwrap();
+    assert_eq!(document.demands.iter().map(|demand| demand.rate).collect::<Vec<_>>(), [2000.0]);
+    assert_eq!(document.read_demands(b"A,B,NaN\nB,C,5").unwrap_err().line(), Some(1));
+    assert!(document.read_demands(b"A,Nowhere,5").unwrap_err().to_string().contains("Nowhere"));
+    assert!(document.read_demands(b"A,C,-5").unwrap_err().to_string().contains("-5"));
+}
+
+#[test]
+fn as_files_take_repeats_and_name_both_lines_of_a_contradiction() {
+    let read = |text| as_rel::read(text, as_rel::Coding::Detect, &mut Vec::new());
+    assert_eq!(read("1|2.0|-1\n||\n1|2|-1\n2|4200000000|0|bgp").unwrap().numbers(), [1, 2, 4_200_000_000]);
+    let error = read("1|2|-1\n2|3|0\n2|1|-1").unwrap_err().to_string();
+    assert!(error.contains("line 3 says") && error.contains("line 1 says"), "{error}");
+    assert_eq!(read("1|2x|-1\n1|3|-1").unwrap_err().line(), Some(1));
+}
+
+#[test]
+fn encodings_and_compression_change_nothing() {
+    let text = "source,target,metric\nZürich,Bern,5\n";
+    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    gzip.write_all(text.as_bytes()).unwrap();
+    let utf16 = [0xFEFF].into_iter().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect();
+    for bytes in [gzip.finish().unwrap(), utf16, text.chars().map(|c| c as u8).collect()] {
+        assert_eq!(ways(&Document::read(&bytes).unwrap().network), ways(&read(text).network));
+    }
+}

@@ -1,1 +1,172 @@
-//! Tests.
+use rand::RngExt;
+
+use super::{Ledger, Routing, run};
+use crate::catalog::ENGINEERS;
+use crate::control::{Control, Values, rng};
+use crate::graph::lp::{Method, Program, Sense};
+use crate::model::{ArcId, Demand, Network, RouterId};
+use crate::testing::{network, random_network, set};
+
+fn route(name: &str, network: &Network, demands: &[Demand], settings: &str) -> crate::Result<Routing> {
+    let engineer = *ENGINEERS.iter().find(|engineer| engineer.name() == name).unwrap();
+    run(engineer, network, demands, &set(Values::defaults(&engineer.parameters()), settings), &Control::default())
+}
+
+/// A connected network, and more traffic than it holds.
+fn instance(seed: u64) -> (Network, Vec<Demand>) {
+    let (network, mut rng) = (random_network(seed * 5, 3..7), rng(seed, 0));
+    let size = network.routers.len();
+    let demand = |_| {
+        let from = rng.random_range(0..size);
+        let to = (from + rng.random_range(1..size)) % size;
+        let demand = Demand::new(RouterId::new(from), RouterId::new(to), f64::from(rng.random_range(20..500)));
+        Demand { weight: f64::from(rng.random_range(1..4)), least: f64::from(rng.random_range(0..10)), ..demand }
+    };
+    (network, (0..8).map(demand).collect())
+}
+
+fn simple_paths(network: &Network, from: RouterId, to: RouterId, seen: &[RouterId]) -> Vec<Vec<ArcId>> {
+    if from == to {
+        return vec![Vec::new()];
+    }
+    let onward = network.arcs().filter(|&arc| network.tail(arc) == from && !seen.contains(&network.head(arc)));
+    let extend = |arc: ArcId| {
+        simple_paths(network, network.head(arc), to, &[seen, &[from]].concat())
+            .into_iter()
+            .map(move |rest| [vec![arc], rest].concat())
+    };
+    onward.flat_map(extend).collect()
+}
+
+#[test]
+fn no_link_is_over_reserved_and_tearing_down_restores_the_state() {
+    for seed in 0..20 {
+        let (before, demands) = instance(seed);
+        for name in ["cspf", "mira", "fair", "fair-bounded", "fair-multipath", "fair-multipath-bounded"] {
+            let mut network = before.clone();
+            route(name, &network, &demands, "").unwrap().commit(&mut network);
+            route("cspf", &network, &demands, "").unwrap().commit(&mut network);
+            for arc in network.arcs() {
+                let load: f64 =
+                    network.lsps.iter().filter(|lsp| lsp.path.contains(&arc)).map(|lsp| lsp.bandwidth).sum();
+                assert!(load <= network.direction(arc).capacity.unwrap() * (1.0 + 1e-9), "seed {seed}, {name}");
+            }
+            assert_ne!(Ledger::new(&network).reserved, Ledger::new(&before).reserved);
+            network.lsps.clear();
+            assert_eq!(network, before);
+        }
+    }
+}
+
+#[test]
+fn cspf_equals_brute_force() {
+    for seed in 0..150 {
+        let ((network, demands), mut rng) = (instance(seed), rng(seed, 1));
+        let [via, avoid] = [(); 2]
+            .map(|()| Some(&network.links[rng.random_range(0..network.links.len())]).filter(|_| rng.random_bool(0.4)));
+        let setting = |name, link: Option<&crate::model::Link>| {
+            link.map_or(String::new(), |link| format!(" {name}={}", crate::text::join(network.names(&link.ends), ",")))
+        };
+        let uses = |path: &[ArcId], link: &crate::model::Link| {
+            path.iter().any(|arc| network.links[arc.link()].ends == link.ends)
+        };
+        let allowed = |path: &Vec<ArcId>| {
+            path.iter().all(|&arc| network.direction(arc).capacity >= Some(demands[0].rate))
+                && via.is_none_or(|link| uses(path, link))
+                && avoid.is_none_or(|link| !uses(path, link))
+        };
+        for metric in ["weight", "hops"] {
+            let length = |arc: &ArcId| if metric == "hops" { 1 } else { network.direction(*arc).metric.billionths() };
+            let cost = |path: &Vec<ArcId>| path.iter().map(length).sum::<u64>();
+            let best = simple_paths(&network, demands[0].from, demands[0].to, &[])
+                .iter()
+                .filter(|path| allowed(path))
+                .map(cost)
+                .min();
+            let settings = format!("metric={metric}{}{}", setting("via", via), setting("avoid", avoid));
+            let flows =
+                route("cspf", &network, &demands[..1], &settings).map(|routing| routing.flows).unwrap_or_default();
+            assert_eq!(flows.first().map(|flow| cost(&flow.path)), best, "seed {seed}, {settings}");
+            assert!(flows.iter().all(|flow| allowed(&flow.path)));
+        }
+    }
+}
+
+/// The most that one demand could get, if those that have no more than it keep what they have.
+fn most_for(network: &Network, paths: &[Vec<Vec<ArcId>>], floors: &[f64], favoured: usize) -> f64 {
+    let mut program = Program::default();
+    let mut variables = |(at, paths): (usize, &Vec<Vec<ArcId>>)| -> Vec<_> {
+        paths.iter().map(|path| (program.variable(-f64::from(at == favoured)), path.clone())).collect()
+    };
+    let flows: Vec<_> = paths.iter().enumerate().map(&mut variables).collect();
+    for (own, floor) in flows.iter().zip(floors) {
+        program.require(own.iter().map(|flow| (flow.0, 1.0)), Sense::AtLeast, floor * (1.0 - 1e-7));
+    }
+    for arc in network.arcs() {
+        let crossing = flows.iter().flatten().filter(|flow| flow.1.contains(&arc)).map(|flow| (flow.0, 1.0));
+        program.require(crossing, Sense::AtMost, network.direction(arc).capacity.unwrap());
+    }
+    let optimum = program.solve(Method::Simplex, &Control::default()).unwrap().unwrap();
+    flows[favoured].iter().map(|flow| optimum.values[flow.0]).sum()
+}
+
+#[test]
+fn no_demand_can_gain_without_a_loss_to_one_that_has_no_more() {
+    for seed in 0..15 {
+        let (network, demands) = instance(seed);
+        for name in ["fair", "fair-bounded", "fair-multipath", "fair-multipath-bounded"] {
+            let (multipath, bounded) = (name.contains("multipath"), name.contains("bounded"));
+            let routing = route(name, &network, &demands, if multipath { "paths=30" } else { "" }).unwrap();
+            let usable = |(at, demand): (usize, &Demand)| {
+                let own = routing.flows.iter().filter(|flow| flow.demand == at).map(|flow| flow.path.clone());
+                if multipath { simple_paths(&network, demand.from, demand.to, &[]) } else { own.collect() }
+            };
+            let paths: Vec<_> = demands.iter().enumerate().map(usable).collect();
+            let level = |at: usize| routing.shares[at].rate / if bounded { demands[at].weight } else { 1.0 };
+            for (at, demand) in demands.iter().enumerate() {
+                let floor = |other: usize| match level(other) <= level(at) * 1.001 {
+                    true => routing.shares[other].rate,
+                    false => demands[other].least * f64::from(bounded),
+                };
+                let most = most_for(&network, &paths, &(0..demands.len()).map(floor).collect::<Vec<_>>(), at);
+                let most = if bounded { most.min(demand.upper_bound()) } else { most };
+                assert!(
+                    (most - routing.shares[at].rate).abs() < 0.1,
+                    "seed {seed}, {name}: {most} for {:?}",
+                    routing.shares[at]
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn the_optimum_bounds_the_weight_search_which_bounds_ecmp() {
+    for seed in 0..10 {
+        let (network, demands) = instance(seed);
+        let [optimum, tuned, plain] = ["optimal-flow", "igp-weights", "ecmp"]
+            .map(|name| route(name, &network, &demands, "").unwrap().max_utilisation());
+        assert!(optimum <= tuned + 1e-6 && tuned <= plain + 1e-9, "seed {seed}: {optimum} {tuned} {plain}");
+    }
+}
+
+#[test]
+fn ecmp_splits_evenly_at_each_hop() {
+    let network = network("S-A S-B A-C A-D B-E C-T D-T E-T");
+    let routing =
+        route("ecmp", &network, &[Demand::new(network.find("S").unwrap(), network.find("T").unwrap(), 8.0)], "")
+            .unwrap();
+    assert_eq!(routing.loads.iter().step_by(2).copied().collect::<Vec<_>>(), [4.0, 4.0, 2.0, 2.0, 4.0, 2.0, 2.0, 4.0]);
+}
+
+#[test]
+fn an_impossible_bound_is_named() {
+    let (network, mut demands) = instance(0);
+    demands[0] = Demand { least: 1e6, rate: 2e6, ..demands[0].clone() };
+    for name in ["fair-bounded", "fair-multipath-bounded"] {
+        assert!(
+            route(name, &network, &demands, "").unwrap_err().to_string().contains(&demands[0].name(&network)),
+            "{name}"
+        );
+    }
+}

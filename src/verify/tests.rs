@@ -1,1 +1,77 @@
-//! Tests.
+use std::sync::Arc;
+
+use rand::RngExt;
+
+use super::{Fault, Options, Verdict, verify};
+use crate::bgp::{Fate, Simulation, Timeline};
+use crate::control::{Control, rng};
+use crate::graph::{Failures, LinkState};
+use crate::model::{Network, Session};
+use crate::testing::{design_from_code, floyd_warshall, network, random_bordered};
+
+/// Dense enough to be safe now and then.
+fn random_design(seed: u64) -> Network {
+    let (network, mut rng) = (random_bordered(seed, 3..7), rng(seed, 0));
+    network.with_design(&design_from_code(&network, rng.random::<u64>() | rng.random::<u64>() & rng.random::<u64>()))
+}
+
+#[test]
+fn what_the_proof_accepts_the_decision_process_never_faults() {
+    let (control, mut proved) = (Control::default(), 0);
+    for seed in 0..1500 {
+        let (network, failures) = (random_design(seed), [Failures::None, Failures::All][usize::from(seed % 4 == 0)]);
+        let options = Options { failures, verdict_only: true, ..Options::default() };
+        if verify(&network, options, &control).unwrap().basis == "proof" {
+            proved += 1;
+            let searched = verify(&network, Options { always_search: true, orders: 8, ..options }, &control).unwrap();
+            assert_eq!(searched.findings.first().map(|finding| &finding.detail), None, "seed {seed}");
+        }
+    }
+    assert!(proved > 300, "{proved}");
+}
+
+#[test]
+fn each_counterexample_shows_its_fault_in_the_simulator() {
+    let (control, mut shown) = (Control::default(), 0);
+    for seed in 0..300 {
+        let network = random_design(seed);
+        let costs = floyd_warshall(&network, &LinkState::of(&network));
+        for finding in verify(&network, Options::default(), &control).unwrap().findings {
+            let scenario = Arc::new(finding.scenario(&network));
+            let (options, prefix) = (scenario.options, scenario.prefixes()[0]);
+            let timeline = Timeline::new(Simulation::new(&network, scenario, options).unwrap(), &control).unwrap();
+            let (forwarding, router) = (timeline.forwarding(timeline.last(), prefix), finding.router);
+            let nearest = finding.exits.iter().map(|&exit| costs[router][exit]).min().unwrap();
+            let seen = match finding.fault {
+                Fault::Oscillation => !timeline.outcome.converged(),
+                Fault::Loop => forwarding.fate(router) == Fate::Loop,
+                Fault::Deflection => forwarding.fate(router) >= Fate::Deflected,
+                Fault::MissingRoute => forwarding.exits[router].is_none() && nearest.is_reachable(),
+                Fault::FartherExit | Fault::OrderDependent => {
+                    forwarding.exits[router].is_none_or(|exit| costs[router][exit] > nearest)
+                }
+            };
+            assert!(seen, "seed {seed}: {finding:?}");
+            shown += 1;
+        }
+    }
+    assert!(shown > 100, "{shown}");
+}
+
+#[test]
+fn a_chain_of_peers_drops_routes_and_the_remedy_mends_it() {
+    let mut chain = network("A-B B-C");
+    let [a, b, c] = ["A", "B", "C"].map(|name| chain.find(name).unwrap());
+    chain.set_borders(&[a]);
+    chain.set_design([Session::peer(a, b), Session::peer(b, c)]);
+    let finding = verify(&chain, Options::default(), &Control::default()).unwrap().findings.remove(0);
+    assert_eq!((finding.fault, finding.router, finding.exits), (Fault::MissingRoute, c, vec![a]));
+    chain.sessions.extend(finding.remedy);
+    assert_eq!(verify(&chain, Options::default(), &Control::default()).unwrap().verdict, Verdict::Safe);
+}
+
+#[test]
+fn a_split_network_is_pointed_out() {
+    let notes = verify(&network("A-B C-D"), Options::default(), &Control::default()).unwrap().notes;
+    assert!(notes.iter().any(|note| note.contains("several parts")));
+}

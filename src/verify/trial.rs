@@ -89,7 +89,7 @@ impl Bench {
         };
         let nearest: Vec<Option<Exit>> = self.network().nodes().map(nearest).collect();
         let mut diagnosis = Diagnosis::default();
-        let mut first_costs: Option<Vec<Cost>> = None;
+        let mut first_costs: Option<(Option<u64>, Vec<Cost>)> = None;
         for &order in orders {
             run.reset(context);
             run.begin_stage(
@@ -146,12 +146,22 @@ impl Bench {
                     .filter(|&&router| forwarding.fate(router) == Fate::Deflected)
                     .for_each(|&router| report(Fault::Deflection, router, run.exit(router)));
             }
-            let first = first_costs.get_or_insert_with(|| costs.clone());
-            self.network()
-                .nodes()
-                .filter(|&router| first[router] != costs[router])
-                .take(1)
-                .for_each(|router| report(Fault::OrderDependent, router, run.exit(router)));
+            let (first_order, first) = first_costs.get_or_insert_with(|| (order, costs.clone()));
+            let differing = self.network().nodes().find(|&router| first[router] != costs[router]);
+            let is_new = |router: &RouterId| {
+                diagnosis.symptoms.iter().all(|known| (known.fault, known.router) != (Fault::OrderDependent, *router))
+            };
+            if let Some(router) = differing.filter(is_new) {
+                // The counterexample is the order that ends worse.
+                let order = if costs[router] > first[router] { order } else { *first_order };
+                diagnosis.symptoms.push(Symptom {
+                    fault: Fault::OrderDependent,
+                    router,
+                    order,
+                    taken: None,
+                    nearest: nearest[router],
+                });
+            }
         }
         diagnosis
     }

@@ -94,7 +94,9 @@ impl Placer for Lean {
 /// few rounds, and the verifier's search passes them.
 fn exact_if_small(problem: &Problem<'_>, failures: Failures, best: Best, control: &Control) -> Best {
     let Problem { network, rules, .. } = problem;
-    let applies = network.routers.len() <= SMALL && rules.cap == usize::MAX && !rules.two_reflectors;
+    // On a dense network the solver can take a minute.
+    let (routers, links) = (network.routers.len(), network.links.len());
+    let applies = routers <= SMALL && links * 2 <= routers * 3 && rules.cap == usize::MAX && !rules.two_reflectors;
     if !applies || failures != Failures::None || best.cost <= problem.least_cost {
         return best;
     }

@@ -1,0 +1,35 @@
+//! Every figure of `docs/performance.md`, each beside a peer or a baseline from the same run.
+//!
+//! `cargo bench -- NAME...` runs some of the groups.
+#![allow(clippy::unwrap_used, reason = "a benchmark fails by panicking")]
+
+mod bgp;
+mod engines;
+mod explorer;
+mod measure;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../../tests/all/program.rs"]
+mod program;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../../tests/all/terminal.rs"]
+mod terminal;
+
+fn main() {
+    let groups: [(&str, fn(&program::Folder)); 9] = [
+        ("bgpsim", bgp::beside_bgpsim),
+        ("full-table", bgp::full_table),
+        ("inflation", engines::inflation),
+        ("placement", engines::placement),
+        ("traffic", engines::traffic),
+        ("protocols", engines::protocols),
+        ("loading", engines::loading),
+        ("sweep", engines::sweep),
+        ("explorer", explorer::latency),
+    ];
+    let wanted: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    for (name, run) in groups.into_iter().filter(|group| wanted.is_empty() || wanted.iter().any(|name| name == group.0))
+    {
+        println!("\n{name}");
+        run(&program::Folder::new());
+    }
+}

@@ -1,0 +1,178 @@
+//! The promises of the command line: keys, exit statuses and care for files.
+
+use std::process::Stdio;
+
+use crate::program::{Folder, in_project, list};
+
+#[test]
+fn each_command_has_its_json_keys() {
+    let folder = Folder::new();
+    for (line, status, keys) in [
+        ("list", 0, "topologies/0/name topologies/0/routers topologies/0/links"),
+        ("info abilene", 0, "name routers external links border warnings"),
+        ("algorithms", 0, "algorithms/0/name algorithms/0/kind algorithms/0/summary algorithms/0/parameters"),
+        (
+            "place Abilene --algorithm optimal --border Denver,Houston",
+            0,
+            "sessions/0/a sessions/0/b sessions/0/kind hop_cost lower_bound proven_optimal",
+        ),
+        ("place Abilene --algorithm bgpsepD --param iterations=5 --seed 3 --threads 1", 0, "hop_cost"),
+        ("verify forwarding-loop --failures all", 1, "verdict findings/0/kind findings/0/router findings/0/exits"),
+        (
+            "simulate forwarding-loop --ribs",
+            0,
+            "converged updates ribs/C1/192.0.2.0~124/exit ribs/C1/192.0.2.0~124/as_path",
+        ),
+        (
+            "igp Abilene --protocol dv",
+            0,
+            "converged messages tables/Denver/Houston/cost tables/Denver/Houston/next_hops",
+        ),
+        (
+            "te Abilene --algorithm cspf",
+            0,
+            "max_utilization lsps/0/from lsps/0/to lsps/0/bandwidth lsps/0/path rejected",
+        ),
+        ("keys", 0, "actions/0/name"),
+    ] {
+        let json = folder.json(line, status);
+        for key in keys.split(' ') {
+            assert!(json.pointer(&format!("/{key}")).is_some(), "{line} has no {key}");
+        }
+    }
+}
+
+#[test]
+fn a_bad_file_is_named_with_its_line() {
+    let folder = Folder::new();
+    folder.write("bad.csv", "source,target,metric\nA,B,1\nB,C,much\n");
+    let error = folder.run("info bad.csv", 2);
+    assert!(error.contains("bad.csv:3") && error.contains("much"), "{error}");
+}
+
+#[test]
+fn an_input_is_overwritten_only_by_force() {
+    let folder = Folder::new();
+    folder.run("convert Abilene -o a.toml", 0);
+    let before = folder.read("a.toml");
+    assert!(folder.run("place a.toml -a bgpsep -o ./a.toml", 2).contains("--force"));
+    assert_eq!(folder.read("a.toml"), before);
+    folder.run("place a.toml -a bgpsep -o a.toml --force", 0);
+    assert!(folder.read("a.toml").contains("client"));
+}
+
+#[test]
+fn a_closed_pipe_ends_it_quietly() {
+    let folder = Folder::new();
+    let mut child =
+        folder.command("simulate Geant2012 --ribs").stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    drop(child.stdout.take());
+    let errors = String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap();
+    assert!(errors.lines().all(|line| line.starts_with("note:")), "{errors}");
+}
+
+#[test]
+fn with_no_terminal_it_points_to_the_subcommands() {
+    assert!(Folder::new().run("", 2).contains("subcommands"));
+}
+
+#[test]
+fn an_exported_script_gives_the_simulators_routes() {
+    let folder = Folder::new();
+    folder.run("place Abilene -a bgpsep-d --border Denver,Houston,Chicago -o a.toml", 0);
+    folder.run("generate feeds a.toml -o feeds.toml", 0);
+    folder.run("simulate a.toml feeds.toml -o a.cli", 0);
+    let [ours, theirs] =
+        ["a.toml feeds.toml", "a.cli"].map(|input| folder.json(&format!("simulate {input} --ribs"), 0));
+    for (router, routes) in ours["ribs"].as_object().unwrap() {
+        for (prefix, route) in routes.as_object().unwrap() {
+            assert!(
+                ["exit", "as_path", "neighbor"].iter().all(|key| route[key] == theirs["ribs"][router][prefix][key])
+            );
+        }
+    }
+    assert!(folder.run("cbgp a.cli", 0).contains("*> "));
+}
+
+#[test]
+fn a_script_cannot_include_itself_and_opening_one_writes_nothing() {
+    let folder = Folder::new();
+    folder.write("loop.cli", "include loop.cli\n");
+    assert!(folder.run("cbgp loop.cli", 2).contains("include"));
+    folder.write("trace.cli", "bgp options msg-monitor out.msg\nnet add node 1.0.0.1\nsim run\n");
+    folder.run("info trace.cli", 0);
+    assert!(!folder.path("out.msg").exists());
+}
+
+#[test]
+fn every_sample_topology_loads_from_standard_input_too() {
+    let folder = Folder::new();
+    for name in "frr.json links.csv links.txt net.brite net.gml net.graphml net.toml nodelink.json repetita.graph script.cli sndlib.txt sndlib.xml totem.xml".split(' ') {
+        let path = in_project(&format!("tests/samples/{name}"));
+        let direct = folder.json(&format!("info '{path}'"), 0);
+        let piped = folder.command("info - --json").stdin(std::fs::File::open(&path).unwrap()).output().unwrap();
+        let piped: serde_json::Value = serde_json::from_slice(&piped.stdout).unwrap();
+        assert!(direct["links"].as_u64() >= Some(2) && direct["links"] == piped["links"], "{name}");
+    }
+}
+
+#[test]
+fn every_generator_is_seeded_and_its_file_opens() {
+    let folder = Folder::new();
+    for (kind, file, opener) in [
+        ("ring", "a.toml", "info"),
+        ("grid", "a.toml", "info"),
+        ("waxman", "a.toml", "info"),
+        ("barabasi-albert", "a.gml", "info"),
+        ("isp", "a.xml", "info"),
+        ("as-graph", "a.txt", "inflation"),
+        ("demands Abilene", "a.csv", "te Abilene -a ecmp --demands"),
+        ("feeds Abilene", "a.toml", "simulate Abilene"),
+    ] {
+        let made = [(); 2].map(|()| folder.run(&format!("generate {kind} -o {file} --seed 5"), 0) + &folder.read(file));
+        assert_eq!(made[0], made[1], "{kind}");
+        folder.run(&format!("{opener} {file}"), 0);
+    }
+}
+
+#[test]
+fn configurations_mark_only_true_clients() {
+    let folder = Folder::new();
+    for (target, mark) in [("frr", "route-reflector-client"), ("ios", "route-reflector-client"), ("junos", " cluster ")]
+    {
+        assert_eq!(
+            folder.run(&format!("export forwarding-loop --to {target}"), 0).matches(mark).count(),
+            2,
+            "{target}"
+        );
+    }
+    assert_eq!(folder.run("export forwarding-loop --to containerlab", 0).matches("endpoints").count(), 3);
+}
+
+#[test]
+fn what_a_router_lacks_is_explained() {
+    let json = Folder::new().json("simulate spurious-peer --router R --prefix 192.0.2.0/24", 0);
+    assert!(list(&json["why_not"]).iter().any(|stop| stop["at"] == "A" && stop["toward"] == "R"), "{json}");
+}
+
+#[test]
+fn the_lab_refuses_what_frr_lacks_by_name() {
+    assert!(Folder::new().run("lab multipath-gains -p mode=mpass", 2).contains("mpass"));
+}
+
+#[test]
+fn a_silent_or_garbled_agent_is_an_error_and_the_secret_stays_hidden() {
+    let (folder, socket) = (Folder::new(), std::net::UdpSocket::bind("127.0.0.1:0").unwrap());
+    let line = format!(
+        "discover 127.0.0.1 --port {} --timeout 0.2 --community hush -o a.toml",
+        socket.local_addr().unwrap().port()
+    );
+    let error = folder.run(&line, 2);
+    assert!(error.contains("community") && !error.contains("hush"), "{error}");
+    std::thread::spawn(move || {
+        while let Ok((_, peer)) = socket.recv_from(&mut [0; 1500]) {
+            socket.send_to(b"\x30\x82\xff\xffnonsense", peer).unwrap();
+        }
+    });
+    assert!(folder.run(&line, 2).contains("malformed") && !folder.path("a.toml").exists());
+}

@@ -1,0 +1,15 @@
+//! Tests of the built program. Those that need the corpus or a daemon are ignored unless asked for.
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+mod commands;
+mod corpus;
+mod daemons;
+mod docs;
+mod explorer;
+mod fuzz;
+mod layers;
+mod lessons;
+mod program;
+mod saved;
+mod sweeps;
+mod terminal;
