@@ -43,10 +43,10 @@ fn write_network(folder: &Folder, hierarchy: bool) {
         "net.toml",
         &format!("format = 1\n{}", toml.map(|(key, items)| format!("{key} = [{}]\n", items.join(",\n"))).concat()),
     );
-    let lines = links.iter().map(|(a, b, metric)| format!("link {a} {b} {metric}"));
+    let text = links.iter().map(|(a, b, metric)| format!("link {a} {b} {metric}"));
     folder.write(
         "net.txt",
-        &lines.chain(sessions.iter().map(|(a, b, kind)| format!("{kind} {a} {b}"))).collect::<Vec<_>>().join("\n"),
+        &text.chain(sessions.iter().map(|(a, b, kind)| format!("{kind} {a} {b}"))).collect::<Vec<_>>().join("\n"),
     );
 }
 

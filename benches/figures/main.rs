@@ -14,8 +14,10 @@ mod program;
 #[path = "../../tests/all/terminal.rs"]
 mod terminal;
 
+type Group = fn(&program::Folder);
+
 fn main() {
-    let groups: [(&str, fn(&program::Folder)); 9] = [
+    let groups: [(&str, Group); 9] = [
         ("bgpsim", bgp::beside_bgpsim),
         ("full-table", bgp::full_table),
         ("inflation", engines::inflation),

@@ -174,7 +174,9 @@ impl Simulation {
                 };
             }
             for (sum, activity) in outcome.activity.iter_mut().zip(part.activity) {
-                activity.into_iter().for_each(|(time, messages)| *sum.entry(time).or_default() += messages);
+                for (time, messages) in activity {
+                    *sum.entry(time).or_default() += messages;
+                }
             }
         }
         for index in 0..self.prefixes().len() {
@@ -221,7 +223,9 @@ impl Simulation {
     /// Forwarding by longest match among `covering`, with each prefix replayed for the steps that `steps` gives.
     pub(super) fn forwarding(&self, covering: &[usize], steps: impl Fn(usize) -> Vec<u32>) -> Forwarding {
         let mut runs: Vec<_> = covering.iter().map(|&index| (self.new_run(), index, steps(index))).collect();
-        runs.iter_mut().for_each(|(run, index, steps)| _ = self.replay(run, *index, steps));
+        for (run, index, steps) in &mut runs {
+            _ = self.replay(run, *index, steps);
+        }
         let states: Vec<State<'_>> =
             runs.iter_mut().map(|(run, index, steps)| self.state(run, *index, steps.len() - 1)).collect();
         Forwarding::of(&states.iter().collect::<Vec<_>>())
@@ -231,14 +235,14 @@ impl Simulation {
     pub(super) fn describe_cycle(&self, index: usize, steps: &[u32], length: u32) -> Oscillation {
         let (mut run, stage) = (self.new_run(), steps.len() - 1);
         self.replay(&mut run, index, steps);
-        let mut state = self.state(&mut run, index, stage);
-        let routers = state.run.restless_routers(state.context, length);
-        let mut bests: Vec<_> = state.run.speakers.iter().map(|speaker| speaker.best).collect();
+        let mut view = self.state(&mut run, index, stage);
+        let routers = view.run.restless_routers(view.context, length);
+        let mut bests: Vec<_> = view.run.speakers.iter().map(|speaker| speaker.best).collect();
         let change = |_| {
-            let message = state.run.step(state.context)?;
-            let router = state.context.epoch.channels[message.channel].receiver();
-            (std::mem::replace(&mut bests[router], state.run.speakers[router].best) != bests[router])
-                .then(|| state.describe(message))
+            let message = view.run.step(view.context)?;
+            let router = view.context.epoch.channels[message.channel].receiver();
+            (std::mem::replace(&mut bests[router], view.run.speakers[router].best) != bests[router])
+                .then(|| view.describe(message))
         };
         let changes = (0..length).filter_map(change).take(40).collect();
         Oscillation { prefix: self.prefixes()[index], stage, start: steps[stage] - length, length, routers, changes }

@@ -272,7 +272,7 @@ impl Printer<'_> {
             let channel: Option<ChannelId> =
                 fabric.incoming(epoch, router).find(|&id| fabric.address(epoch.channels[id].from) == peer.address);
             let up = channel.filter(|&id| epoch.channels[id].up);
-            let state = if up.is_some() {
+            let condition = if up.is_some() {
                 "ESTABLISHED"
             } else if peer.enabled {
                 "ACTIVE"
@@ -281,7 +281,7 @@ impl Printer<'_> {
             };
             put!(
                 out,
-                "{}\tAS{}\t{state}\t{}",
+                "{}\tAS{}\t{condition}\t{}",
                 peer.address,
                 peer.asn,
                 if up.is_some() { peer.address } else { Ipv4Addr::UNSPECIFIED }

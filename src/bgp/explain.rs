@@ -85,7 +85,7 @@ impl State<'_> {
                 let exit = exit.filter(|_| !channel.external);
                 match (self.stop_on(id, exit), self.context.fabric.router(channel.from)) {
                     (Some(stop), _) if stops.contains(&stop) => {}
-                    (Some(stop), _) => (_, found_at) = (stops.push(stop), depth),
+                    (Some(stop), _) => ((), found_at) = (stops.push(stop), depth),
                     (None, Some(sender)) if seen.insert(sender) => open.push_back((sender, exit, depth + 1)),
                     (None, _) => {}
                 }

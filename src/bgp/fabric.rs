@@ -321,7 +321,9 @@ impl Epoch {
                     }
                 }
                 Event::Reconfigure { router, neighbour, ref settings } => {
-                    outward(router, neighbour).into_iter().for_each(|id| next.configure(id, settings))
+                    if let Some(id) = outward(router, neighbour) {
+                        next.configure(id, settings);
+                    }
                 }
                 _ => {}
             }
@@ -355,9 +357,9 @@ impl Epoch {
                         .filter(|&address| wide.contains(&IpAddr::from(Ipv4Addr::from(address))))
                         .collect(),
                 };
-                covered
-                    .into_iter()
-                    .for_each(|address| _ = self.host_routes.entry((router, address)).or_insert(route.metric));
+                for address in covered {
+                    _ = self.host_routes.entry((router, address)).or_insert(route.metric);
+                }
             }
         }
         let wired: rustc_hash::FxHashSet<(RouterId, RouterId)> =

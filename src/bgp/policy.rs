@@ -50,11 +50,11 @@ impl<'a> Filtering<'a, '_> {
                     &Action::Med(value) => self.route.med = Some(value),
                     Action::MedFromIgp => self.route.med = Some(self.cost.value().round() as u32),
                     &Action::Prepend(times) => (0..times).for_each(|_| {
-                        self.route.path = self.arena.prepend(PathElement::Hop(self.asn), self.route.path)
+                        self.route.path = self.arena.prepend(PathElement::Hop(self.asn), self.route.path);
                     }),
                     &Action::AddCommunity(added) => self.edit_communities(|list| list.push(added)),
                     &Action::RemoveCommunity(removed) => {
-                        self.edit_communities(|list| list.retain(|&community| community != removed))
+                        self.edit_communities(|list| list.retain(|&community| community != removed));
                     }
                     Action::StripCommunities => self.edit_communities(Vec::clear),
                 }

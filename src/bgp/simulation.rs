@@ -283,7 +283,7 @@ impl Simulation {
         visit: impl Fn(&mut T, &mut State<'_>, Ending) + Sync,
     ) -> Result<Vec<T>> {
         self.in_chunks(self.prefixes.len(), control, blank, |value, worker, index| {
-            self.play(worker, index, control, |state, ending, _| visit(value, state, ending))
+            self.play(worker, index, control, |state, ending, _| visit(value, state, ending));
         })
     }
 }

@@ -48,7 +48,7 @@ fn final_routes(simulation: &Simulation) -> Vec<Vec<Entry>> {
     let visit = |all: &mut Vec<_>, state: &mut super::State<'_>, _| {
         all.extend(
             routers.clone().filter(|_| state.stage + 1 == simulation.stages()).map(|router| state.loc_rib(router)),
-        )
+        );
     };
     simulation.visit(&Control::default(), Vec::new, visit).unwrap().concat()
 }
@@ -89,7 +89,12 @@ fn stepping_the_batch_run_and_any_thread_count_agree() {
         let (batch, timeline) = (on(1), timeline(&document, &settings));
         assert_eq!(batch, on(3), "seed {seed}");
         let mut messages = 0;
-        timeline.each_event(|_, _| Ok::<_, ()>(messages += 1)).unwrap();
+        timeline
+            .each_event(|_, _| {
+                messages += 1;
+                Ok::<_, ()>(())
+            })
+            .unwrap();
         assert_eq!(messages, batch.0, "seed {seed}");
         let stepped = tables(&timeline, &mut timeline.simulation.new_run(), timeline.last());
         assert_eq!(stepped.into_iter().step_by(3).collect::<Vec<_>>(), batch.2, "seed {seed}");

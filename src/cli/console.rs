@@ -20,7 +20,9 @@ pub fn say(text: &str) {
 }
 
 pub fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| say(&format!("note: {}", printable(warning))));
+    for warning in warnings {
+        say(&format!("note: {}", printable(warning)));
+    }
 }
 
 pub fn fail(error: &Error) -> ExitCode {

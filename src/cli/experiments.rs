@@ -40,9 +40,9 @@ impl Context<'_> {
             )
         })?;
         report.table(&format!("Designs for {}", document.network.name), table);
-        ["sessions", "updates"]
-            .into_iter()
-            .for_each(|measure| report.append(results::chart(&rows, measure, "algorithm")));
+        for measure in ["sessions", "updates"] {
+            report.append(results::chart(&rows, measure, "algorithm"));
+        }
         report.set(json!({ "rows": results::json_rows(&rows) }));
         Ok(report)
     }
@@ -52,7 +52,7 @@ impl Context<'_> {
         let mut command: Vec<OsString> =
             vec![std::env::current_exe().map_err(Error::system)?.into(), "sweep".into(), args.plan.clone().into()];
         let mut option = |name: &str, value: Option<OsString>| {
-            command.extend(value.map(|value| [format!("--{name}=").into(), value].into_iter().collect::<OsString>()))
+            command.extend(value.map(|value| [format!("--{name}=").into(), value].into_iter().collect::<OsString>()));
         };
         option("output", Some(args.output.clone().into()));
         option("params-file", args.params_file.clone().map(Into::into));
@@ -122,7 +122,9 @@ impl Context<'_> {
                 .hint("the same command goes on from here"));
         }
         report.fact("failed", grouped(failed));
-        (missing > 0).then(|| report.fact("not done yet", grouped(missing)));
+        if missing > 0 {
+            report.fact("not done yet", grouped(missing));
+        }
         report.fact("results", args.output.join("results.csv").display());
         report.warnings.extend(
             rows.iter()

@@ -24,8 +24,8 @@ impl Context<'_> {
         };
         let as_json = args.output.as_ref().map(as_json).transpose()? == Some(1);
         let loaded = format::load_as_graph(&args.file, &mut report.warnings)?;
-        let changed = (!changes.is_empty()).then(|| interdomain::apply(&loaded, &changes)).transpose()?;
-        let graph = changed.as_ref().unwrap_or(&loaded);
+        let what_if = (!changes.is_empty()).then(|| interdomain::apply(&loaded, &changes)).transpose()?;
+        let graph = what_if.as_ref().unwrap_or(&loaded);
         if let Some(asn) = &args.asn {
             report.append(report::internet::profile(graph, graph.find(values::asn(asn)?)?));
         }
@@ -37,12 +37,14 @@ impl Context<'_> {
         }
         let analyse = |graph: &AsGraph| {
             let mut inflation = interdomain::analyse(graph, engine, &self.control)?;
-            args.self_pairs.then(|| inflation.include_self_pairs(graph.len()));
+            if args.self_pairs {
+                inflation.include_self_pairs(graph.len());
+            }
             Ok::<_, Error>(inflation)
         };
         let inflation = analyse(graph)?;
         report.append(report::internet::summary(graph, &inflation));
-        if changed.is_some() {
+        if what_if.is_some() {
             report.append(report::internet::difference(&changes, &analyse(&loaded)?, &inflation));
         } else {
             report.append(report::internet::charts(&inflation));

@@ -68,7 +68,7 @@ impl Context<'_> {
                     "{}: vtysh --vty_socket {1} --config_dir {1}",
                     network.name_of(router),
                     lab.folder(router).display()
-                ))
+                ));
             });
             console::say("The lab is up. Ctrl-C ends it.");
             while !self.control.should_stop() {

@@ -27,7 +27,9 @@ fn table_json(table: &Table) -> serde_json::Value {
 /// Adds a table to the text and, under `key`, to the JSON.
 fn add_table(report: &mut Report, key: &str, title: &str, table: Table) {
     report.json.insert(key.to_owned(), table_json(&table));
-    table.rows.is_empty().then(|| report.text(format!("{title}: empty")));
+    if table.rows.is_empty() {
+        report.text(format!("{title}: empty"));
+    }
     report.table(title, table);
 }
 
@@ -217,10 +219,13 @@ impl Context<'_> {
                 &format!("{} at step {}", network.name_of(router), player.machine.step),
                 report::igp::routes(&player.machine, router),
             );
-            (protocol == Protocol::LinkState)
-                .then(|| report.table("Its link-state database", report::igp::database(&player.machine, router)));
+            if protocol == Protocol::LinkState {
+                report.table("Its link-state database", report::igp::database(&player.machine, router));
+            }
         }
-        self.common.json.then(|| report.json.insert("tables".to_owned(), report::igp::tables_json(&player.machine)));
+        if self.common.json {
+            report.json.insert("tables".to_owned(), report::igp::tables_json(&player.machine));
+        }
         Ok(report)
     }
 }

@@ -89,7 +89,9 @@ impl Context<'_> {
         });
         let mut report = report::traffic::routed(network, name, routed, &routing, most);
         report.warnings.splice(0..0, warnings);
-        self.common.json.then(|| report.set(report::traffic::routed_json(network, routed, &routing)));
+        if self.common.json {
+            report.set(report::traffic::routed_json(network, routed, &routing));
+        }
         if let ("cspf", [only]) = (name, &demands[..]) {
             let paths = Request::new(network, &settings[0])?
                 .paths(&ledger, &mut Search::default(), [only.from, only.to], only.rate, 50)

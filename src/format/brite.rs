@@ -7,10 +7,12 @@ use crate::error::{AtLine, Result, bad};
 use crate::model::{Cost, Direction, Document, Link, Position, Projection, Role, Router};
 use crate::text::excerpt;
 
+type LineReader = fn(&mut Builder, &[&str]) -> Result<()>;
+
 pub fn read(text: &str, stem: &str) -> Result<Document> {
     let mut builder = Builder::new(stem);
     builder.network.projection = Projection::Plane;
-    let mut section: Option<fn(&mut Builder, &[&str]) -> Result<()>> = None;
+    let mut section: Option<LineReader> = None;
     for (number, line) in lines(text) {
         match line.split(':').next().unwrap_or_default().trim().to_ascii_lowercase().as_str() {
             "nodes" => section = Some(node),

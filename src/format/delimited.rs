@@ -206,7 +206,9 @@ impl Sheet {
         rows.retain(|row| declared.is_none() || row.line > 1);
         let margin =
             rows.iter().map(|row| row.cells.iter().take_while(|cell| cell.is_empty()).count()).min().unwrap_or(0);
-        rows.iter_mut().for_each(|row| drop(row.cells.drain(..margin)));
+        for row in &mut rows {
+            drop(row.cells.drain(..margin));
+        }
         let has = |row: &Row, names| row.cells.iter().any(|cell| is_one_of(cell, names));
         let has_numbers = |row: &Row| row.cells.iter().skip(2).any(|cell| looks_numeric(cell));
         // A row is a link, however much it looks like a header, if another row names one of its routers.

@@ -20,12 +20,12 @@ pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<(
         if !folder.is_dir() {
             return Err(io::Error::other(format!("there is no folder {}", folder.display())));
         }
-        let file = tempfile::Builder::new()
+        let draft = tempfile::Builder::new()
             .prefix(".routelab-")
             .permissions(fs::Permissions::from_mode(0o666))
             .tempfile_in(folder);
-        let file = file.map_err(|error| io::Error::from(error.kind()))?;
-        let mut writer = BufWriter::new(file.as_file());
+        let draft = draft.map_err(|error| io::Error::from(error.kind()))?;
+        let mut writer = BufWriter::new(draft.as_file());
         if path.extension().is_some_and(|extension| extension == "gz") {
             let mut packer = flate2::write::GzEncoder::new(&mut writer, flate2::Compression::default());
             fill(&mut packer)?;
@@ -35,9 +35,9 @@ pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<(
         }
         writer.into_inner()?.sync_all()?;
         if let Some(old) = existing {
-            file.as_file().set_permissions(old.permissions())?;
+            draft.as_file().set_permissions(old.permissions())?;
         }
-        file.persist(target).map(drop).map_err(|error| error.error)
+        draft.persist(target).map(drop).map_err(|error| error.error)
     };
     attempt().map_err(|error| Error::io(path, &error))
 }

@@ -237,7 +237,7 @@ mod tests {
         for text in ["-1G", "fast", "10 GB/s", "NaN", "inf", "10 furlongs", ""] {
             assert!(rate(text).is_err(), "{text}");
         }
-        for value in [9953.28, 0.000_25, 155.0, 1234.567_891_234_567] {
+        for value in [9953.28, 0.000_25, 155.0, 1_234.567_891_234_567] {
             assert_eq!(rate(&rate_text(value)), Ok(value));
         }
     }

@@ -84,7 +84,7 @@ impl Element {
         child.map(|child| parse(child.text()).map_err(|error| error.about(&child.name).at(child.line))).transpose()
     }
 
-    pub fn set(&mut self, name: &str, value: impl ToString) -> &mut Self {
+    pub fn set(&mut self, name: &str, value: impl std::fmt::Display) -> &mut Self {
         match self.attributes.iter_mut().find(|(key, _)| key.eq_ignore_ascii_case(name)) {
             Some((_, old)) => *old = value.to_string(),
             None => self.attributes.push((name.to_owned(), value.to_string())),
@@ -98,7 +98,7 @@ impl Element {
         self.attributes.extend(on.then(|| (name.to_owned(), "true".to_owned())));
     }
 
-    pub fn set_text(&mut self, text: impl ToString) -> &mut Self {
+    pub fn set_text(&mut self, text: impl std::fmt::Display) -> &mut Self {
         self.nodes = vec![Node::Text(text.to_string())];
         self
     }

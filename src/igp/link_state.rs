@@ -66,7 +66,9 @@ impl LinkStateProtocol {
             let size = self.databases.len();
             let mut tree = Tree { routes: vec![Route::new(Cost::UNREACHABLE, []); size], parents: vec![None; size] };
             let mut open = BinaryHeap::from_iter(self.lsa(router, router).map(|_| Reverse((Cost::ZERO, router))));
-            open.iter().for_each(|_| tree.routes[router].cost = Cost::ZERO);
+            for _ in &open {
+                tree.routes[router].cost = Cost::ZERO;
+            }
             while let Some(Reverse((cost, here))) = open.pop() {
                 if cost > tree.routes[here].cost {
                     continue;
@@ -167,7 +169,9 @@ impl LinkStateProtocol {
                     .filter(|(own, theirs)| own > theirs)
                     .map(|pair| pair.0.1)
                     .collect();
-                newer.iter().for_each(|&lsa| wires.send(arc.reversed(), lsa));
+                for &lsa in &newer {
+                    wires.send(arc.reversed(), lsa);
+                }
                 let bytes = SUMMARY_BYTES[0]
                     + SUMMARY_BYTES[1] * theirs.iter().filter(|&&version| version != ABSENT).count() as u64;
                 Happening::Summary { from, to, lacking: newer.len(), bytes }

@@ -167,7 +167,7 @@ impl Machine {
             match &mut self.speakers {
                 Speakers::Vector(protocol) => protocol.reconsider(&mut self.wires, router, up, &mut self.changes),
                 Speakers::Link(protocol) => {
-                    protocol.reconsider(&mut self.wires, router, up, self.watching.then_some(&mut self.changes))
+                    protocol.reconsider(&mut self.wires, router, up, self.watching.then_some(&mut self.changes));
                 }
             }
         }

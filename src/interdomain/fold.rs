@@ -54,14 +54,16 @@ fn fold_trees(graph: &AsGraph, inner: &mut Inflation) -> Vec<Vec<u32>> {
     }
     across.iter().enumerate().for_each(|(hops, &pairs)| inner.count(Relation::Provider, hops, hops, pairs));
     let mut by_depth = Vec::new();
-    below.iter().for_each(|counts| {
-        (1..).zip(counts.iter().rev()).for_each(|(depth, &count)| tally(&mut by_depth, depth, count.into()))
-    });
+    for counts in &below {
+        (1..).zip(counts.iter().rev()).for_each(|(depth, &count)| tally(&mut by_depth, depth, count.into()));
+    }
     // An AS at some depth has one ancestor at each distance up to that.
     let mut deeper = 0;
     for hops in (1..by_depth.len()).rev() {
         deeper += by_depth[hops];
-        [Relation::Customer, Relation::Provider].into_iter().for_each(|kind| inner.count(kind, hops, hops, deeper));
+        for kind in [Relation::Customer, Relation::Provider] {
+            inner.count(kind, hops, hops, deeper);
+        }
     }
     below
         .into_iter()

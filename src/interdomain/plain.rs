@@ -52,7 +52,9 @@ impl Routes {
             let mut next = 0;
             while let Some(&from) = queue.get(next) {
                 next += 1;
-                relations.iter().for_each(|&relation| reach(table, from, graph.neighbours(from, relation), queue));
+                for &relation in relations {
+                    reach(table, from, graph.neighbours(from, relation), queue);
+                }
             }
         };
         search(shortest, Relation::ALL);

@@ -335,7 +335,7 @@ impl<'a> Sweeper<'a> {
                             histogram,
                             if kind == EXTRA { hops } else { hops + depth },
                             u64::from(pairs) * u64::from(ases),
-                        )
+                        );
                     });
                 }
             }

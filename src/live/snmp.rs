@@ -23,6 +23,9 @@ pub enum Value {
     Nothing,
 }
 
+/// Object ids, with their values.
+type Bindings = Vec<(Vec<u64>, Value)>;
+
 pub struct Agent<'a> {
     session: SyncSession,
     address: SocketAddr,
@@ -109,7 +112,7 @@ impl<'a> Agent<'a> {
         &mut self,
         name: &[u64],
         send: impl for<'s> Fn(&'s mut SyncSession, &Oid<'_>) -> Result<snmp2::Pdu<'s>, snmp2::Error>,
-    ) -> Result<Option<Vec<(Vec<u64>, Value)>>> {
+    ) -> Result<Option<Bindings>> {
         let oid = Oid::from(name).map_err(|_| self.malformed("a name is not an object identifier"))?;
         let binding = |(name, value): (Oid<'_>, snmp2::Value<'_>)| {
             let value = match value {
@@ -133,9 +136,7 @@ impl<'a> Agent<'a> {
     }
 
     pub fn get(&mut self, name: &[u64]) -> Result<Value> {
-        Ok(self
-            .exchange(name, |session, oid| session.get(oid))?
-            .map_or(Value::Nothing, |mut bindings| bindings.remove(0).1))
+        Ok(self.exchange(name, snmp2::SyncSession::get)?.map_or(Value::Nothing, |mut bindings| bindings.remove(0).1))
     }
 
     /// Each value under `root`, with the rest of its name.

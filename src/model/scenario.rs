@@ -272,17 +272,17 @@ impl Scenario {
     /// One line that says what a stage does.
     pub fn describe(&self, network: &Network, stage: usize) -> String {
         let Stage { events, updates, .. } = &self.stages[stage];
-        let state = |up: bool| if up { "up" } else { "down" };
+        let up_or_down = |up: bool| if up { "up" } else { "down" };
         let mut parts: Vec<String> = (events.iter().take(3))
             .map(|event| match *event {
-                Event::Link { link, up } => format!("link {} {}", network.link_name(link), state(up)),
-                Event::Router { router, up } => format!("router {} {}", network.name_of(router), state(up)),
+                Event::Link { link, up } => format!("link {} {}", network.link_name(link), up_or_down(up)),
+                Event::Router { router, up } => format!("router {} {}", network.name_of(router), up_or_down(up)),
                 Event::Session { router, neighbour, up } => {
                     format!(
                         "session {} - {} {}",
                         network.name_of(router),
                         self.source_name(network, neighbour),
-                        state(up)
+                        up_or_down(up)
                     )
                 }
                 Event::Metric { arc, metric } => format!("metric {} = {metric}", network.arc_name(arc)),

@@ -36,8 +36,12 @@ impl Placer for BgpSepB {
             let (top, clients) = pop.split_at(pop.len().min(2));
             sessions.extend(clients_of(clients, top));
             reflectors.extend(top);
-            clients.iter().for_each(|&client| stands_for[client] = top.to_vec());
-            top.iter().for_each(|&reflector| stands_for[reflector] = vec![reflector]);
+            for &client in clients {
+                stands_for[client] = top.to_vec();
+            }
+            for &reflector in top {
+                stands_for[reflector] = vec![reflector];
+            }
             backbone.add_link(Link::new(top[0], top[top.len() - 1], Direction::new(Cost::ONE)));
         }
         for (from, to) in

@@ -30,7 +30,9 @@ pub fn find(network: &Network, values: &Values) -> Result<(Graph, Vec<Vec<Vec<Ro
             };
             k_medoids(&graph, &island, (share.round() as usize).max(1), &mut rng)
         };
-        pops.iter_mut().for_each(|pop| pop.sort_by_key(|&router| std::cmp::Reverse(graph.neighbours(router).count())));
+        for pop in &mut pops {
+            pop.sort_by_key(|&router| std::cmp::Reverse(graph.neighbours(router).count()));
+        }
         pops
     };
     let pops = islands.into_iter().map(split).collect();
@@ -45,6 +47,8 @@ fn named(network: &Network, graph: &Graph, island: &[RouterId]) -> Vec<Vec<Route
         island.iter().filter_map(|&other| Some((distances[other], own(other)?))).min().map(|pair| pair.1)
     };
     let mut pops: BTreeMap<Option<&str>, Vec<RouterId>> = BTreeMap::new();
-    island.iter().for_each(|&router| pops.entry(own(router).or_else(|| nearest(router))).or_default().push(router));
+    for &router in island {
+        pops.entry(own(router).or_else(|| nearest(router))).or_default().push(router);
+    }
     pops.into_values().collect()
 }

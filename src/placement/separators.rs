@@ -120,7 +120,9 @@ impl<'a> Splitter<'a> {
         while let Some((routers, depth)) = open.pop_front() {
             if let Some(Separator { routers: reflectors, parts }) = self.split(&routers, depth)? {
                 self.mesh(&reflectors)?;
-                parts.iter().for_each(|part| self.sessions.extend(clients_of(part, &reflectors)));
+                for part in &parts {
+                    self.sessions.extend(clients_of(part, &reflectors));
+                }
                 open.extend(parts.into_iter().map(|part| (part, depth + 1)));
             }
         }

@@ -210,9 +210,9 @@ pub fn outcome(simulation: &Simulation, outcome: &Outcome) -> Report {
         outcome.fates.iter().rev().map(|(fate, &prefixes)| format!("{fate} for {}", count(prefixes, "prefix"))),
         ", ",
     );
-    outcome.converged().then(|| {
-        report.fact("forwarding", if faults.is_empty() { "no loop, deflection or black hole" } else { &faults })
-    });
+    if outcome.converged() {
+        report.fact("forwarding", if faults.is_empty() { "no loop, deflection or black hole" } else { &faults });
+    }
     let size_row = |(rib, spread): (Rib, &Spread)| {
         row![rib.title(), spread.min, rounded(spread.mean, 1), spread.max, rounded(spread.variance, 1)]
     };
@@ -228,8 +228,9 @@ pub fn outcome(simulation: &Simulation, outcome: &Outcome) -> Report {
         .iter()
         .enumerate()
         .map(|(stage, &updates)| row![stage + 1, grouped(updates), simulation.scenario.describe(network, stage)]);
-    (simulation.stages() > 1)
-        .then(|| report.table("", Table::new(&["stage", "updates", "what happens"], stages.take(40))));
+    if simulation.stages() > 1 {
+        report.table("", Table::new(&["stage", "updates", "what happens"], stages.take(40)));
+    }
     let anomalies = outcome
         .anomalies
         .iter()
@@ -314,11 +315,13 @@ pub fn explain(simulation: &Simulation, state: &mut State<'_>, router: RouterId,
             .iter()
             .zip(receivers)
             .map(|(&(from, how), to)| row![name(simulation, from), how, name(simulation, to)]);
-        explanation.path.is_empty().then(|| report.text("It originates the prefix itself."));
+        if explanation.path.is_empty() {
+            report.text("It originates the prefix itself.");
+        }
         report.table("", Table::new(&["from", "sent", "to"], hops));
-        explanation
-            .stale
-            .then(|| report.text("The first of these has changed its mind since, and the news is on its way."));
+        if explanation.stale {
+            report.text("The first of these has changed its mind since, and the news is on its way.");
+        }
     }
     report
         .table("The routes that it has heard", Table::new(Rib::In.columns(), Rib::In.rows(simulation, state, router)));
@@ -337,8 +340,12 @@ pub fn explain(simulation: &Simulation, state: &mut State<'_>, router: RouterId,
             name(simulation, stop.at)
                 + &stop.toward.map_or(String::new(), |next| format!(" > {}", network.name_of(next)))
         };
-        stops.iter().for_each(|stop| report.fact(&place(stop), &stop.reason));
-        stops.is_empty().then(|| report.text("Nobody that has such a route has a chain of sessions to it: the route is not announced there, or not yet, or no session leads here."));
+        for stop in &stops {
+            report.fact(&place(stop), &stop.reason);
+        }
+        if stops.is_empty() {
+            report.text("Nobody that has such a route has a chain of sessions to it: the route is not announced there, or not yet, or no session leads here.");
+        }
         let stop = |stop: &Stop| json!({ "at": name(simulation, stop.at), "toward": stop.toward.map(|next| network.name_of(next)), "reason": stop.reason });
         report.set(json!({ "why_not": stops.iter().map(stop).collect::<Value>() }));
     }

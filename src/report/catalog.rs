@@ -60,7 +60,9 @@ pub fn algorithms(only: Option<Algorithm>) -> Report {
     } else {
         for kind in shown.chunk_by(|a, b| a.kind() == b.kind()) {
             report.heading(kind[0].kind());
-            kind.iter().for_each(|algorithm| report.fact(algorithm.name(), algorithm.summary()));
+            for algorithm in kind {
+                report.fact(algorithm.name(), algorithm.summary());
+            }
         }
         report.text("`routelab algorithms NAME` shows one's parameters.");
     }

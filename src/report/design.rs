@@ -150,7 +150,9 @@ pub fn verified(network: &Network, verification: &Verification) -> Report {
     let advice = table.rows.split_off(verification.findings.len());
     table.rows.truncate(SHOWN);
     report.table(&count(verification.findings.len(), "fault"), table);
-    (verification.findings.len() > SHOWN).then(|| report.text(format!("These are the first {SHOWN}; --json has all.")));
+    if verification.findings.len() > SHOWN {
+        report.text(format!("These are the first {SHOWN}; --json has all."));
+    }
     if !advice.is_empty() {
         report.heading("Advice: sufficient conditions that are not met, which are not faults");
         verification

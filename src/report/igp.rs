@@ -126,8 +126,9 @@ pub fn outcome(recording: &Recording) -> Report {
             end.scenario.describe(&end.network, at)
         ]
     });
-    (recording.stages.len() > 1)
-        .then(|| report.table("", Table::new(&["stage", "messages", "bytes", "ms", "what happens"], stages)));
+    if recording.stages.len() > 1 {
+        report.table("", Table::new(&["stage", "messages", "bytes", "ms", "what happens"], stages));
+    }
     let episodes = recording.episodes.iter().take(20).map(|found| {
         row![
             found.stage + 1,
@@ -137,8 +138,9 @@ pub fn outcome(recording: &Recording) -> Report {
         ]
     });
     report.table("Trouble on the way", Table::new(&["stage", "kind", "steps", ""], episodes));
-    (recording.episodes.len() > 20)
-        .then(|| report.text(format!("These are the first 20 of {}.", grouped(recording.episodes.len()))));
+    if recording.episodes.len() > 20 {
+        report.text(format!("These are the first 20 of {}.", grouped(recording.episodes.len())));
+    }
     report.set(totals_json(recording));
     report
 }

@@ -38,6 +38,8 @@ pub fn observed(network: &Network, observed: &Observed, all: bool) -> Report {
     report.table("", if all { table(network, &observed.observations) } else { table(network, differences().take(40)) });
     let entry = |seen: &Observation| json!({ "stage": seen.stage + 1, "router": network.name_of(seen.router), "prefix": seen.prefix.to_string(), "simulated": seen.simulated, "frr": seen.real });
     report.set(json!({ "matches": differing == 0, "differences": differences().map(entry).collect::<Value>(), "compared": observed.observations.len(), "stages": observed.stages }));
-    all.then(|| report.set(json!({ "routes": observed.observations.iter().map(entry).collect::<Value>() })));
+    if all {
+        report.set(json!({ "routes": observed.observations.iter().map(entry).collect::<Value>() }));
+    }
     report
 }

@@ -51,7 +51,7 @@ impl Report {
         self.blocks.push(Block::Text(text.into()));
     }
 
-    pub fn fact(&mut self, name: &str, value: impl ToString) {
+    pub fn fact(&mut self, name: &str, value: impl std::fmt::Display) {
         let fact = (name.to_owned(), value.to_string());
         match self.blocks.last_mut() {
             Some(Block::Facts(facts)) => facts.push(fact),

@@ -27,7 +27,9 @@ pub fn info(document: &Document) -> Report {
         ("external nodes", network.routers.len() - routers),
         ("ASes", network.systems().len().saturating_sub(1).min(1) * network.systems().len()),
     ] {
-        (amount > 0).then(|| report.fact(name, grouped(amount)));
+        if amount > 0 {
+            report.fact(name, grouped(amount));
+        }
     }
     report.fact("links", grouped(network.links.len()));
     let marked = network.routers.iter().any(|router| router.role == Role::Border);
@@ -38,7 +40,9 @@ pub fn info(document: &Document) -> Report {
     for (name, amount) in
         [("BGP sessions", network.sessions.len()), ("LSPs", network.lsps.len()), ("demands", document.demands.len())]
     {
-        (amount > 0).then(|| report.fact(name, grouped(amount)));
+        if amount > 0 {
+            report.fact(name, grouped(amount));
+        }
     }
     document.scenario.iter().for_each(|scenario| report.fact("scenario", scenario_size(scenario)));
     let Measures { degree, diversity, .. } = measures;
@@ -62,7 +66,9 @@ pub fn info(document: &Document) -> Report {
     report.fact("edge connectivity", measures.edge_connectivity);
     report.fact("bridges", or_none(some_of(measures.bridges.iter().map(|&link| network.link_name(link)), 6)));
     report.fact("cut routers", or_none(some_of(network.names(&measures.cut_routers), 10)));
-    (!measures.sampled.is_empty()).then(|| report.fact("from a sample", join(&measures.sampled, ", ")));
+    if !measures.sampled.is_empty() {
+        report.fact("from a sample", join(&measures.sampled, ", "));
+    }
     report.bars("Pairs of routers by hops", Bars::histogram(&measures.hops, 12));
     report.set(json!({
         "name": network.name, "routers": routers, "external": network.routers.len() - routers, "links": network.links.len(),
@@ -87,9 +93,11 @@ pub fn scenario_size(scenario: &Scenario) -> String {
 
 pub fn feed_counts(counts: Counts) -> Report {
     let mut report = Report::default();
-    [("announced", counts.announced), ("withdrawn", counts.withdrawn), ("table entries", counts.table_entries)]
-        .into_iter()
-        .for_each(|(name, amount)| report.fact(name, grouped(amount)));
+    for (name, amount) in
+        [("announced", counts.announced), ("withdrawn", counts.withdrawn), ("table entries", counts.table_entries)]
+    {
+        report.fact(name, grouped(amount));
+    }
     report.set(json!(counts));
     report
 }

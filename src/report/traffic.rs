@@ -158,7 +158,9 @@ pub fn routed(network: &Network, algorithm: &str, all: &[Demand], routing: &Rout
         format!("{}, asking for {}", grouped(all.len()), Rate(all.iter().map(|demand| demand.rate).sum())),
     );
     report.fact("carried", Rate(carried(all, routing)));
-    (!routing.flows.is_empty()).then(|| report.fact("LSPs", grouped(routing.flows.len())));
+    if !routing.flows.is_empty() {
+        report.fact("LSPs", grouped(routing.flows.len()));
+    }
     report.fact("rejected", grouped(routing.rejected.len()));
     let title = |what: &str, rows: usize| {
         if rows > most { format!("{what}: the first {most} of {}", grouped(rows)) } else { what.to_owned() }

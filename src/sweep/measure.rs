@@ -50,7 +50,7 @@ pub struct Measurer<'a> {
 }
 
 impl Measurer<'_> {
-    fn put(&mut self, column: &str, value: impl ToString) {
+    fn put(&mut self, column: &str, value: impl std::fmt::Display) {
         self.row.insert(column.to_owned(), value.to_string());
     }
 

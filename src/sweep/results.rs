@@ -153,7 +153,7 @@ pub fn comparison(rows: &[&Row]) -> Table {
         table.rows.iter_mut().for_each(|row| {
             row[at] = decimals
                 .zip(Table::number(&row[at]))
-                .map_or(row[at].clone(), |(decimals, value)| format!("{value:.decimals$}"))
+                .map_or(row[at].clone(), |(decimals, value)| format!("{value:.decimals$}"));
         });
         *column = short.iter().find(|pair| pair.0 == column).map_or(column.clone(), |pair| pair.1.to_owned());
     }
@@ -179,7 +179,9 @@ pub fn is_results_folder(path: &Path) -> bool {
 
 fn groups<'a>(rows: &[&'a Row], column: &str) -> Vec<(&'a str, Vec<&'a Row>)> {
     let mut groups: BTreeMap<&str, Vec<&Row>> = BTreeMap::new();
-    rows.iter().for_each(|row| groups.entry(cell(row, column)).or_default().push(row));
+    for row in rows {
+        groups.entry(cell(row, column)).or_default().push(row);
+    }
     let mut groups: Vec<_> = groups.into_iter().collect();
     groups.sort_by(|a, b| Table::compare(a.0, b.0));
     groups

@@ -30,7 +30,9 @@ pub struct Sink {
 
 pub fn sinks(routers: usize, demands: &[Demand]) -> Vec<Sink> {
     let mut sinks: Vec<Sink> = RouterId::range(routers).map(|router| Sink { router, sources: Vec::new() }).collect();
-    demands.iter().for_each(|demand| sinks[demand.to].sources.push((demand.from, demand.rate)));
+    for demand in demands {
+        sinks[demand.to].sources.push((demand.from, demand.rate));
+    }
     sinks.retain(|sink| !sink.sources.is_empty());
     sinks
 }
@@ -82,9 +84,9 @@ pub fn route(ledger: &Ledger<'_>, graph: &Graph, demands: &[Demand]) -> Routing 
     let mut metrics = vec![Cost::UNREACHABLE; ledger.capacities.len()];
     graph.nodes().flat_map(|router| graph.edges(router)).for_each(|edge| metrics[edge.arc] = edge.cost);
     let (mut routing, mut spreader) = (ledger.routing(), Spreader::default());
-    sinks(graph.len(), demands)
-        .iter()
-        .for_each(|sink| spreader.spread(graph, |arc| metrics[arc], sink, |arc, load| routing.loads[arc] += load));
+    for sink in &sinks(graph.len(), demands) {
+        spreader.spread(graph, |arc| metrics[arc], sink, |arc, load| routing.loads[arc] += load);
+    }
     Routing { rejected: cut_off(graph, demands), ..routing }
 }
 

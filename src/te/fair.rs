@@ -88,7 +88,9 @@ impl Engineer for Fair {
             fill(&ledger, demands, &claims, control)?
         };
         let mut rates = vec![0.0; claims.len()];
-        flows.iter().for_each(|flow| rates[flow.demand] += flow.bandwidth);
+        for flow in &flows {
+            rates[flow.demand] += flow.bandwidth;
+        }
         let routing = ledger.routing_with(flows.into_iter().filter(|flow| flow.bandwidth > 0.0).collect());
         let rejected = (0..claims.len())
             .filter(|&at| claims[at].paths.is_empty())

@@ -29,7 +29,9 @@ impl Model {
         let mut on_arc = vec![Vec::new(); ledger.capacities.len()];
         let mut variable = |path: &Vec<ArcId>| {
             let flow = program.variable(price_per_hop * path.len() as f64);
-            path.iter().for_each(|&arc| on_arc[arc].push((flow, 1.0)));
+            for &arc in path {
+                on_arc[arc].push((flow, 1.0));
+            }
             (flow, 1.0)
         };
         let flows = claims.iter().map(|claim| claim.paths.iter().map(&mut variable).collect()).collect();
@@ -132,7 +134,9 @@ impl Levels<'_> {
             self.open().into_iter().map(|at| self.claims[at].most / self.claims[at].weight).collect();
         ceilings.sort_by(f64::total_cmp);
         if ceilings[0] > level {
-            blocked.into_iter().for_each(|at| self.rates[at] = Some(self.claims[at].at(level)));
+            for at in blocked {
+                self.rates[at] = Some(self.claims[at].at(level));
+            }
         } else {
             // Demands that reach their bounds leave room for the rest. Leap ahead while the bounds passed still fit.
             let mut leap = 1;
@@ -196,7 +200,9 @@ pub fn allocate(ledger: &Ledger<'_>, demands: &[Demand], claims: &[Claim], contr
     }
     // What rounding adds is taken off again, so that no link is ever over-reserved.
     let mut loads = vec![0.0; ledger.capacities.len()];
-    flows.iter().for_each(|flow| flow.path.iter().for_each(|&arc| loads[arc] += flow.bandwidth));
+    for flow in &flows {
+        flow.path.iter().for_each(|&arc| loads[arc] += flow.bandwidth);
+    }
     for flow in &mut flows {
         flow.bandwidth *= flow.path.iter().map(|&arc| ledger.free(arc) / loads[arc]).fold(1.0, f64::min);
     }

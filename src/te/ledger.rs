@@ -64,7 +64,9 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn reserve(&mut self, path: &[ArcId], bandwidth: f64) {
-        path.iter().for_each(|&arc| self.reserved[arc] += bandwidth);
+        for &arc in path {
+            self.reserved[arc] += bandwidth;
+        }
     }
 
     /// The arcs by which an explicit path that began at `start` can go on: they have room, and lead somewhere new.
@@ -107,7 +109,9 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn routing_with(mut self, flows: Vec<Flow>) -> Routing {
-        flows.iter().for_each(|flow| self.reserve(&flow.path, flow.bandwidth));
+        for flow in &flows {
+            self.reserve(&flow.path, flow.bandwidth);
+        }
         Routing { flows, ..self.routing() }
     }
 }

@@ -124,9 +124,12 @@ fn no_demand_can_gain_without_a_loss_to_one_that_has_no_more() {
             let paths: Vec<_> = demands.iter().enumerate().map(usable).collect();
             let level = |at: usize| routing.shares[at].rate / if bounded { demands[at].weight } else { 1.0 };
             for (at, demand) in demands.iter().enumerate() {
-                let floor = |other: usize| match level(other) <= level(at) * 1.001 {
-                    true => routing.shares[other].rate,
-                    false => demands[other].least * f64::from(bounded),
+                let floor = |other: usize| {
+                    if level(other) <= level(at) * 1.001 {
+                        routing.shares[other].rate
+                    } else {
+                        demands[other].least * f64::from(bounded)
+                    }
                 };
                 let most = most_for(&network, &paths, &(0..demands.len()).map(floor).collect::<Vec<_>>(), at);
                 let most = if bounded { most.min(demand.upper_bound()) } else { most };

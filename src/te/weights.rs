@@ -75,7 +75,9 @@ impl Engineer for IgpWeights {
             });
         };
         let mut metrics = own.clone();
-        arcs.iter().for_each(|&arc| metrics[arc] = Cost::whole(weights[arc]));
+        for &arc in &arcs {
+            metrics[arc] = Cost::whole(weights[arc]);
+        }
         let state = crate::graph::LinkState { metrics, ..crate::graph::LinkState::of(ledger.network) };
         let changed = own.iter().zip(&state.metrics).filter(|(old, new)| old != new).count();
         let mut notes = vec![format!(
@@ -161,7 +163,9 @@ impl<'a> WeightSearch<'a> {
             &self.sinks[sink],
             |arc, load| loads.push((arc, load)),
         );
-        loads.iter().for_each(|&(arc, load)| self.loads[arc] += load);
+        for &(arc, load) in &loads {
+            self.loads[arc] += load;
+        }
         let old =
             std::mem::replace(&mut self.trees[sink], Tree { distance: self.spreader.search.distance.clone(), loads });
         old.loads.iter().for_each(|&(arc, load)| self.loads[arc] -= load);
@@ -218,7 +222,9 @@ impl<'a> WeightSearch<'a> {
             let temperature = 0.002 * (1.0 - round as f64 / iterations as f64).powi(2);
             if guide > current * (1.0 - temperature * rng.random::<f64>().max(1e-9).ln()) {
                 (self.weights[arc], self.loads) = (old, loads);
-                replaced.into_iter().for_each(|(sink, tree)| self.trees[sink] = tree);
+                for (sink, tree) in replaced {
+                    self.trees[sink] = tree;
+                }
                 continue;
             }
             current = guide;

@@ -34,7 +34,7 @@ pub fn command_line(words: &[&str], values: Option<&Values>) -> String {
 
 impl App {
     /// The command that does `verb` to the current network. `place` does not mind an unsaved design.
-    pub fn command(&self, verb: &str, flags: &[&str], values: Option<&Values>) -> Option<String> {
+    pub fn command(&self, verb: &str, flags: &[&str], values: Option<&Values>) -> String {
         let tab = self.tab();
         let as_saved = !tab.is_unsaved() || verb == "place" && same_ground(tab.network(), &tab.saved.network);
         let (source, remark) = match &tab.home {
@@ -42,7 +42,7 @@ impl App {
             Home::File(path) => (path.to_string_lossy().into_owned(), if as_saved { "" } else { "  # save first" }),
             _ => (output::slug(&tab.network().name) + ".toml", "  # first save the network under this name"),
         };
-        Some(command_line(&[&[verb, &source], flags].concat(), values) + remark)
+        command_line(&[&[verb, &source], flags].concat(), values) + remark
     }
 
     fn sheet_text(&self) -> String {

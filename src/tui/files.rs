@@ -77,7 +77,7 @@ impl App {
         self.library.arrange(self.workspace, first);
         match first {
             Some(entry) if paths.first().is_some_and(|path| !path.is_dir() || is_results_folder(path)) => {
-                self.open_entry(entry)
+                self.open_entry(entry);
             }
             _ => self.preview(),
         }

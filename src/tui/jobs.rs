@@ -123,10 +123,10 @@ impl App {
     pub fn start_job(
         &mut self,
         title: &str,
-        command: Option<String>,
+        command: impl Into<Option<String>>,
         work: impl FnOnce(&Control) -> Result<Finish> + Send + 'static,
     ) {
-        let job = Job { command, ..self.jobs.spawn(title, self.current, work) };
+        let job = Job { command: command.into(), ..self.jobs.spawn(title, self.current, work) };
         self.jobs.listed.insert(0, job);
         self.jobs.cursor.at = 0;
     }

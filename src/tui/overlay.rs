@@ -22,6 +22,9 @@ use crate::error::Result;
 use crate::report::{pad, wrap};
 use crate::text::some_of;
 
+type Choose = Box<dyn FnOnce(&mut App, usize) -> Result<()>>;
+type Submit = Rc<dyn Fn(&mut App, &Values) -> Result<()>>;
+
 pub struct Picker {
     /// A name and a few words on it.
     items: Vec<(String, String)>,
@@ -29,14 +32,14 @@ pub struct Picker {
     pub cursor: Cursor,
     /// It stands at the side, so that the map stays in sight.
     aside: bool,
-    choose: Box<dyn FnOnce(&mut App, usize) -> Result<()>>,
+    choose: Choose,
 }
 
 pub struct Dialog {
     pub form: Form,
     /// Why the last attempt failed.
     error: Option<String>,
-    submit: Rc<dyn Fn(&mut App, &Values) -> Result<()>>,
+    submit: Submit,
 }
 
 pub enum Body {

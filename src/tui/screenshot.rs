@@ -95,9 +95,10 @@ fn as_svg(buffer: &Buffer) -> String {
             let (mut path, mut letters) = (String::new(), String::new());
             for &(column, cell) in run.iter().filter(|(_, cell)| cell.symbol() != " ") {
                 let x = column as f64 * CELL.0;
-                match shape(cell.symbol().chars().next().unwrap_or(' '), x, y) {
-                    Some(shape) => path += &shape,
-                    None => crate::text::put!(letters, "<tspan x=\"{x}\">{}</tspan>", xml::escape(cell.symbol())),
+                if let Some(shape) = shape(cell.symbol().chars().next().unwrap_or(' '), x, y) {
+                    path += &shape;
+                } else {
+                    crate::text::put!(letters, "<tspan x=\"{x}\">{}</tspan>", xml::escape(cell.symbol()));
                 }
             }
             if !path.is_empty() {
@@ -131,8 +132,8 @@ fn shape(c: char, x: f64, y: f64) -> Option<String> {
 
 /// Writes the frame to `destination`, or else returns it as text.
 pub fn screenshot(options: &Options, keys: &str, size: &str, destination: Option<&Path>) -> Result<String> {
-    let side = |text: &str| text.parse().ok().filter(|cells| (1..=1000).contains(cells));
-    let size = size.split_once('x').and_then(|(columns, rows)| side(columns).zip(side(rows)));
+    let length = |text: &str| text.parse().ok().filter(|cells| (1..=1000).contains(cells));
+    let size = size.split_once('x').and_then(|(columns, rows)| length(columns).zip(length(rows)));
     let mut explorer =
         Headless::new(options, size.ok_or_else(|| bad!("the size should be like 120x36, at most 1000x1000"))?)?;
     explorer.press(keys);

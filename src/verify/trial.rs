@@ -98,9 +98,9 @@ impl Bench {
                 order.unwrap_or(0),
                 0,
             );
-            set.iter().for_each(|&exit| {
-                run.inject(context, Source::Feed(FeedId::new(exit)), Some(&mut route_from(&self.fabric.feeds[exit])))
-            });
+            for &exit in set {
+                run.inject(context, Source::Feed(FeedId::new(exit)), Some(&mut route_from(&self.fabric.feeds[exit])));
+            }
             let ending = run.settle(context, control);
             diagnosis.messages += u64::from(run.steps);
             let mut report = |fault, router: RouterId, taken| {
@@ -130,9 +130,9 @@ impl Bench {
                 .nodes()
                 .filter(|&router| nearest[router].is_some_and(|exit| ranks.distance[exit][router] < costs[router]))
                 .collect();
-            astray.iter().for_each(|&router| {
-                report(run.exit(router).map_or(Fault::MissingRoute, |_| Fault::FartherExit), router, run.exit(router))
-            });
+            for &router in &astray {
+                report(run.exit(router).map_or(Fault::MissingRoute, |_| Fault::FartherExit), router, run.exit(router));
+            }
             // While every router has a nearest exit, each hop brings a packet nearer to one.
             if !astray.is_empty() {
                 let forwarding = Forwarding::of(&[&State { context, run, stage: 0, index: 0 }]);
@@ -140,7 +140,9 @@ impl Bench {
                     .routers_with(Fate::Loop)
                     .next()
                     .and_then(|router| forwarding.trace(router, 1).pop()?.routers.pop());
-                looping.into_iter().for_each(|router| report(Fault::Loop, router, run.exit(router)));
+                if let Some(router) = looping {
+                    report(Fault::Loop, router, run.exit(router));
+                }
                 astray
                     .iter()
                     .filter(|&&router| forwarding.fate(router) == Fate::Deflected)

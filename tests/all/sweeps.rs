@@ -16,7 +16,7 @@ pub fn rows(folder: &Folder, results: &str) -> Vec<Vec<String>> {
 fn plan(topologies: &str, seeds: usize) -> String {
     format!(
         "format = 1\ntopologies = [{topologies}]\nseeds = {:?}\nsimulate = true\nalgorithms = [\"bgpsep\"]\n",
-        Vec::from_iter(0..seeds)
+        (0..seeds).collect::<Vec<_>>()
     )
 }
 

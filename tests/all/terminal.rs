@@ -71,7 +71,7 @@ impl Terminal {
     #[track_caller]
     pub fn expect(&mut self, keys: &str, text: &str) {
         self.send(keys);
-        let deadline = Instant::now() + Duration::from_secs(60);
+        let deadline = Instant::now() + Duration::from_mins(1);
         while !self.parser.screen().contents().contains(text) {
             assert!(Instant::now() < deadline, "no `{text}` after {keys:?}:\n{}", self.parser.screen().contents());
             self.read(Duration::from_millis(50));

@@ -13,7 +13,9 @@ use crate::model::{Multipath, Names, Network, RouterId, SessionKind};
 /// with commas between.
 pub fn deploy(network: &mut Network, who: &str, settings: Multipath, seed: u64) -> Result<usize> {
     let chosen = select(network, who.trim(), seed)?;
-    chosen.iter().for_each(|&router| network.routers[router].multipath = settings);
+    for &router in &chosen {
+        network.routers[router].multipath = settings;
+    }
     Ok(chosen.len())
 }
 

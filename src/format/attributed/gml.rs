@@ -141,9 +141,9 @@ fn put_value(out: &mut String, key: &str, value: &Value, depth: usize) {
             // GML is ASCII, with entities for the rest.
             text.chars().for_each(|c| {
                 if matches!(c, ' '..='~') && !"\"&".contains(c) {
-                    out.push(c)
+                    out.push(c);
                 } else {
-                    put!(out, "&#{};", u32::from(c))
+                    put!(out, "&#{};", u32::from(c));
                 }
             });
             out.push_str("\"\n");
@@ -151,7 +151,7 @@ fn put_value(out: &mut String, key: &str, value: &Value, depth: usize) {
         Value::Bool(flag) => putln!(out, "{indent}{name} {}", u8::from(*flag)),
         // A real needs its point, even with an exponent.
         Value::Number(number) if !number.to_string().contains('.') => {
-            putln!(out, "{indent}{name} {}", number.to_string().replace('e', ".0e"))
+            putln!(out, "{indent}{name} {}", number.to_string().replace('e', ".0e"));
         }
         Value::Number(number) => putln!(out, "{indent}{name} {number}"),
     }

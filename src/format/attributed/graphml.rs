@@ -119,10 +119,10 @@ fn elements(root: &mut Element, kind: &str, names: &[&str], records: &[Record]) 
         for (name, value) in &record.fields {
             match (name.as_str(), value) {
                 (ATTRIBUTES, Value::Object(own)) => {
-                    own.iter().for_each(|(name, value)| _ = element.set(name, scalar(value)))
+                    own.iter().for_each(|(name, value)| _ = element.set(name, scalar(value)));
                 }
                 (FRAGMENTS, Value::Array(parts)) => {
-                    parts.iter().filter_map(|part| xml::parse(part.as_str()?).ok()).for_each(|part| element.push(part))
+                    parts.iter().filter_map(|part| xml::parse(part.as_str()?).ok()).for_each(|part| element.push(part));
                 }
                 (_, Value::Null) => {}
                 _ => {
@@ -164,8 +164,12 @@ pub fn write(document: &Document) -> String {
     let own = Record { fields: graph.fields, ..Record::default() };
     let mut body = elements(&mut root, "graph", &[], &[own]).remove(0);
     body.set("edgedefault", if graph.directed { "directed" } else { "undirected" });
-    elements(&mut root, "node", &["id"], &graph.nodes).into_iter().for_each(|node| body.push(node));
-    elements(&mut root, "edge", &["source", "target"], &graph.edges).into_iter().for_each(|edge| body.push(edge));
+    for node in elements(&mut root, "node", &["id"], &graph.nodes) {
+        body.push(node);
+    }
+    for edge in elements(&mut root, "edge", &["source", "target"], &graph.edges) {
+        body.push(edge);
+    }
     [body].into_iter().chain(after).for_each(|element| root.push(element));
     root.to_document()
 }

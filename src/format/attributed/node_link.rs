@@ -31,7 +31,7 @@ fn item_lines(text: &str, key: &str) -> Vec<usize> {
             (Some(_), _) if escaped => escaped = false,
             (Some(_), b'\\') => escaped = true,
             (Some(start), b'"') => {
-                (current, string_start) = (if depth == 1 { &text[start..at] } else { current }, None)
+                (current, string_start) = (if depth == 1 { &text[start..at] } else { current }, None);
             }
             (None, b'"') => string_start = Some(at + 1),
             (None, b'{' | b'[') => {

@@ -45,9 +45,8 @@ impl Interpreter {
             }
             ["options", "local-pref", value] => config.scenario.options.local_pref = Some(values::integer(value)?),
             ["options", "msg-monitor", file] => self.monitor = Some((*file).to_owned()),
-            ["options", "show-mode", "cisco"] => {}
+            ["options", "show-mode", "cisco"] | ["domain", _, "rescan"] => {}
             ["domain", asn, "full-mesh"] => self.full_mesh(values::asn(asn)?)?,
-            ["domain", _, "rescan"] => {}
             ["route-map", name] => {
                 if policy::find(name, &config.network.policies).is_ok() || name.contains(char::is_whitespace) {
                     return Err(bad!("the route map `{name}` exists already, or has a space in its name"));
@@ -88,7 +87,7 @@ impl Interpreter {
                     .inside(Context::Peer(peer.ok_or_else(|| bad!("this router has no peer {address}"))?), rest);
             }
             ["add", "peer", asn, address] => {
-                _ = config.add_peer(router, Config::address(address)?, short_asn(values::asn(asn)?)?)?
+                _ = config.add_peer(router, Config::address(address)?, short_asn(values::asn(asn)?)?)?;
             }
             [verb @ ("add" | "del"), "network", prefix] => {
                 // C-BGP gives a router's own routes a MED of 0.
@@ -101,12 +100,16 @@ impl Interpreter {
             }
             ["set", "cluster-id", id] => {
                 config.network.routers[router].cluster_id =
-                    Some(id.parse::<u32>().map(Ipv4Addr::from).or_else(|_| values::ipv4(id))?)
+                    Some(id.parse::<u32>().map(Ipv4Addr::from).or_else(|_| values::ipv4(id))?);
             }
             // Every run looks at the IGP anew.
             ["rescan"] | ["rerun", _] => return Ok(true),
             [verb @ ("start" | "stop")] => {
-                config.peers.iter_mut().filter(|peer| peer.router == router).for_each(|peer| peer.up = *verb == "start")
+                config
+                    .peers
+                    .iter_mut()
+                    .filter(|peer| peer.router == router)
+                    .for_each(|peer| peer.up = *verb == "start");
             }
             ["show", "rib", which] => return self.show(router, Query::Rib(selector(which)?)),
             ["show", "adj-rib", "in", peer, which] => {

@@ -37,13 +37,12 @@ pub fn split(line: &str) -> Result<Vec<Cow<'_, str>>> {
     let mut words = Vec::with_capacity(8);
     let mut rest = line;
     while !rest.is_empty() && !rest.starts_with('#') {
-        let (word, after) = match rest.strip_prefix('"') {
-            Some(inner) => quoted(inner)?,
-            None => {
-                let (word, after) =
-                    rest.split_at(rest.bytes().position(|byte| byte.is_ascii_whitespace()).unwrap_or(rest.len()));
-                (word.into(), after)
-            }
+        let (word, after) = if let Some(inner) = rest.strip_prefix('"') {
+            quoted(inner)?
+        } else {
+            let (word, after) =
+                rest.split_at(rest.bytes().position(|byte| byte.is_ascii_whitespace()).unwrap_or(rest.len()));
+            (word.into(), after)
         };
         words.push(word);
         rest = after.trim_start();

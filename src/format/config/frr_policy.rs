@@ -107,11 +107,11 @@ impl Compiler<'_> {
             Action::MedFromIgp => return Err(bad!("FRR 8 has no `metric internal`")),
             Action::Prepend(0) => {}
             Action::Prepend(times) => {
-                lines.push(format!("set as-path prepend {}", join(vec![self.asn; usize::from(*times)], " ")))
+                lines.push(format!("set as-path prepend {}", join(vec![self.asn; usize::from(*times)], " ")));
             }
             Action::AddCommunity(community) => lines.push(format!("set community {community} additive")),
             Action::RemoveCommunity(community) => {
-                lines.push(format!("set comm-list {} delete", self.list("bgp community-list standard", community)))
+                lines.push(format!("set comm-list {} delete", self.list("bgp community-list standard", community)));
             }
             Action::StripCommunities => lines.push("set community none".to_owned()),
             Action::Call(policy) | Action::Jump(policy) => {
@@ -157,7 +157,7 @@ pub fn route_map(name: &str, asn: Asn, neighbour: &Neighbour, inward: bool) -> R
             compiler.rule(&Match::Any, &[Action::LocalPref(relation.local_pref()), mark(NOT_FROM_CUSTOMER)], 0)?;
         }
         (Some(Relation::Peer | Relation::Provider), false) => {
-            compiler.rule(&Match::Community(NOT_FROM_CUSTOMER), &[Action::Deny], 0)?
+            compiler.rule(&Match::Community(NOT_FROM_CUSTOMER), &[Action::Deny], 0)?;
         }
         _ => {}
     }
@@ -174,7 +174,9 @@ pub fn route_map(name: &str, asn: Asn, neighbour: &Neighbour, inward: bool) -> R
     let mut out = compiler.lists;
     for (number, (lines, then)) in (1..).zip(&compiler.entries) {
         putln!(out, "route-map {name} {} {number}", if matches!(then, Then::Deny) { "deny" } else { "permit" });
-        lines.iter().for_each(|line| putln!(out, " {line}"));
+        for line in lines {
+            putln!(out, " {line}");
+        }
         match *then {
             Then::Next => out.push_str(" on-match next\n"),
             Then::Goto(label) => putln!(out, " on-match goto {}", compiler.labels[label] + 1),

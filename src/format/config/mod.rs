@@ -123,10 +123,10 @@ impl WholeMetrics {
         let scale = exact.map(|factor| factor as f64).filter(|factor| factor * highest <= f64::from(largest));
         match scale {
             Some(factor) if factor > 1.0 => {
-                warnings.push(format!("metrics are multiplied by {factor} to make them whole"))
+                warnings.push(format!("metrics are multiplied by {factor} to make them whole"));
             }
             None => {
-                warnings.push(format!("metrics are scaled to at most {largest} and rounded, which can change ties"))
+                warnings.push(format!("metrics are scaled to at most {largest} and rounded, which can change ties"));
             }
             _ => {}
         }

@@ -101,10 +101,10 @@ pub(super) fn scan(
                 }
                 Ok(false) => {}
                 Err(_) if number > 1 && !bytes.ends_with(b"\n") => {
-                    warnings.push(format!("the file is cut off in line {number}: kept the lines before it"))
+                    warnings.push(format!("the file is cut off in line {number}: kept the lines before it"));
                 }
                 Err(_) if number == 1 && !line.contains('|') => {
-                    warnings.push("line 1 is not a route: taken as a title".to_owned())
+                    warnings.push("line 1 is not a route: taken as a title".to_owned());
                 }
                 Err(error) => return Err(error.at(number)),
             }

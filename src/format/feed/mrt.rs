@@ -75,10 +75,10 @@ fn fill(record: &mut Record, element: &BgpElem, from_table: bool) {
     for segment in element.as_path.iter().flat_map(|path| path.iter_segments()) {
         match segment {
             AsPathSegment::AsSequence(hops) => {
-                attributes.path.extend(hops.iter().map(|&asn| PathElement::Hop(asn.into())))
+                attributes.path.extend(hops.iter().map(|&asn| PathElement::Hop(asn.into())));
             }
             AsPathSegment::AsSet(members) => {
-                attributes.path.extend(PathElement::set(members.iter().map(|&asn| asn.into())))
+                attributes.path.extend(PathElement::set(members.iter().map(|&asn| asn.into())));
             }
             // Confederation segments do not count toward a path's length, and stay inside the confederation.
             _ => {}

@@ -69,7 +69,7 @@ pub fn put_policies<'a>(out: &mut String, roots: impl IntoIterator<Item = &'a Ar
 
 fn router(router: &Router) -> Inline {
     let (own, usual) = (router.multipath, Multipath::default());
-    let routes = router.static_routes.iter().map(|route| {
+    let statics = router.static_routes.iter().map(|route| {
         Inline::default()
             .text("prefix", Some(route.prefix))
             .text("via", Some(route.via))
@@ -89,7 +89,7 @@ fn router(router: &Router) -> Inline {
         .raw("max-paths", Some(own.max_paths).filter(|&paths| paths != usual.max_paths))
         .raw("slack", Some(own.slack).filter(|&slack| slack != usual.slack))
         .raw("networks", (!router.networks.is_empty()).then(|| quoted_list(&router.networks)))
-        .raw("static", (!router.static_routes.is_empty()).then(|| format!("[{}]", join(routes, ", "))))
+        .raw("static", (!router.static_routes.is_empty()).then(|| format!("[{}]", join(statics, ", "))))
 }
 
 /// Adds the settings in which `way` differs from `base`.

@@ -190,8 +190,8 @@ impl Lab<'_> {
             self.plan.network.routers().filter(|&router| simulation.epoch(stage).state.router_up[router]),
         );
         for index in 0..simulation.prefixes().len() {
-            let state = self.timeline.state(&mut run, step, index);
-            for (router, routes) in routers.clone().map(|router| (router, state.loc_rib(router))) {
+            let tables = self.timeline.state(&mut run, step, index);
+            for (router, routes) in routers.clone().map(|router| (router, tables.loc_rib(router))) {
                 let Some(best) = routes.first() else { continue };
                 let path = join(
                     best.attributes

@@ -12,7 +12,7 @@ use crate::text::putln;
 impl Lab<'_> {
     pub(super) fn apply_events(&mut self, stage: usize) -> Result<()> {
         let (plan, simulation) = (&self.plan, &self.timeline.simulation);
-        let (network, state) = (plan.network, &simulation.epoch(stage).state);
+        let (network, link_state) = (plan.network, &simulation.epoch(stage).state);
         for event in &plan.scenario.stages[stage].events {
             match *event {
                 Event::Metric { arc, metric } if network.runs_igp(arc.link()) => {
@@ -45,12 +45,12 @@ impl Lab<'_> {
         // A router is down when all its links are.
         let (mut script, word) = (String::from(":\n"), |up: bool| if up { "up" } else { "down" });
         for router in network.routers() {
-            let links = plan.ports[router]
-                .iter()
-                .map(|&arc| format!("link set {} {}", plan.interface(arc), word(state.works(network, arc.link()))));
+            let links = plan.ports[router].iter().map(|&arc| {
+                format!("link set {} {}", plan.interface(arc), word(link_state.works(network, arc.link())))
+            });
             let feeds = simulation.fabric.feeds_at[router]
                 .iter()
-                .map(|feed| format!("link set feed{} {}", feed.index(), word(state.router_up[router])));
+                .map(|feed| format!("link set feed{} {}", feed.index(), word(link_state.router_up[router])));
             putln!(
                 script,
                 "echo '{}' | inside r{} ip -batch -",

@@ -83,9 +83,11 @@ impl<'a> Master<'a> {
             }
             whole = false;
             let mut demand: BTreeMap<Choice, f64> = BTreeMap::new();
-            broken.iter().for_each(|cut| {
-                cut.iter().for_each(|&choice| *demand.entry(choice).or_default() += 1.0 / cut.len() as f64)
-            });
+            for cut in &broken {
+                for &choice in cut {
+                    *demand.entry(choice).or_default() += 1.0 / cut.len() as f64;
+                }
+            }
             for cut in broken {
                 if cut.iter().any(|&[client, reflector]| wiring.way(client, reflector) == Some(Way::Up)) {
                     continue;

@@ -55,7 +55,7 @@ impl Placer for Optimal {
         let mut notes = Vec::new();
         match solver.solve() {
             Err(error) if error.kind() == ErrorKind::Stopped => {
-                notes.push(format!("{error}: this is the best safe design so far"))
+                notes.push(format!("{error}: this is the best safe design so far"));
             }
             other => other?,
         }

@@ -159,7 +159,7 @@ impl App {
             let (x, y) = (dot(router).0 - dot(from).0, dot(router).1 - dot(from).1);
             let (ahead, aside) = (x * dx + y * dy, (x * dy - y * dx).abs());
             let stranger = !graph.neighbours(from).any(|neighbour| neighbour == router);
-            (ahead > aside / 3.0).then(|| (stranger, (100.0 * (ahead + 3.0 * aside)) as u64, router))
+            (ahead > aside / 3.0).then_some((stranger, (100.0 * (ahead + 3.0 * aside)) as u64, router))
         };
         if let Some((_, _, router)) = network.nodes().filter_map(cost).min() {
             self.select_router(router);

@@ -87,7 +87,7 @@ impl Form {
         Self { fields: parameters.iter().map(field).collect(), cursor: Cursor::default() }
     }
 
-    pub fn with(mut self, name: &str, text: impl ToString) -> Self {
+    pub fn with(mut self, name: &str, text: impl std::fmt::Display) -> Self {
         self.set(name, &text.to_string());
         self
     }

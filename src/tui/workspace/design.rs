@@ -244,7 +244,9 @@ impl App {
                 scene.legend.clear();
                 for (number, part) in separator.parts.iter().enumerate() {
                     let (glyph, style) = super::forwarding::group_sign(number, true);
-                    part.iter().for_each(|&router| scene.mark(router, glyph, style, 1));
+                    for &router in part {
+                        scene.mark(router, glyph, style, 1);
+                    }
                     scene.explain(glyph, format!("part of {}", part.len()), style);
                 }
                 separator.routers.iter().for_each(|&router| scene.mark(router, Glyph::STAR, BAD, 3));

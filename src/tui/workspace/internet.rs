@@ -105,12 +105,12 @@ impl App {
         let command = command_line(&words.iter().map(String::as_str).collect::<Vec<_>>(), None);
         self.start_job("inflation", Some(command), move |control| {
             let analyse = |graph: &AsGraph| interdomain::analyse(graph, Engine::Auto, control);
-            let changed = (!changes.is_empty()).then(|| interdomain::apply(&internet.graph, &changes)).transpose()?;
+            let altered = (!changes.is_empty()).then(|| interdomain::apply(&internet.graph, &changes)).transpose()?;
             let before = internet.inflation.take().map_or_else(|| analyse(&internet.graph).map(Arc::new), Ok)?;
             let compare = |graph: AsGraph| {
                 Ok((report::internet::difference(&changes, &before, &analyse(&graph)?), Arc::new(graph)))
             };
-            internet.what_if = changed.map(compare).transpose()?.map(|(report, graph)| (graph, report));
+            internet.what_if = altered.map(compare).transpose()?.map(|(report, graph)| (graph, report));
             let inflated = before.extra.iter().skip(1).sum::<u64>() as f64 / before.pairs.max(1) as f64;
             internet.inflation = Some(before);
             finish(move |app| {

@@ -135,6 +135,13 @@ fn tuner_for(kind: &str, first: &str) -> Tuner {
 }
 
 impl Desk {
+    /// Cancels the seek that is under way, whose result would now be out of date.
+    fn replay_by(&mut self, next: Option<Control>) {
+        if let Some(stale) = std::mem::replace(&mut self.replaying, next) {
+            stale.cancel();
+        }
+    }
+
     pub fn new() -> Self {
         Self {
             tuners: [

@@ -167,9 +167,7 @@ impl App {
                 Ok(String::new())
             })
         });
-        if let Some(stale) = self.desk.replaying.replace(control) {
-            stale.cancel();
-        }
+        self.desk.replay_by(Some(control));
     }
 
     pub fn seek_share(&mut self, share: f64) {

@@ -149,7 +149,7 @@ impl App {
                 {
                     app.select_router(router);
                 }
-                app.desk.replaying.take().inspect(|stale| stale.cancel());
+                app.desk.replay_by(None);
                 (app.desk.rib_page, app.desk.playing) = (Page::Around(playback.prefix), None);
                 app.tabs[tab].results.playback = Some(playback);
                 if (app.current, app.workspace, app.focus) == (tab, Workspace::Simulate, Pane::Form)
@@ -239,7 +239,7 @@ impl App {
                 Ok(String::new())
             })
         });
-        self.desk.replaying.replace(control).inspect(|stale| stale.cancel());
+        self.desk.replay_by(Some(control));
         Ok(())
     }
 
