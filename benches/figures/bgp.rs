@@ -1,7 +1,7 @@
 //! BGP beside the bgpsim crate, and a full table.
 
-use std::io::{BufWriter, Write};
-use std::process::Command;
+use std::io::{BufRead, BufReader, BufWriter, Write};
+use std::process::{Command, Stdio};
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
@@ -68,6 +68,17 @@ fn write_feeds(folder: &Folder, prefixes: u32) {
     }
 }
 
+/// It streams, since a child's peak memory is never reported as less than this process's.
+fn total_path_length(folder: &Folder) -> usize {
+    let mut child = folder.command("simulate net.toml feeds.tra --ribs --json").stdout(Stdio::piped()).spawn().unwrap();
+    let length = |piece: Vec<u8>| {
+        String::from_utf8(piece).unwrap().split_once("\"as_path\":[").map_or(0, |(_, path)| path.split(',').count())
+    };
+    let total = BufReader::new(child.stdout.take().unwrap()).split(b']').map(Result::unwrap).map(length).sum();
+    assert!(child.wait().unwrap().success());
+    total
+}
+
 pub fn beside_bgpsim(folder: &Folder) {
     let target = in_project("target/bgpsim");
     let build = [
@@ -93,10 +104,7 @@ pub fn beside_bgpsim(folder: &Folder) {
         run(folder, &format!("{shape}: simulate"), "simulate net.toml feeds.tra", baseline);
         run(folder, &format!("{shape}: cbgp"), "cbgp run.cli", baseline);
         // Both must have done the same work: the chosen routes' AS paths add up alike.
-        let ribs = folder.json("simulate net.toml feeds.tra --ribs", 0)["ribs"].clone();
-        let routes = ribs.as_object().unwrap().values().flat_map(|rib| rib.as_object().unwrap().values());
-        let total: usize = routes.map(|route| route["as_path"].as_array().unwrap().len()).sum();
-        assert_eq!(folder.read("total.txt"), total.to_string());
+        assert_eq!(folder.read("total.txt"), total_path_length(folder).to_string());
     }
 }
 

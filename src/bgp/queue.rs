@@ -64,6 +64,12 @@ impl Queue {
     }
 
     pub fn begin_stage(&mut self, context: Context<'_>, schedule: Schedule, seed: u64, stage: usize) {
+        // A replay stops at a stage's last message, and may leave entries with nothing to say. They must not sway the order.
+        self.waiting.retain(|&channel| {
+            let slot = &mut self.slots[channel];
+            slot.waiting = slot.sent != slot.received;
+            slot.waiting
+        });
         (self.round, self.left_in_round) = (0, 0);
         self.shuffle = (schedule == Schedule::Random).then(|| rng(seed, stage as u64));
         if schedule == Schedule::Timed {
@@ -71,6 +77,13 @@ impl Queue {
             let clock = self.clock.get_or_insert_with(|| {
                 Box::new(Clock { mrai, wires: vec![Wire::IDLE; self.slots.len()], ..Clock::default() })
             });
+            let is_idle = |Reverse(event): &Reverse<Timed>| {
+                event.route.is_none() && self.slots[event.channel].sent == clock.wires[event.channel].last_sent
+            };
+            // Likewise it may leave timers with nothing to send, which a whole run lets expire.
+            if clock.events.iter().all(is_idle) {
+                clock.next(context, &mut self.slots);
+            }
             clock.begin_stage();
         }
     }

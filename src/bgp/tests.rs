@@ -77,7 +77,7 @@ fn a_full_mesh_gives_each_router_a_nearest_exit() {
 
 #[test]
 fn stepping_the_batch_run_and_any_thread_count_agree() {
-    for (seed, schedule) in (0..45).zip(["fifo", "random", "timed"].into_iter().cycle()) {
+    for (seed, schedule) in (0..300).zip(["fifo", "random", "timed"].into_iter().cycle()) {
         let (document, settings) = (eventful(seed), format!("schedule={schedule} seed={seed}"));
         let on = |threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
@@ -169,10 +169,10 @@ fn a_cap_that_is_hit_is_undecided_and_not_oscillation() {
     assert!(outcome.oscillating.is_empty() && !outcome.undecided.is_empty());
 }
 
-/// The search behind `scenarios/multipath-oscillation.toml`. It prints the smallest network that it finds.
+/// The search that `docs/simulator.md` reports. A failure is a find, and prints a network fit for `scenarios/`.
 #[test]
-#[ignore = "a search of some seconds"]
-fn search_for_multipath_oscillation() {
+#[ignore = "slow: a search"]
+fn no_small_policy_network_makes_multipath_oscillate() {
     let documents = (0..30_000).map(|seed| {
         let mut rng = rng(seed, 0);
         Document::new(generate::as_graph(4 + seed as usize / 5000, 0.7, 0.7, &mut rng).to_network("found"))
@@ -181,10 +181,6 @@ fn search_for_multipath_oscillation() {
         let oscillates =
             |document: &Document| !timeline(document, &format!("mode={mode} slack=2")).outcome.oscillating.is_empty();
         let found = documents.clone().find(oscillates);
-        println!(
-            "{mode}: {:?}",
-            found.as_ref().map(|document| crate::format::render(document, crate::format::Format::Toml))
-        );
-        assert!(found.is_none_or(|document| timeline(&document, "").outcome.converged()));
+        assert_eq!(found.map(|document| crate::format::render(&document, crate::format::Format::Toml)), None, "{mode}");
     }
 }

@@ -187,3 +187,57 @@ fn members(value: &Value) -> Vec<&Value> {
         .chain(value.as_object().into_iter().flat_map(|object| object.values()))
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A router LSA of router `0.0.0.id`. A link is its kind, the last bytes of its id and interface, and its metric.
+    fn router_lsa(id: u8, links: &[[u8; 4]]) -> Vec<u8> {
+        let header = [0, 1, 0, 1, 0, 0, 0, id, 0, 0, 0, id, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, links.len() as u8];
+        let link = |&[kind, id, interface, metric]: &[u8; 4]| [0, 0, 0, id, 0, 0, 0, interface, kind, 0, 0, metric];
+        header.into_iter().chain(links.iter().flat_map(link)).collect()
+    }
+
+    #[test]
+    fn a_broadcast_network_and_a_second_area_make_one_map() {
+        let (mut database, [backbone, other]) = (Database::default(), [0, 1].map(Ipv4Addr::from_bits));
+        let network = [
+            [0, 1, 0, 2],
+            [0, 0, 0, 101],
+            [0, 0, 0, 1],
+            [0; 4],
+            [0; 4],
+            [255; 4],
+            [0, 0, 0, 1],
+            [0, 0, 0, 2],
+            [0, 0, 0, 3],
+        ];
+        database.add_lsa(backbone, network.as_flattened()).unwrap();
+        for id in 1..=3 {
+            database.add_lsa(backbone, &router_lsa(id, &[[2, 101, 100 + id, 10 * id], [3, 9, 9, 1]])).unwrap();
+        }
+        database.add_lsa(other, &router_lsa(3, &[[1, 4, 201, 5]])).unwrap();
+        database.add_lsa(other, &router_lsa(4, &[[1, 3, 202, 6]])).unwrap();
+        let network = database.to_document("test").unwrap().0.network;
+        let way = |arc| {
+            format!(
+                "{}{}:{}",
+                network.tail(arc).index() + 1,
+                network.head(arc).index() + 1,
+                network.direction(arc).metric
+            )
+        };
+        let mut ways: Vec<_> = network.arcs().map(way).collect();
+        ways.sort();
+        assert_eq!(ways, ["12:10", "13:10", "21:20", "23:20", "31:30", "32:30", "34:5", "43:6"]);
+    }
+
+    #[test]
+    fn an_lsa_cut_anywhere_is_an_error() {
+        let lsa = router_lsa(1, &[[1, 2, 3, 4], [2, 5, 6, 7]]);
+        assert!(
+            (0..lsa.len()).all(|length| Database::default().add_lsa(Ipv4Addr::UNSPECIFIED, &lsa[..length]).is_err())
+        );
+    }
+}

@@ -16,6 +16,7 @@ mod map;
 mod overlay;
 mod paint;
 mod recovery;
+mod save;
 mod screenshot;
 mod tab;
 mod terminal;

@@ -119,6 +119,7 @@ fn the_internet_and_compare_workspaces_open_their_rows() {
 fn a_rib_is_paged_and_filtered_over_all_its_prefixes() {
     let mut explorer = explorer("Abilene", (120, 36));
     explorer.expect(": generate enter feeds enter 3000 down 3000 enter 2 G ] home", &["prefixes 1 to 400 of 3,000"]);
+    explorer.expect("down down down", &["> 20.0.3.0/24"]);
     explorer.expect("end", &["prefixes 2,601 to 3,000"]);
     let last = explorer.app.document().scenario.as_ref().unwrap().prefixes().iter().max().unwrap().to_string();
     explorer.expect(&format!("home / {last} enter"), &[&format!("> {last}"), "1/1"]);

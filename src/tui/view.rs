@@ -24,7 +24,14 @@ impl App {
         }
         let with_side = |area: Rect| split_columns(area, area.width.saturating_sub(FORM_WIDTH));
         let share = |percent: u32| (u32::from(body.height) * percent / 100) as u16;
-        let [upper, lower] = split_rows(body, share(if self.focus == Pane::Sheet { 56 } else { 66 }));
+        let [upper, lower] = split_rows(
+            body,
+            share(match self.focus {
+                Pane::Sheet => 56,
+                Pane::Map => 78,
+                _ => 66,
+            }),
+        );
         let main = if self.workspace.has_map() { Pane::Map } else { Pane::Sheet };
         if body.width >= WIDE {
             let ([left, form], [sheet, jobs]) = (with_side(upper), with_side(lower));

@@ -176,3 +176,24 @@ fn a_silent_or_garbled_agent_is_an_error_and_the_secret_stays_hidden() {
     });
     assert!(folder.run(&line, 2).contains("malformed") && !folder.path("a.toml").exists());
 }
+
+#[test]
+fn a_walk_that_never_advances_is_an_error() {
+    let socket = std::net::UdpSocket::bind("127.0.0.1:0").unwrap();
+    let line = format!("discover 127.0.0.1 --port {} --snmp-version 1 -o a.toml", socket.local_addr().unwrap().port());
+    // The agent sends each request back as its answer, with an address for the value.
+    std::thread::spawn(move || {
+        let mut packet = [0; 1500];
+        while let Ok((length, peer)) = socket.recv_from(&mut packet) {
+            let kind = packet.windows(6).position(|bytes| bytes == b"public").unwrap() + 6;
+            let bindings = kind + 2 + 2 + usize::from(packet[kind + 3]) + 6;
+            for enclosing in [0, kind, bindings, bindings + 2] {
+                packet[enclosing + 1] += 4;
+            }
+            packet[kind] = 0xA2;
+            socket.send_to(&[&packet[..length - 2], &[0x40, 4, 10, 0, 0, 1]].concat(), peer).unwrap();
+        }
+    });
+    let error = Folder::new().run(&line, 2);
+    assert!(error.contains("does not advance"), "{error}");
+}

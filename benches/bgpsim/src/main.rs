@@ -3,10 +3,10 @@
 use std::error::Error;
 
 use bgpsim::prelude::*;
+use bgpsim::route_map::{RouteMapBuilder, RouteMapDirection};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut net = Network::<SimplePrefix, BasicEventQueue<SimplePrefix>, GlobalOspf>::default();
-    net.set_msg_limit(None);
     let routers: Vec<_> = (0..100).map(|at| net.add_router(format!("r{at}"), 65000)).collect();
     let (mut weights, mut sessions) = (Vec::new(), Vec::new());
     for line in std::fs::read_to_string("net.txt")?.lines() {
@@ -21,26 +21,42 @@ fn main() -> Result<(), Box<dyn Error>> {
     net.set_link_weights_from(weights)?;
     net.set_bgp_session_from(sessions)?;
 
-    let (mut feeds, mut prefixes) = (Vec::new(), 0u32);
+    // All sessions come before any route, since each change of session makes bgpsim go over every prefix again.
+    let mut feeds = Vec::new();
+    for (asn, &border) in (64501..).zip(routers.iter().skip(9).step_by(10)) {
+        let feed = net.add_router(format!("AS{asn}"), asn);
+        net.add_link(feed, border)?;
+        net.set_bgp_session(feed, border, Some(false))?;
+        // A feed only speaks. Told of our routes, it would prefer some to its own.
+        let deny = RouteMapBuilder::new().order(1).deny().build();
+        net.set_bgp_route_map(border, feed, RouteMapDirection::Outgoing, deny)?;
+        feeds.push(feed);
+    }
+
+    let (mut begun, mut prefixes) = (0, 0u32);
     for line in std::fs::read_to_string("feeds.tra")?.lines() {
         if line.starts_with('[') {
-            let (feed, border) = (net.add_router(line, 64501 + feeds.len() as u32), routers[feeds.len() * 10 + 9]);
-            net.add_link(feed, border)?;
-            net.set_bgp_session(feed, border, Some(false))?;
-            feeds.push(feed);
-            prefixes = 0;
+            (begun, prefixes) = (begun + 1, 0);
             continue;
         }
-        // bgpsim puts the feed's own AS in front.
-        let path = line.split('|').nth(6).ok_or("no path")?.split(' ').skip(1).map(str::parse::<u32>);
-        net.advertise_route(feeds[feeds.len() - 1], SimplePrefix::from(prefixes), path.collect::<Result<Vec<_>, _>>()?, None, None)?;
+        let path = line.split('|').nth(6).ok_or("no path")?.split(' ').map(str::parse::<u32>);
+        net.advertise_route(
+            feeds[begun - 1],
+            SimplePrefix::from(prefixes),
+            path.collect::<Result<Vec<_>, _>>()?,
+            None,
+            None,
+        )?;
         prefixes += 1;
     }
 
     let mut total = 0;
     for router in routers {
         let bgp = &net.get_router(router)?.bgp;
-        total += (0..prefixes).filter_map(|prefix| bgp.get_exact(prefix.into())).map(|entry| entry.route.as_path.len()).sum::<usize>();
+        total += (0..prefixes)
+            .filter_map(|prefix| bgp.get_exact(prefix.into()))
+            .map(|entry| entry.route.as_path.len())
+            .sum::<usize>();
     }
     Ok(std::fs::write("total.txt", total.to_string())?)
 }

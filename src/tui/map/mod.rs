@@ -60,10 +60,17 @@ fn draw_scene(buffer: &mut Buffer, area: Rect, tab: &Tab, scene: &Scene, ascii: 
         std::cmp::Reverse((tab.router == Some(router), scene.marks[router].rank, degrees[router]))
     });
     routers.retain(|&(_, cell)| labels.reserve(cell));
+    let crowded = routers.len() * 12 > area.area() as usize;
     for &(router, cell) in &routers {
         let mark = &scene.marks[router];
         let style = if tab.router == Some(router) { mark.style.patch(CURSOR) } else { mark.style };
-        buffer[cell].set_char(mark.glyph.shown(ascii)).set_style(ratatui::style::Style::reset().patch(style));
+        // In a crowd, plain routers shrink so that the rest stand out.
+        let glyph = if crowded && mark.glyph == Glyph::ROUTER && tab.router != Some(router) {
+            Glyph::SPECK
+        } else {
+            mark.glyph
+        };
+        buffer[cell].set_char(glyph.shown(ascii)).set_style(ratatui::style::Style::reset().patch(style));
     }
     let along = |line: &scene::Line, share: f64| {
         let [from, to] = line.ends.map(|end| dots[end]);
@@ -77,6 +84,8 @@ fn draw_scene(buffer: &mut Buffer, area: Rect, tab: &Tab, scene: &Scene, ascii: 
         for longest in [20, 10, 6] {
             let name = crate::report::clip(network.name_of(router), longest);
             let text = if selected { format!("[{name}]{}", mark.note) } else { name + &mark.note };
+            // An ASCII sign is a letter, and would run into the name.
+            let text = if ascii { format!(" {text} ") } else { text };
             let fits = budget >= text.width() || routers.len() < 16;
             if let Some(spot) = fits.then(|| labels.beside(cell, text.width(), &canvas)).flatten() {
                 budget = budget.saturating_sub(text.width());

@@ -19,11 +19,12 @@ keywords! {
 }
 
 /// A sign in Unicode and in ASCII.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Glyph(pub char, pub char);
 
 impl Glyph {
     pub const ROUTER: Self = Self('○', 'o');
+    pub const SPECK: Self = Self('•', '+');
     pub const BORDER: Self = Self('▲', 'A');
     const REFLECTOR: Self = Self('◇', 'R');
     const BORDER_REFLECTOR: Self = Self('◆', 'B');
@@ -106,7 +107,7 @@ impl Scene {
 
     /// Adds a sign to the legend if some router has it.
     pub fn explain_mark(&mut self, glyph: Glyph, text: &str) {
-        if let Some(style) = self.marks.iter().find(|mark| mark.glyph.0 == glyph.0).map(|mark| mark.style) {
+        if let Some(style) = self.marks.iter().find(|mark| mark.glyph == glyph).map(|mark| mark.style) {
             self.explain(glyph, text, style);
         }
     }

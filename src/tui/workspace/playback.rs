@@ -177,6 +177,12 @@ impl App {
 
     /// Makes the map show the way to the prefix or router of a table's row.
     pub(super) fn follow_row(&mut self, target: Option<Target>) {
+        // The page stays, and no longer pulls the cursor to the last message's prefix.
+        if let (Page::Around(_), Some((page, _))) =
+            (self.desk.rib_page, self.desk.sheet.rows().and_then(|rows| rows.page.as_ref()))
+        {
+            self.desk.rib_page = Page::From(page.start);
+        }
         let Some(playback) = &mut self.tab_mut().results.playback else { return };
         playback.prefix = match target {
             Some(Target::Prefix(index)) => index,
