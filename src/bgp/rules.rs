@@ -60,7 +60,8 @@ impl From<&Candidate> for Offer {
 }
 
 impl<'a> Context<'a> {
-    #[inline]
+    #[expect(clippy::inline_always, reason = "it runs for every message, and the call was a tenth of a run")]
+    #[inline(always)]
     pub(super) fn import(self, arena: &mut Arena, id: ChannelId, received: RouteId) -> Result<Candidate, Refusal<'a>> {
         let Self { fabric, epoch, .. } = self;
         let channel = &epoch.channels[id];
@@ -122,7 +123,8 @@ impl<'a> Context<'a> {
     }
 
     /// The protocol's own rules on whether an offer may go out on `out`. Policy comes after.
-    #[inline]
+    #[expect(clippy::inline_always, reason = "it runs for every message, and the call was a tenth of a run")]
+    #[inline(always)]
     pub(super) fn may_export(self, arena: &Arena, offer: Offer, out: &Channel) -> Result<(), Refusal<'a>> {
         let (came, route) = (&self.epoch.channels[offer.channel], arena.route(offer.route));
         let carries =

@@ -230,6 +230,10 @@ impl Run {
                 break;
             }
         }
+        // In a full mesh, half of all messages withdraw a route that had lost.
+        if route == RouteId::NONE && !rethink {
+            return;
+        }
         let known = speaker.candidates.len();
         let loops = self.admit(context, router, channel, route);
         self.speakers[router].loops += loops;
