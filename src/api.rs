@@ -186,9 +186,7 @@ pub fn route_traffic(
 ) -> Result<Answer> {
     let found = Algorithm::find(algorithm, &["traffic"])?;
     let Algorithm::Traffic(engineer) = found else { return Err(bad!("`{algorithm}` does not route traffic")) };
-    let (network, gravity) =
-        (&document.network, document.demands.is_empty().then(|| te::default_demands(&document.network, 1)));
-    let demands = gravity.as_ref().unwrap_or(&document.demands);
+    let (network, demands) = (&document.network, &te::demands_of(document, 1));
     let routing = te::run(engineer, network, demands, &with(found.defaults(), settings)?, control)?;
     let mut report = report::traffic::routed(network, engineer.name(), demands, &routing, 10);
     report.set(report::traffic::routed_json(network, demands, &routing));

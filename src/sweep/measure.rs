@@ -82,9 +82,7 @@ impl Measurer<'_> {
                 return self.design(document, &design).map(|()| Some(design));
             }
             Algorithm::Traffic(engineer) => {
-                let gravity = document.demands.is_empty().then(|| te::default_demands(network, self.seed));
-                let routing =
-                    te::run(engineer, network, gravity.as_ref().unwrap_or(&document.demands), values, self.control)?;
+                let routing = te::run(engineer, network, &te::demands_of(document, self.seed), values, self.control)?;
                 self.put("max_utilization", rounded(routing.max_utilisation(), 6));
                 self.put("lsps", routing.flows.len());
                 self.put("rejected", routing.rejected.len());

@@ -134,5 +134,14 @@ pub fn gravity_demands(network: &Network, peak: f64, most: usize, seed: u64) -> 
     demands
 }
 
+/// The document's demands, or else the default ones.
+pub fn demands_of(document: &crate::model::Document, seed: u64) -> std::borrow::Cow<'_, [Demand]> {
+    if document.demands.is_empty() {
+        default_demands(&document.network, seed).into()
+    } else {
+        (&document.demands).into()
+    }
+}
+
 /// What to tell a user who gets [`default_demands`].
 pub const DEFAULT_DEMANDS: &str = "no demands: took a gravity model, scaled to 90% of the busiest link";

@@ -18,7 +18,7 @@ use crate::text::{count, join};
 /// Terminals drop an OSC 52 sequence much longer than this.
 const MOST_COPIED: usize = 74_000;
 
-fn has_extension(path: &Path, wanted: &str) -> bool {
+pub fn has_extension(path: &Path, wanted: &str) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
 }
 

@@ -25,9 +25,9 @@ pub struct Routed {
     pub routing: Routing,
 }
 
-/// The document's demands, or else the default ones.
+/// With the seed that `te` has by default, so that a job's command line repeats it.
 pub fn demands_of(document: &Document) -> Vec<Demand> {
-    if document.demands.is_empty() { te::default_demands(&document.network, 1) } else { document.demands.clone() }
+    te::demands_of(document, 1).into_owned()
 }
 
 impl App {
