@@ -1,4 +1,4 @@
-//! A placement algorithm of your own: every router is a client of the one with the most links.
+//! A placement algorithm of your own: every router is a client of the most central ones.
 
 use routelab::{Control, Design, Document, Network, Parameter, Placer, Result, Session, Values};
 
@@ -10,7 +10,7 @@ impl Placer for Star {
     }
 
     fn summary(&self) -> &'static str {
-        "The best-connected routers reflect for all the others."
+        "The most central routers reflect for all the others."
     }
 
     fn parameters(&self) -> Vec<Parameter> {
@@ -19,9 +19,8 @@ impl Placer for Star {
 
     fn place(&self, network: &Network, values: &Values, control: &Control) -> Result<Design> {
         let mut routers: Vec<_> = network.routers().collect();
-        routers.sort_by_cached_key(|&router| {
-            std::cmp::Reverse(network.links().filter(|&(a, b)| a == router || b == router).count())
-        });
+        routers
+            .sort_by_cached_key(|&router| network.igp_costs(router).iter().map(|(_, cost)| cost).sum::<f64>() as u64);
         let (hubs, clients) = routers.split_at(routers.len().min(values.get("hubs")?));
         let mut sessions = Vec::new();
         for (at, &hub) in hubs.iter().enumerate() {

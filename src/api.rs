@@ -3,14 +3,14 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::catalog::{self, Algorithm};
+use crate::catalog::{self};
 use crate::control::{Control, Values};
-use crate::error::{Result, bad};
+use crate::error::Result;
 use crate::format::input::{Origin, Stream};
 use crate::model::{Document, Network, Protocol, RouterId};
 use crate::placement::{Design, Placer};
 use crate::report::{self, Report};
-use crate::{bgp, format, igp, interdomain, te};
+use crate::{bgp, format, interdomain, te};
 
 /// Parameters by name, as `--param` takes them.
 pub type Settings<'a> = &'a [(&'a str, &'a str)];
@@ -89,7 +89,7 @@ impl Document {
         self.network.set_borders(borders);
     }
 
-    /// Replaces the iBGP sessions with a design for this network.
+    /// Replaces the iBGP sessions with a design for this network, and drops the old cluster ids.
     ///
     /// # Errors
     /// If a session does not join two routers of one of its ASes.
@@ -97,6 +97,18 @@ impl Document {
         design.sessions.iter().try_for_each(|session| self.network.check_session(session))?;
         self.network.set_design(design.sessions.iter().cloned());
         Ok(())
+    }
+}
+
+impl Network {
+    /// The IGP cost from `router` to each router that it can reach, itself included.
+    ///
+    /// # Panics
+    /// If `router` is of another, larger network.
+    #[must_use]
+    pub fn igp_costs(&self, router: RouterId) -> Vec<(RouterId, f64)> {
+        let costs = self.nodes().zip(crate::graph::Graph::igp(self).distances_from(router));
+        costs.filter(|(_, cost)| cost.is_reachable()).map(|(to, cost)| (to, cost.value())).collect()
     }
 }
 
@@ -109,6 +121,12 @@ impl Answer {
     #[must_use]
     pub fn json(&self) -> String {
         serde_json::Value::from(self.0.json.clone()).to_string()
+    }
+
+    /// What had to be assumed, which the command prints as notes.
+    #[must_use]
+    pub fn warnings(&self) -> &[String] {
+        &self.0.warnings
     }
 
     /// Whether the command would exit with status 1: an unsafe design, or no convergence.
@@ -159,16 +177,10 @@ pub fn simulate(document: &Document, protocol: &str, settings: Settings<'_>, con
     if protocol == Protocol::Bgp {
         let simulation: bgp::Simulation = catalog::bgp_simulation(document, &values)?;
         let mut report = report::bgp::outcome(&simulation, &simulation.run(control)?);
-        report.append(report::bgp::ribs(&simulation, true, control)?);
+        report.append(report::rib::ribs(&simulation, true, control)?);
         return Ok(Answer(report));
     }
-    let scenario = document.scenario.clone().unwrap_or_default();
-    let recording = igp::Recording::new(
-        &document.network,
-        scenario.clone(),
-        catalog::igp_options(protocol, &scenario, &values)?,
-        control,
-    )?;
+    let recording = catalog::igp_recording(document, protocol, &values, control)?;
     let mut report = report::igp::outcome(&recording);
     report.json.insert("tables".to_owned(), report::igp::tables_json(&recording.end));
     Ok(Answer(report))
@@ -184,10 +196,10 @@ pub fn route_traffic(
     settings: Settings<'_>,
     control: &Control,
 ) -> Result<Answer> {
-    let found = Algorithm::find(algorithm, &["traffic"])?;
-    let Algorithm::Traffic(engineer) = found else { return Err(bad!("`{algorithm}` does not route traffic")) };
+    let engineer = catalog::engineer(algorithm)?;
     let (network, demands) = (&document.network, &te::demands_of(document, 1));
-    let routing = te::run(engineer, network, demands, &with(found.defaults(), settings)?, control)?;
+    let routing =
+        te::run(engineer, network, demands, &with(Values::defaults(&engineer.parameters()), settings)?, control)?;
     let mut report = report::traffic::routed(network, engineer.name(), demands, &routing, 10);
     report.set(report::traffic::routed_json(network, demands, &routing));
     Ok(Answer(report))
@@ -198,6 +210,8 @@ pub fn route_traffic(
 /// # Errors
 /// If the file cannot be read, or it is stopped.
 pub fn inflation(path: impl AsRef<Path>, control: &Control) -> Result<Answer> {
-    let graph = format::load_as_graph(path.as_ref(), &mut Vec::new())?;
-    Ok(Answer(report::internet::summary(&graph, &interdomain::analyse(&graph, interdomain::Engine::Auto, control)?)))
+    let mut warnings = Vec::new();
+    let graph = format::load_as_graph(path.as_ref(), &mut warnings)?;
+    let inflation = interdomain::analyse(&graph, interdomain::Engine::Auto, control)?;
+    Ok(Answer(Report { warnings, ..report::internet::summary(&graph, &inflation) }))
 }

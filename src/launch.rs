@@ -5,10 +5,28 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use crate::cli::{self, Cli, Command, Explorer};
+use crate::error::{Result, bad};
+use crate::format;
 use crate::tui;
+use clap::CommandFactory;
+use std::path::PathBuf;
 
 fn options(Explorer { paths, keymap, ascii, no_mouse }: Explorer) -> tui::Options {
     tui::Options { paths, keymap, ascii, mouse: !no_mouse }
+}
+
+/// A mistyped command looks like a path, and is better refused here than in the explorer.
+fn check_paths(paths: &[PathBuf]) -> Result<()> {
+    let is_known = |path: &&PathBuf| {
+        path.exists() || format::library::find(path).is_some() || path.as_os_str() == format::SAMPLE_INTERNET
+    };
+    let Some(path) = paths.iter().find(|path| !is_known(path)) else { return Ok(()) };
+    let (given, root) = (path.to_string_lossy(), Cli::command());
+    let built_in =
+        format::library::topologies().into_iter().chain(format::library::scenarios()).map(|entry| entry.name);
+    let known: Vec<&str> =
+        root.get_subcommands().map(clap::Command::get_name).chain(built_in.map(|name| name as &str)).collect();
+    Err(bad!("`{given}` is no command, file or built-in network").hint("see `routelab --help`").suggest(&given, known))
 }
 
 /// Runs the `routelab` program on this process's arguments.
@@ -20,7 +38,7 @@ pub fn run() -> ExitCode {
         let _ = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
     }
     let done = match command {
-        None => tui::explore(&options(explorer)),
+        None => check_paths(&explorer.paths).and_then(|()| tui::explore(&options(explorer))),
         Some(Command::Keys { keymap, markdown: true }) => {
             tui::keys_page(keymap.as_deref()).and_then(|page| cli::print(&page))
         }
@@ -31,7 +49,7 @@ pub fn run() -> ExitCode {
             tui::screenshot(&options(args.explorer), &args.keys, &args.size, args.output.as_deref())
                 .and_then(|text| cli::print(&text))
         }
-        Some(command) => return cli::run(&command, &common),
+        Some(Command::Batch(command)) => return cli::run(&command, &common),
     };
     done.map_or_else(|error| cli::fail(&error), |()| ExitCode::SUCCESS)
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rand::RngExt;
 
 use crate::control::{Values, rng};
-use crate::graph::LinkState;
+use crate::graph::Availability;
 use crate::model::{Cost, Direction, Link, Network, Router, RouterId};
 
 /// A network from links as `A-B B-C:5`, where 5 is the metric.
@@ -57,7 +57,7 @@ pub fn random_bordered(seed: u64, routers: Range<usize>) -> Network {
     network
 }
 
-pub fn floyd_warshall(network: &Network, state: &LinkState) -> Vec<Vec<Cost>> {
+pub fn floyd_warshall(network: &Network, state: &Availability) -> Vec<Vec<Cost>> {
     let mut costs = vec![vec![Cost::UNREACHABLE; network.routers.len()]; network.routers.len()];
     for router in network.nodes() {
         costs[router][router] = Cost::ZERO;

@@ -145,6 +145,27 @@ pub fn printable_lines(text: &str) -> Cow<'_, str> {
     if text.contains(unwanted) { text.replace(unwanted, "?").into() } else { text.into() }
 }
 
+/// One word for a POSIX shell. No word can hold a NUL, so those are dropped.
+pub fn shell_word(text: impl AsRef<str>) -> String {
+    shlex::try_quote(&text.as_ref().replace('\0', "")).map(Cow::into_owned).unwrap_or_default()
+}
+
+/// A Latin letter without its accent. Anything else stays.
+pub fn unaccented(c: char) -> char {
+    const UNDECOMPOSED: [(char, char); 9] =
+        [('ø', 'o'), ('Ø', 'O'), ('ł', 'l'), ('Ł', 'L'), ('đ', 'd'), ('Đ', 'D'), ('ı', 'i'), ('ß', 's'), ('æ', 'a')];
+    let mut base = None;
+    unicode_normalization::char::decompose_canonical(c, |part| _ = base.get_or_insert(part));
+    base.filter(char::is_ascii_alphabetic)
+        .or_else(|| Some(UNDECOMPOSED.iter().find(|pair| pair.0 == c)?.1))
+        .unwrap_or(c)
+}
+
+/// In lower case and without accents, for searching.
+pub fn folded(text: &str) -> String {
+    if text.is_ascii() { text.to_ascii_lowercase() } else { text.to_lowercase().chars().map(unaccented).collect() }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -56,10 +56,10 @@ pub fn latency(folder: &Folder) {
     terminal.drain();
     terminal.send("\x0c");
     let whole = terminal.drain();
-    let mut sizes: Vec<_> = (0..40).map(|_| (terminal.send("j"), terminal.drain()).1).collect();
+    let mut sizes: Vec<_> = (0..60).map(|_| (terminal.send("j"), terminal.drain()).1).collect();
     sizes.sort_unstable();
     println!(
-        "  a cursor move in a full-screen table: median {} bytes, {} when it scrolls; the whole screen is {whole}",
-        sizes[20], sizes[39]
+        "  a cursor move in a full-screen table: median {} bytes, at worst {}; the whole screen is {whole}",
+        sizes[30], sizes[59]
     );
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::forwarding::{Fate, Forwarding};
 use super::run::Ending;
 use super::simulation::{Simulation, State};
-use super::tables::Event;
+use super::tables::Delivery;
 use crate::control::Control;
 use crate::error::Result;
 use crate::model::{Policy, Prefix, PrefixTest, RouterId, Schedule};
@@ -26,7 +26,7 @@ pub struct Oscillation {
     /// The routers whose best route keeps changing.
     pub routers: Vec<RouterId>,
     /// The first messages of the cycle that change a best route.
-    pub changes: Vec<Event>,
+    pub changes: Vec<Delivery>,
 }
 
 /// Packets to a prefix that do not arrive as their first router meant, in the final state.
@@ -146,7 +146,7 @@ impl Simulation {
                     *part.activity[state.stage].entry(first / tick).or_default() += size * together as u64;
                     rest = &rest[together..];
                 }
-                if matches!(ending, Ending::Cycle(_) | Ending::Undecided) {
+                if ending.is_unsettled() {
                     trouble.unsettled.get_or_insert((state.stage, ending));
                 }
                 if state.stage + 1 == self.stages() {

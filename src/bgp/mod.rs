@@ -6,6 +6,7 @@
 mod batch;
 pub mod cbgp;
 mod decision;
+mod epoch;
 mod explain;
 mod fabric;
 mod forwarding;
@@ -22,10 +23,11 @@ mod tests;
 mod timeline;
 
 pub use batch::{Oscillation, Outcome};
+pub use epoch::Epoch;
 pub use explain::Stop;
-pub use fabric::{Context, Epoch, Fabric};
+pub use fabric::{Context, Fabric};
 pub use forwarding::{Fate, Forwarding, Hop};
 pub use run::{Ending, Run};
 pub use simulation::{Simulation, State};
-pub use tables::{Entry, Event as Delivery, Status};
+pub use tables::{Delivery, Entry, Status};
 pub use timeline::{Timeline, Watch};

@@ -21,6 +21,12 @@ pub enum Ending {
     Undecided,
 }
 
+impl Ending {
+    pub fn is_unsettled(self) -> bool {
+        matches!(self, Self::Cycle(_) | Self::Undecided)
+    }
+}
+
 /// What one router knows of the prefix.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Speaker {

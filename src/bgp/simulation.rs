@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::fabric::{Context, Epoch, Fabric};
+use super::epoch::Epoch;
+use super::fabric::{Context, Fabric};
 use super::queue::Message;
 use super::run::{Ending, Run};
 use crate::control::Control;

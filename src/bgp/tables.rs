@@ -55,7 +55,7 @@ pub struct Entry {
 
 /// A message that has arrived.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Event {
+pub struct Delivery {
     pub prefix: Prefix,
     pub from: Source,
     pub from_address: Ipv4Addr,
@@ -173,10 +173,10 @@ impl State<'_> {
     }
 
     /// Describes the message that was just delivered.
-    pub(super) fn describe(&mut self, message: Message) -> Event {
+    pub(super) fn describe(&mut self, message: Message) -> Delivery {
         let (fabric, channel) = (self.context.fabric, &self.context.epoch.channels[message.channel]);
         let (from, from_address, to) = (fabric.source(channel.from), fabric.address(channel.from), channel.receiver());
-        Event {
+        Delivery {
             prefix: self.context.prefix,
             from,
             from_address,

@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::{Entry, Fate, Simulation, Status, Timeline, Watch};
 use crate::catalog::{bgp_simulation, protocol_values};
 use crate::control::{Control, rng};
-use crate::graph::{LinkState, generate};
+use crate::graph::{Availability, generate};
 use crate::model::{Document, Event, LinkId, Protocol, RouterId, Source};
 use crate::testing::{design_from_code, floyd_warshall, random_bordered, set};
 
@@ -61,7 +61,7 @@ fn as_network(seed: u64) -> Document {
 fn a_full_mesh_gives_each_router_a_nearest_exit() {
     for seed in 0..60 {
         let network = random_bordered(seed, 2..10);
-        let (costs, borders) = (floyd_warshall(&network, &LinkState::of(&network)), network.borders());
+        let (costs, borders) = (floyd_warshall(&network, &Availability::of(&network)), network.borders());
         let scenario = generate::feeds(
             &network,
             generate::FeedPlan { prefixes: 1, shared: 1, longest_path: 1 },
@@ -178,9 +178,23 @@ fn no_small_policy_network_makes_multipath_oscillate() {
         Document::new(generate::as_graph(4 + seed as usize / 5000, 0.7, 0.7, &mut rng).to_network("found"))
     });
     for mode in ["lp-bgp", "mpass"] {
-        let oscillates =
-            |document: &Document| !timeline(document, &format!("mode={mode} slack=2")).outcome.oscillating.is_empty();
+        let oscillates = |document: &Document| !timeline(document, &format!("mode={mode} slack=2")).outcome.converged();
         let found = documents.clone().find(oscillates);
         assert_eq!(found.map(|document| crate::format::render(&document, crate::format::Format::Toml)), None, "{mode}");
+    }
+}
+
+#[test]
+fn the_multipath_measures_see_an_oscillation_that_a_later_stage_ends() {
+    let mut document = Document::open("med-oscillation").unwrap();
+    let all_down = document.network.nodes().map(|router| Event::Router { router, up: false });
+    Arc::make_mut(document.scenario.as_mut().unwrap()).then(all_down);
+    assert_eq!(super::multipath::measure(&simulation(&document, ""), &Control::default()).unwrap().oscillating, 1);
+}
+
+#[test]
+fn multipath_settings_that_do_nothing_are_noted() {
+    for (settings, note) in [("max-paths=2", "without a `mode`"), ("mode=ecmp deploy=reflectors", "no router")] {
+        assert!(simulation(&Document::new(random_bordered(1, 4..5)), settings).notes.concat().contains(note));
     }
 }

@@ -8,7 +8,7 @@ use super::batch::Outcome;
 use super::forwarding::Forwarding;
 use super::run::Run;
 use super::simulation::{Simulation, State};
-use super::tables::Event;
+use super::tables::Delivery;
 use crate::control::Control;
 use crate::error::Result;
 use crate::model::{Cut, Prefix, RouterId};
@@ -112,7 +112,7 @@ impl Timeline {
     }
 
     /// The message that `step` delivers.
-    pub fn event(&self, run: &mut Run, step: u64) -> Option<Event> {
+    pub fn event(&self, run: &mut Run, step: u64) -> Option<Delivery> {
         let cursor = self.cursor(step);
         let (index, _) = cursor.message?;
         let message = self.simulation.replay(run, index, &self.steps_at(cursor, index))?;
@@ -120,7 +120,7 @@ impl Timeline {
     }
 
     /// Shows `visit` every message in order, with its step.
-    pub fn each_event<E>(&self, mut visit: impl FnMut(u64, Event) -> Result<(), E>) -> Result<(), E> {
+    pub fn each_event<E>(&self, mut visit: impl FnMut(u64, Delivery) -> Result<(), E>) -> Result<(), E> {
         let mut run = self.simulation.new_run();
         for (stage, ends) in self.ends.iter().enumerate() {
             for &(end, index) in ends {

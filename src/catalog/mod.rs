@@ -4,14 +4,18 @@ mod generators;
 mod protocols;
 
 pub use generators::{GENERATORS, Generated, Generator};
-pub use protocols::{VERIFY, bgp_simulation, igp_options, protocol_values, scenario_of, verify_options};
+pub use protocols::{
+    VERIFY, bgp_simulation, igp_comparison, igp_recording, multipath_comparison, protocol_values, scenario_of,
+    verify_options,
+};
 
 use crate::control::{Control, Parameter, Values};
 use crate::error::{Result, bad};
 use crate::model::{Network, Protocol};
 use crate::placement::{Bates, BgpSep, BgpSepB, BgpSepS, Design, FullMesh, Lean, Optimal, Placer, Zhang};
 use crate::te::{Cspf, Ecmp, Engineer, Fair, IgpWeights, Mira, OptimalFlow};
-use crate::text::{excerpt, join, same_word};
+use crate::text::{excerpt, join, keywords, same_word};
+use crate::verify::{self, Verification};
 
 pub const PLACERS: &[&dyn Placer] = &[
     &FullMesh,
@@ -39,6 +43,23 @@ pub const ENGINEERS: &[&dyn Engineer] = &[
     &Fair { multipath: true, bounded: true },
 ];
 
+keywords! {
+    pub enum Category {
+        Placement = "placement",
+        Traffic = "traffic",
+        Protocol = "protocol",
+        Generator = "generator",
+    }
+}
+
+/// By name. Letter case and hyphens do not count, which covers the thesis's spellings.
+fn find<T: Copy>(name: &str, categories: &[Category], all: &[T], name_of: fn(T) -> &'static str) -> Result<T> {
+    all.iter().copied().find(|&one| same_word(name_of(one), name)).ok_or_else(|| {
+        bad!("there is no {} algorithm `{}`", join(categories, " or "), excerpt(name))
+            .hint(format!("there are: {}", join(all.iter().copied().map(name_of), ", ")))
+    })
+}
+
 #[derive(Clone, Copy)]
 pub enum Algorithm {
     Placement(&'static dyn Placer),
@@ -57,14 +78,9 @@ impl Algorithm {
             .chain(GENERATORS.iter().map(Self::Generator))
     }
 
-    /// By name among some kinds. Letter case and hyphens do not count, which covers the thesis's spellings.
-    pub fn find(name: &str, kinds: &[&str]) -> Result<Self> {
-        let candidates = Self::all().filter(|algorithm| kinds.contains(&algorithm.kind()));
-        candidates.clone().find(|algorithm| same_word(algorithm.name(), name)).ok_or_else(|| {
-            let names = candidates.map(Self::name);
-            bad!("there is no {} algorithm `{}`", join(kinds, " or "), excerpt(name))
-                .hint(format!("there are: {}", join(names, ", ")))
-        })
+    pub fn find(name: &str, categories: &[Category]) -> Result<Self> {
+        let candidates: Vec<_> = Self::all().filter(|algorithm| categories.contains(&algorithm.category())).collect();
+        find(name, categories, &candidates, Self::name)
     }
 
     pub fn name(self) -> &'static str {
@@ -76,12 +92,12 @@ impl Algorithm {
         }
     }
 
-    pub fn kind(self) -> &'static str {
+    pub fn category(self) -> Category {
         match self {
-            Self::Placement(_) => "placement",
-            Self::Traffic(_) => "traffic",
-            Self::Protocol(_) => "protocol",
-            Self::Generator(_) => "generator",
+            Self::Placement(_) => Category::Placement,
+            Self::Traffic(_) => Category::Traffic,
+            Self::Protocol(_) => Category::Protocol,
+            Self::Generator(_) => Category::Generator,
         }
     }
 
@@ -109,12 +125,32 @@ impl Algorithm {
 }
 
 pub fn placer(name: &str) -> Result<&'static dyn Placer> {
-    let found = Algorithm::find(name, &["placement"])?;
-    if let Algorithm::Placement(placer) = found { Ok(placer) } else { Err(bad!("`{name}` does not place reflectors")) }
+    find(name, &[Category::Placement], PLACERS, Placer::name)
+}
+
+pub fn engineer(name: &str) -> Result<&'static dyn Engineer> {
+    find(name, &[Category::Traffic], ENGINEERS, Engineer::name)
+}
+
+pub fn generator(name: &str) -> Result<&'static Generator> {
+    let aliases = [("ba", "barabasi-albert"), ("as", "as-graph")];
+    let name = aliases.iter().find(|alias| alias.0 == name).map_or(name, |alias| alias.1);
+    find(name, &[Category::Generator], &Vec::from_iter(GENERATORS), |generator| generator.name)
 }
 
 /// Runs a placer, which may be a caller's own, and checks what it returns.
 pub fn place(placer: &dyn Placer, network: &Network, values: &Values, control: &Control) -> Result<Design> {
-    let design = placer.place(network, values, control)?;
-    design.sessions.iter().try_for_each(|session| network.check_session(session)).map(|()| design)
+    let mut design = placer.place(network, values, control)?;
+    design.sessions.iter().try_for_each(|session| network.check_session(session))?;
+    let has_clusters = network.routers.iter().any(|router| router.cluster_id.is_some());
+    design.notes.extend(has_clusters.then(|| "the cluster ids go with the old design".to_owned()));
+    Ok(design)
+}
+
+/// Judges a design that has just been placed with `values`, under the failures that it was made for.
+pub fn verify_placed(network: &Network, values: &Values, control: &Control) -> Result<Verification> {
+    // A search that was stopped still has a design, and that deserves a verdict.
+    let control = if control.should_stop() { &Control::default() } else { control };
+    let failures = values.get("failures").unwrap_or_default();
+    verify::verify(network, verify::Options { failures, ..verify::Options::default() }, control)
 }

@@ -3,10 +3,13 @@
 use std::sync::Arc;
 
 use crate::bgp::{Simulation, multipath};
+use crate::control::Control;
 use crate::control::{Kind, Parameter, Values};
 use crate::error::Result;
 use crate::format::values;
 use crate::graph::{Failures, generate};
+use crate::igp::Recording;
+use crate::model::Mode;
 use crate::model::{Document, Horizon, MedMode, Multipath, Options, Protocol, Scenario, Schedule};
 use crate::text::count;
 use crate::verify;
@@ -21,9 +24,14 @@ const LIMIT: Parameter = Parameter::integer(
     1,
     4_000_000_000,
     "20000000",
-    "Past this many messages in one stage, the run is called undecided.",
+    "Past this many messages in one stage (in BGP, of one prefix), the run is called undecided.",
 );
-const MODES: &[&str] = &["as-saved", "plain", "ecmp", "lp-bgp", "mpass", "add-path"];
+const AS_SAVED: &str = "as-saved";
+const MODES: &[&str] = &{
+    let mut words = [AS_SAVED; 1 + Mode::WORDS.len()];
+    words.split_at_mut(1).1.copy_from_slice(Mode::WORDS);
+    words
+};
 
 pub const VERIFY: &[Parameter] = &[
     Parameter::choice("failures", Failures::WORDS, "Also judge the design with each one of these down."),
@@ -134,13 +142,21 @@ pub fn bgp_simulation(document: &Document, values: &Values) -> Result<Simulation
         ..shared_options(&scenario, values)?
     };
     let mut network = std::borrow::Cow::Borrowed(&document.network);
-    if values.text("mode") != MODES[0] {
+    let note = if values.text("mode") == AS_SAVED {
+        let idle = values
+            .changed()
+            .into_iter()
+            .find(|pair| ["deploy=", "max-paths=", "slack="].iter().any(|name| pair.starts_with(name)));
+        idle.map(|pair| format!("{pair} does nothing without a `mode`"))
+    } else {
         let settings =
             Multipath { mode: values.get("mode")?, max_paths: values.get("max-paths")?, slack: values.get("slack")? };
-        multipath::deploy(network.to_mut(), values.text("deploy"), settings, options.seed)
+        let deployed = multipath::deploy(network.to_mut(), values.text("deploy"), settings, options.seed)
             .map_err(|error| error.about("deploy"))?;
-    }
+        (deployed == 0).then(|| format!("deploy={} gives the mode to no router", values.text("deploy")))
+    };
     let mut simulation = Simulation::new(&network, scenario, options)?;
+    simulation.notes.extend(note);
     if document.scenario.is_none() && !simulation.scenario.prefixes().is_empty() {
         let made = match simulation.fabric.feeds.len() {
             0 => format!("{} originate a prefix each", count(simulation.prefixes().len(), "AS")),
@@ -151,7 +167,40 @@ pub fn bgp_simulation(document: &Document, values: &Values) -> Result<Simulation
     Ok(simulation)
 }
 
-pub fn igp_options(protocol: Protocol, scenario: &Scenario, values: &Values) -> Result<Options> {
+pub fn multipath_comparison(
+    document: &Document,
+    modes: &[Mode],
+    values: &Values,
+    control: &Control,
+) -> Result<multipath::Comparison> {
+    let (mut values, mut results, mut notes) = (values.clone(), Vec::new(), Vec::new());
+    for &mode in modes {
+        values.set("mode", mode.word())?;
+        let simulation = bgp_simulation(document, &values)?;
+        results.push((mode, multipath::measure(&simulation, control)?));
+        notes = simulation.notes;
+    }
+    Ok(multipath::Comparison { results, notes })
+}
+
+pub fn igp_recording(document: &Document, protocol: Protocol, values: &Values, control: &Control) -> Result<Recording> {
+    let scenario = document.scenario.clone().unwrap_or_default();
+    let options = igp_options(protocol, &scenario, values)?;
+    Recording::new(&document.network, scenario, options, control)
+}
+
+/// Every interior protocol, with the settings that `values` has for `protocol`.
+pub fn igp_comparison(
+    document: &Document,
+    protocol: Protocol,
+    values: &Values,
+    control: &Control,
+) -> Result<Vec<Recording>> {
+    let scenario = document.scenario.clone().unwrap_or_default();
+    Recording::of_each_protocol(&document.network, &scenario, igp_options(protocol, &scenario, values)?, control)
+}
+
+fn igp_options(protocol: Protocol, scenario: &Scenario, values: &Values) -> Result<Options> {
     let mut options = Options { protocol, ..shared_options(scenario, values)? };
     if protocol == Protocol::DistanceVector {
         options.horizon = values.get("horizon")?;
@@ -169,4 +218,14 @@ pub fn verify_options(values: &Values) -> Result<verify::Options> {
         values.get("always-search")?,
     );
     Ok(verify::Options { failures, seed, orders, effort, always_search, verdict_only: false })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_verifiers_form_starts_from_its_own_defaults() {
+        assert_eq!(verify_options(&Values::defaults(VERIFY)), Ok(verify::Options::default()));
+    }
 }

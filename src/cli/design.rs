@@ -1,14 +1,40 @@
 //! `place` and `verify`.
 
-use std::sync::Arc;
-
 use super::Context;
-use super::args::{Destination, Place, Verify};
+use super::args::{Destination, Topology};
 use crate::catalog::{self, VERIFY};
-use crate::control::{Control, Values};
+use crate::control::Values;
 use crate::error::Result;
 use crate::report::{self, Report};
 use crate::verify;
+use clap::Args;
+use std::path::PathBuf;
+
+#[derive(Debug, Args)]
+pub struct Place {
+    #[command(flatten)]
+    pub network: Topology,
+    /// See `routelab algorithms`
+    #[arg(short, long, value_name = "NAME")]
+    pub algorithm: String,
+    /// Verify the design too
+    #[arg(long)]
+    pub verify: bool,
+    #[command(flatten)]
+    pub destination: Destination,
+}
+
+#[derive(Debug, Args)]
+pub struct Verify {
+    #[command(flatten)]
+    pub network: Topology,
+    /// Also under each single failure: none, links, routers or all
+    #[arg(long, value_name = "WHICH")]
+    pub failures: Option<String>,
+    /// Save the first fault as a scenario that `simulate` plays
+    #[arg(long, value_name = "FILE")]
+    pub counterexample: Option<PathBuf>,
+}
 
 impl Context<'_> {
     pub(super) fn place(&mut self, args: &Place) -> Result<Report> {
@@ -21,14 +47,8 @@ impl Context<'_> {
         let mut report = report::design::placed(&document.network, placer.name(), &design);
         document.network.set_design(design.sessions);
         if args.verify {
-            let options =
-                verify::Options { failures: values.get("failures").unwrap_or_default(), ..verify::Options::default() };
-            // A search may have used up the time limit, and its design still deserves a verdict.
-            let control = if self.control.should_stop() { Control::default() } else { self.control.clone() };
-            report.append(report::design::verified(
-                &document.network,
-                &verify::verify(&document.network, options, &control)?,
-            ));
+            let verification = catalog::verify_placed(&document.network, &values, &self.control)?;
+            report.append(report::design::verified(&document.network, &verification));
         }
         self.save(&document, &args.destination, &mut report).map(|()| report)
     }
@@ -36,15 +56,13 @@ impl Context<'_> {
     pub(super) fn verify(&mut self, args: &Verify) -> Result<Report> {
         let options =
             catalog::verify_options(&self.values(Values::defaults(VERIFY), &[("failures", args.failures.as_ref())])?)?;
-        let (mut document, destination) =
+        let (document, destination) =
             (self.load(&args.network, None)?, Destination { output: args.counterexample.clone(), to: None });
         self.format(&destination)?;
         let verification = verify::verify(&document.network, options, &self.control)?;
         let mut report = report::design::verified(&document.network, &verification);
         if let Some(finding) = verification.findings.first() {
-            document.network.routers.iter_mut().for_each(|router| router.networks.clear());
-            (document.scenario, document.original) = (Some(Arc::new(finding.scenario(&document.network))), None);
-            self.save(&document, &destination, &mut report)?;
+            self.save(&finding.as_document(&document.network), &destination, &mut report)?;
         }
         Ok(report)
     }

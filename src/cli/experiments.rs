@@ -6,18 +6,98 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::Context;
-use super::args::{Compare, Sweep};
+use super::args::Scripted;
 use crate::catalog::Algorithm;
 use crate::error::{Error, ErrorKind, Result};
 use crate::report::Report;
 use crate::sweep::slurm::{self, Cluster};
 use crate::sweep::{self, Overrides, Plan, Row, Run, Store, measure, results};
 use crate::text::{count, grouped};
+use clap::Args;
+use std::path::PathBuf;
+
+fn shard(text: &str) -> Result<(usize, usize), &'static str> {
+    let parsed = text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
+    parsed
+        .filter(|&(index, count)| count > 0 && index <= count)
+        .ok_or("expected I/N, with I from 1 to N (0 is the same as N)")
+}
+
+#[derive(Debug, Args)]
+pub struct Compare {
+    #[command(flatten)]
+    pub input: Scripted,
+    /// Placement algorithms
+    #[arg(
+        short,
+        long,
+        value_name = "NAME,...",
+        value_delimiter = ',',
+        default_value = "full-mesh,bgpsep,bgpsep-d,bgpsep-s,bates-z,lean"
+    )]
+    pub algorithm: Vec<String>,
+    /// Write the table as CSV, or as Markdown if the name ends in .md
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+pub struct Sweep {
+    /// A TOML plan, a built-in plan's name, or a folder of NET.xml with NET.tra
+    pub plan: PathBuf,
+    /// The results folder; running again resumes
+    #[arg(short, long, value_name = "DIR")]
+    pub output: PathBuf,
+    /// Use these algorithms, not the plan's
+    #[arg(short, long, value_name = "NAME,...", value_delimiter = ',')]
+    pub algorithm: Vec<String>,
+    /// One line of parameters for each run, as `-nb_run 5 -n_gen 200`
+    #[arg(long, value_name = "FILE")]
+    pub params_file: Option<PathBuf>,
+    /// The border routers of every topology
+    #[arg(long, value_name = "A,B|all|@FILE")]
+    pub border: Option<String>,
+    /// Keep each run's design, cbgp, tables or trace
+    #[arg(long, value_name = "WHAT,...", value_delimiter = ',')]
+    pub keep: Vec<String>,
+    /// Place only
+    #[arg(long)]
+    pub no_simulate: bool,
+    /// Count the work, and do none
+    #[arg(long)]
+    pub dry_run: bool,
+    /// Do only the I-th of N parts; --merge then makes results.csv
+    #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with_all = ["slurm", "merge"])]
+    pub shard: Option<(usize, usize)>,
+    /// Make results.csv from what has been done
+    #[arg(long, conflicts_with = "slurm")]
+    pub merge: bool,
+    /// Run on Slurm as job arrays; DIR, the plan and routelab must be on a shared file system
+    #[arg(long)]
+    pub slurm: bool,
+    /// Slurm's partition
+    #[arg(long, requires = "slurm")]
+    pub partition: Option<String>,
+    /// Slurm's time limit for a task
+    #[arg(long, requires = "slurm")]
+    pub time: Option<String>,
+    /// Runs in each Slurm task [default: enough for at most 1,000 tasks]
+    #[arg(long, value_name = "N", requires = "slurm")]
+    pub runs_per_task: Option<usize>,
+    /// Further options for sbatch, after --
+    #[arg(last = true, value_name = "SBATCH_OPTION", requires = "slurm")]
+    pub sbatch: Vec<String>,
+    #[arg(long, hide = true)]
+    pub task: Option<PathBuf>,
+}
 
 impl Context<'_> {
     pub(super) fn compare(&mut self, args: &Compare) -> Result<Report> {
-        let algorithms =
-            args.algorithm.iter().map(|name| Algorithm::find(name, &["placement"])).collect::<Result<Vec<_>>>()?;
+        let algorithms = args
+            .algorithm
+            .iter()
+            .map(|name| Algorithm::find(name, &[crate::catalog::Category::Placement]))
+            .collect::<Result<Vec<_>>>()?;
         let values = self.values_for_each(algorithms.iter().map(|algorithm| algorithm.defaults()).collect())?;
         let document = self.load(&args.input.network, args.input.scenario.as_ref())?;
         args.output.iter().try_for_each(|path| self.check_output(path))?;
@@ -32,14 +112,10 @@ impl Context<'_> {
         args.output.iter().try_for_each(|path| {
             self.write(
                 path,
-                &if path.extension().is_some_and(|extension| extension == "md") {
-                    table.markdown()
-                } else {
-                    table.csv()
-                },
+                &if crate::format::output::has_extension(path, "md") { table.markdown() } else { table.csv() },
             )
         })?;
-        report.table(&format!("Designs for {}", document.network.name), table);
+        report.table(&results::comparison_title(&document), table);
         for measure in ["sessions", "updates"] {
             report.append(results::chart(&rows, measure, "algorithm"));
         }
@@ -87,7 +163,8 @@ impl Context<'_> {
         } else if let Some((index, shards)) = args.shard {
             runs = runs.into_iter().skip((index + shards - 1) % shards).step_by(shards).collect();
         }
-        let (mut store, mut report) = (Store::open(&args.output)?, Report::default());
+        let (mut store, mut report) =
+            (Store::open(&args.output)?, Report { warnings: sweep::notes(&runs), ..Report::default() });
         let pending: Vec<&Run> = store.pending(&runs);
         report.fact("runs", grouped(runs.len()));
         report.fact("done before", grouped(runs.len() - pending.len()));
@@ -125,7 +202,7 @@ impl Context<'_> {
         if missing > 0 {
             report.fact("not done yet", grouped(missing));
         }
-        report.fact("results", args.output.join("results.csv").display());
+        report.fact("results", args.output.join(sweep::RESULTS).display());
         report.warnings.extend(
             rows.iter()
                 .find_map(|row| row.get("error"))
@@ -135,7 +212,7 @@ impl Context<'_> {
             "",
             if rows.len() <= 60 { results::table(&rows, false) } else { results::grouped(&rows, "algorithm") },
         );
-        report.set(json!({ "failed": failed, "missing": missing, "results": args.output.join("results.csv").to_string_lossy() }));
+        report.set(json!({ "failed": failed, "missing": missing, "results": args.output.join(sweep::RESULTS).to_string_lossy() }));
         Ok(Report { bad_news: missing > 0, ..report })
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use super::args::{Convert, Export, Generate, Topology};
+use super::args::{Destination, Scripted, Topology};
 use super::{Context, console};
 use crate::catalog::{self, Algorithm, Generated};
 use crate::error::{Error, Result, bad};
@@ -13,6 +13,49 @@ use crate::format::{self, Format, Purpose, as_rel, config, demands, feed, output
 use crate::model::{Document, Protocol};
 use crate::report::{self, Report};
 use crate::text::count;
+use clap::Args;
+use std::path::PathBuf;
+
+#[derive(Debug, Args)]
+#[command(mut_arg("output", |arg| arg.required(true)))]
+pub struct Convert {
+    #[command(flatten)]
+    pub input: Scripted,
+    #[command(flatten)]
+    pub destination: Destination,
+    /// Add the seeded scenario, if there is no other
+    #[arg(long)]
+    pub default_scenario: bool,
+    /// Add these demands
+    #[arg(long, value_name = "FILE")]
+    pub demands: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+#[command(mut_arg("output", |arg| arg.required(true)))]
+pub struct Generate {
+    /// ring, grid, waxman, barabasi-albert, isp, as-graph, demands or feeds
+    pub kind: String,
+    /// The network that demands or feeds are for
+    pub topology: Option<PathBuf>,
+    /// The border routers that feeds go to
+    #[arg(long, value_name = "A,B|all|@FILE")]
+    pub border: Option<String>,
+    #[command(flatten)]
+    pub destination: Destination,
+}
+
+#[derive(Debug, Args)]
+pub struct Export {
+    #[command(flatten)]
+    pub network: Topology,
+    /// frr, ios, junos or containerlab
+    #[arg(long, value_name = "TARGET")]
+    pub to: String,
+    /// The folder for a file per router [default: all to standard output]
+    #[arg(short, long, value_name = "DIR")]
+    pub output: Option<PathBuf>,
+}
 
 fn wrote(path: &std::path::Path, what: &str) -> Report {
     let mut report = Report::default();
@@ -62,14 +105,8 @@ impl Context<'_> {
     }
 
     pub(super) fn generate(&mut self, args: &Generate) -> Result<Report> {
-        let kind = [("ba", "barabasi-albert"), ("as", "as-graph")]
-            .into_iter()
-            .find(|alias| alias.0 == args.kind)
-            .map_or(args.kind.as_str(), |alias| alias.1);
-        let algorithm = Algorithm::find(kind, &["generator"])?;
-        let (Algorithm::Generator(generator), Some(path)) = (algorithm, &args.destination.output) else {
-            return Err(bad!("`-o FILE` is missing"));
-        };
+        let generator = catalog::generator(&args.kind)?;
+        let (kind, path) = (generator.name, args.destination.output.as_deref().unwrap_or("-".as_ref()));
         if args.topology.is_some() && !generator.needs_network() {
             return Err(bad!("`{kind}` takes no topology").hint("set its size with --param"));
         }
@@ -80,7 +117,7 @@ impl Context<'_> {
             .transpose()?;
         let generated = generator.run(
             base.as_ref().map(|base| &base.network),
-            &self.values(algorithm.defaults(), &[])?,
+            &self.values(Algorithm::Generator(generator).defaults(), &[])?,
             &self.control,
         )?;
         let format =
@@ -129,7 +166,7 @@ impl Context<'_> {
 
     pub(super) fn export(&mut self, args: &Export) -> Result<Report> {
         let (target, mut warnings) = (args.to.parse().map_err(|error: Error| error.about("--to"))?, Vec::new());
-        let files = config::export(&self.load(&args.network, None)?.network, target, &mut warnings)?;
+        let files = config::export(&self.load(&args.network, None)?, target, &mut warnings)?;
         let Some(folder) = args.output.as_ref().filter(|folder| folder.as_os_str() != "-") else {
             files.iter().try_for_each(|(_, text)| console::print(&format!("{text}\n")))?;
             return Ok(Report { warnings, ..Report::default() });

@@ -1,12 +1,46 @@
 //! `inflation`.
 
 use super::Context;
-use super::args::Inflation;
 use crate::error::{Error, Result};
 use crate::format::{self, values};
 use crate::interdomain::{self, Change};
 use crate::model::AsGraph;
 use crate::report::{self, Report};
+use clap::Args;
+use std::path::PathBuf;
+
+#[derive(Debug, Args)]
+pub struct Inflation {
+    /// AS relationships, as CAIDA's `a|b|-1` or as `a b 1`; or `sample`
+    pub file: PathBuf,
+    /// Count each AS's route to itself, as the report does
+    #[arg(long)]
+    pub self_pairs: bool,
+    /// Show one AS instead
+    #[arg(long = "as", value_name = "AS")]
+    pub asn: Option<String>,
+    /// Show the policy path and the shortest path between two ASes instead
+    #[arg(long, value_name = "AS,AS")]
+    pub pair: Option<String>,
+    /// What if this link were gone; repeatable
+    #[arg(long, value_name = "AS,AS")]
+    pub remove_link: Vec<String>,
+    /// What if this AS were gone; repeatable
+    #[arg(long, value_name = "AS")]
+    pub remove_as: Vec<String>,
+    /// What if these two peered; repeatable
+    #[arg(long, value_name = "AS,AS")]
+    pub add_peering: Vec<String>,
+    /// auto, avx512, avx2, portable, or plain for one search per destination
+    #[arg(long, default_value = "auto")]
+    pub engine: String,
+    /// Write the histograms as .csv, or everything as .json
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// The format to write: csv or json
+    #[arg(long, value_name = "FORMAT", requires = "output")]
+    pub to: Option<String>,
+}
 
 impl Context<'_> {
     pub(super) fn inflation(&mut self, args: &Inflation) -> Result<Report> {

@@ -1,6 +1,6 @@
 //! `discover` and `lab`.
 
-use super::args::{Discover, Lab};
+use super::args::{Destination, Scripted, name_and_value};
 use super::{Context, console};
 use crate::bgp::Timeline;
 use crate::error::{Error, Result, bad};
@@ -8,6 +8,63 @@ use crate::format::input;
 use crate::live::{discover, lab};
 use crate::model::Names;
 use crate::report::{self, Report};
+use clap::Args;
+use std::path::PathBuf;
+
+#[derive(Debug, Args)]
+#[command(mut_arg("output", |arg| arg.required(true)))]
+pub struct Discover {
+    /// A router that runs OSPF and SNMP
+    pub address: String,
+    /// Also ask the routers inside these prefixes for their names and link speeds
+    #[arg(long, value_name = "PREFIX,...")]
+    pub allow: Option<String>,
+    /// 1, 2c or 3 [default: 2c]
+    #[arg(long, value_name = "VERSION")]
+    pub snmp_version: Option<String>,
+    /// The community; other users of this machine can see a command line [default: public]
+    #[arg(long)]
+    pub community: Option<String>,
+    /// The v3 user; `-p auth=` and `-p priv=` choose the protocols
+    #[arg(long)]
+    pub user: Option<String>,
+    /// Ask for the secrets on the terminal
+    #[arg(long)]
+    pub ask: bool,
+    /// The UDP port [default: 161]
+    #[arg(long)]
+    pub port: Option<String>,
+    /// Seconds to wait for each answer [default: 2]
+    #[arg(long, value_name = "SECONDS")]
+    pub timeout: Option<String>,
+    /// Further tries after a time-out [default: 1]
+    #[arg(long, value_name = "N")]
+    pub retries: Option<String>,
+    #[command(flatten)]
+    pub destination: Destination,
+}
+
+#[derive(Debug, Args)]
+pub struct Lab {
+    #[command(flatten)]
+    pub input: Scripted,
+    /// List the routes that agree too
+    #[arg(long)]
+    pub ribs: bool,
+    /// Stay up for vtysh until Ctrl-C
+    #[arg(long)]
+    pub keep: bool,
+    /// Add FRR configuration to a router, with ; between lines; repeatable
+    #[arg(long, value_name = "ROUTER=LINES", value_parser = name_and_value)]
+    pub configure: Vec<(String, String)>,
+    /// Run snmpd on each router, with this file's lines [default: the community public]
+    #[arg(long, value_name = "FILE", num_args = 0..=1, require_equals = true)]
+    #[allow(clippy::option_option, reason = "a flag whose value is optional")]
+    pub snmp: Option<Option<PathBuf>>,
+    /// Then run a shell command inside the first router's network
+    #[arg(long, value_name = "COMMAND")]
+    pub exec: Option<String>,
+}
 
 impl Context<'_> {
     pub(super) fn discover(&mut self, args: &Discover) -> Result<Report> {

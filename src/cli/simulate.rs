@@ -5,16 +5,90 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use super::args::{Igp, Multipath, Simulate};
+use super::args::{Destination, Scripted};
 use super::{Context, console};
 use crate::bgp::{self, Simulation, Timeline};
 use crate::catalog;
 use crate::error::{Result, bad};
 use crate::format::{self, output, values};
-use crate::igp::{Player, Recording};
+use crate::igp::Player;
+use crate::model::Mode;
 use crate::model::{Document, Names, Protocol, RouterId};
-use crate::report::bgp::Rib;
+use crate::report::rib::Rib;
 use crate::report::{self, Report, Table, row};
+use clap::Args;
+use std::path::PathBuf;
+
+#[derive(Debug, Args)]
+pub struct Simulate {
+    #[command(flatten)]
+    pub input: Scripted,
+    /// Show every router's Loc-RIB
+    #[arg(long)]
+    pub ribs: bool,
+    /// The order of messages: fifo, random or timed
+    #[arg(long, value_name = "ORDER")]
+    pub schedule: Option<String>,
+    /// Show this router's table; with --prefix, explain its route and trace a packet
+    #[arg(long, value_name = "NAME")]
+    pub router: Option<String>,
+    /// Which table: loc, in, out or fib
+    #[arg(long, value_name = "TABLE", requires = "router")]
+    pub rib: Option<String>,
+    /// A prefix, or an address inside one
+    #[arg(long, requires = "router")]
+    pub prefix: Option<String>,
+    /// Say why the router does not leave by this exit
+    #[arg(long, value_name = "NAME", requires = "prefix")]
+    pub exit: Option<String>,
+    /// Look at the router at this step, not at the end
+    #[arg(long, value_name = "N", requires = "router")]
+    pub step: Option<u64>,
+    /// List every step
+    #[arg(long)]
+    pub messages: bool,
+    /// Write every table, as the thesis's .bgp files have them
+    #[arg(long, value_name = "FILE")]
+    pub dump_tables: Option<PathBuf>,
+    /// Write every message, as the thesis's .msg files have them
+    #[arg(long, value_name = "FILE")]
+    pub dump_trace: Option<PathBuf>,
+    #[command(flatten)]
+    pub destination: Destination,
+}
+
+#[derive(Debug, Args)]
+pub struct Multipath {
+    #[command(flatten)]
+    pub input: Scripted,
+    /// The modes to compare; `-p deploy=WHO` says who runs them
+    #[arg(long, value_name = "MODE,...", value_delimiter = ',', default_values = Mode::WORDS)]
+    pub modes: Vec<String>,
+    /// Show these routers' own figures
+    #[arg(long, value_name = "A,B|all")]
+    pub routers: Option<String>,
+}
+
+#[derive(Debug, Args)]
+pub struct Igp {
+    #[command(flatten)]
+    pub input: Scripted,
+    /// dv or ls [default: the scenario's, else dv]
+    #[arg(long, value_name = "dv|ls")]
+    pub protocol: Option<String>,
+    /// Compare link state with each variant of distance vector
+    #[arg(long, conflicts_with_all = ["protocol", "router", "messages"])]
+    pub compare: bool,
+    /// Show this router's tables
+    #[arg(long, value_name = "NAME")]
+    pub router: Option<String>,
+    /// Show tables at this step, not at the end
+    #[arg(long, value_name = "N")]
+    pub step: Option<u64>,
+    /// List every step
+    #[arg(long)]
+    pub messages: bool,
+}
 
 fn table_json(table: &Table) -> serde_json::Value {
     table
@@ -55,8 +129,8 @@ fn inspect(timeline: &Timeline, router: RouterId, args: &Simulate, report: &mut 
     if let Some(destination) = destination {
         let &index = prefixes.first().ok_or_else(|| bad!("no prefix of the scenario covers {destination}"))?;
         let exit = args.exit.as_deref().map(|name| Names::of(network).router(name)).transpose()?;
-        report.append(report::bgp::explain(simulation, &mut timeline.state(&mut run, step, index), router, exit));
-        report.append(report::bgp::trace(simulation, &timeline.forwarding(step, destination), router, destination));
+        report.append(report::explain::route(simulation, &mut timeline.state(&mut run, step, index), router, exit));
+        report.append(report::explain::trace(simulation, &timeline.forwarding(step, destination), router, destination));
     }
     Ok(())
 }
@@ -82,12 +156,8 @@ impl Context<'_> {
             report.warnings.push("this scenario announces no prefix: it is meant for `routelab igp`".to_owned());
         }
         if args.messages {
-            let stages = (0..simulation.stages()).map(|stage| {
-                (
-                    timeline.stage_start(stage),
-                    format!("stage {}: {}", stage + 1, simulation.scenario.describe(simulation.network(), stage)),
-                )
-            });
+            let stages = (0..simulation.stages())
+                .map(|stage| (timeline.stage_start(stage), simulation.scenario.headline(simulation.network(), stage)));
             let mut steps: Vec<(u64, String)> = stages.collect();
             timeline.each_event(|step, event| {
                 self.control.check().map(|()| steps.push((step, report::bgp::delivery(simulation, &event))))
@@ -101,7 +171,7 @@ impl Context<'_> {
             );
         }
         if args.ribs {
-            report.append(report::bgp::ribs(simulation, self.common.json, &self.control)?);
+            report.append(report::rib::ribs(simulation, self.common.json, &self.control)?);
         }
         router.map_or(Ok(()), |router| inspect(&timeline, router, args, &mut report))?;
         args.dump_tables
@@ -130,13 +200,10 @@ impl Context<'_> {
             Some(list) => Names::of(network).list(list)?,
             None => Vec::new(),
         };
-        let (mut results, mut warnings) = (Vec::new(), Vec::new());
-        for mode in &args.modes {
-            let simulation = self.bgp_simulation(&document, &[("mode", Some(mode))])?;
-            results.push((mode.parse()?, bgp::multipath::measure(&simulation, &self.control)?));
-            warnings = simulation.notes;
-        }
-        Ok(Report { warnings, ..report::bgp::multipath(network, &results, &routers) })
+        let modes = args.modes.iter().map(|mode| mode.parse()).collect::<Result<Vec<Mode>>>()?;
+        let values = self.values(catalog::protocol_values(Protocol::Bgp, document.scenario.as_deref()), &[])?;
+        let compared = catalog::multipath_comparison(&document, &modes, &values, &self.control)?;
+        Ok(report::multipath::comparison(network, &compared, &routers))
     }
 
     pub(super) fn cbgp(&mut self, path: &Path) -> Result<Report> {
@@ -189,20 +256,11 @@ impl Context<'_> {
             .protocol
             .as_deref()
             .map_or(Ok(own), |word| crate::text::choose(word, &Protocol::WORDS[1..]).map(|at| Protocol::ALL[at + 1]))?;
-        let options = catalog::igp_options(
-            protocol,
-            &scenario,
-            &self.values(catalog::protocol_values(protocol, Some(&scenario)), &[])?,
-        )?;
+        let values = self.values(catalog::protocol_values(protocol, Some(&scenario)), &[])?;
         if args.compare {
-            return Ok(report::igp::comparison(&Recording::of_each_protocol(
-                network,
-                &scenario,
-                options,
-                &self.control,
-            )?));
+            return Ok(report::igp::comparison(&catalog::igp_comparison(&document, protocol, &values, &self.control)?));
         }
-        let mut player = Player::new(Arc::new(Recording::new(network, scenario, options, &self.control)?));
+        let mut player = Player::new(Arc::new(catalog::igp_recording(&document, protocol, &values, &self.control)?));
         let mut report = report::igp::outcome(&player.recording);
         if args.messages {
             let last = player.recording.end.step;

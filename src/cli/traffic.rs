@@ -1,7 +1,7 @@
 //! `te`.
 
 use super::Context;
-use super::args::Traffic;
+use super::args::{Destination, Topology};
 use crate::catalog::Algorithm;
 use crate::error::{Result, bad};
 use crate::format::{self, values};
@@ -10,6 +10,40 @@ use crate::model::{Demand, Document, Names, Network, Rate, RouterId};
 use crate::report::{self, Report, Table, row};
 use crate::te::{self, Ledger, Request, Routing};
 use crate::text::count;
+use clap::Args;
+use std::path::PathBuf;
+
+#[derive(Debug, Args)]
+pub struct Traffic {
+    #[command(flatten)]
+    pub network: Topology,
+    /// A TOTEM matrix, REPETITA, SNDlib or CSV [default: the topology's own, else a gravity model]
+    #[arg(long, value_name = "FILE")]
+    pub demands: Option<PathBuf>,
+    /// One demand, in place of a file; repeatable. With cspf, a single one lists its equally good paths
+    #[arg(long, value_name = "A,B,RATE", conflicts_with = "demands")]
+    pub demand: Vec<String>,
+    /// See `routelab algorithms`; several are compared. With none, the saved LSPs are shown
+    #[arg(short, long, value_name = "NAME,...", value_delimiter = ',')]
+    pub algorithm: Vec<String>,
+    /// Rank the single failures of: links, routers or all
+    #[arg(long, value_name = "WHICH")]
+    pub failures: Option<String>,
+    /// First set up an LSP on this path; repeatable
+    #[arg(long, value_name = "A,B,...,RATE")]
+    pub explicit: Vec<String>,
+    /// First tear down this LSP, or all; repeatable
+    #[arg(long, value_name = "NAME|all")]
+    pub tear_down: Vec<String>,
+    /// List the LSPs that cross this link
+    #[arg(long, value_name = "A,B")]
+    pub link: Option<String>,
+    /// Show whole tables
+    #[arg(long)]
+    pub all: bool,
+    #[command(flatten)]
+    pub destination: Destination,
+}
 
 /// Reads `A,B,...,RATE`.
 fn routers_and_rate(network: &Network, text: &str) -> Result<(Vec<RouterId>, f64)> {
@@ -46,24 +80,19 @@ impl Context<'_> {
         match &args.demands {
             Some(path) => format::load_demands(path, document, warnings),
             None if !args.demand.is_empty() => args.demand.iter().map(typed).collect(),
-            None if !document.demands.is_empty() || args.algorithm.is_empty() && args.failures.is_none() => {
-                Ok(document.demands.clone())
-            }
+            None if args.algorithm.is_empty() && args.failures.is_none() => Ok(document.demands.clone()),
             None => {
-                let demands = te::default_demands(&document.network, self.common.seed.unwrap_or(1));
-                warnings.push(te::DEFAULT_DEMANDS.to_owned());
-                Ok(demands)
+                warnings.extend(document.demands.is_empty().then(|| te::DEFAULT_DEMANDS.to_owned()));
+                Ok(te::demands_of(document, self.common.seed.unwrap_or(1)).into_owned())
             }
         }
     }
 
     pub(super) fn traffic(&mut self, args: &Traffic) -> Result<Report> {
         let algorithms =
-            args.algorithm.iter().map(|name| Algorithm::find(name, &["traffic"])).collect::<Result<Vec<_>>>()?;
-        let settings = match algorithms[..] {
-            [only] => vec![self.values(only.defaults(), &[])?],
-            _ => self.values_for_each(algorithms.iter().map(|algorithm| algorithm.defaults()).collect())?,
-        };
+            args.algorithm.iter().map(|name| crate::catalog::engineer(name)).collect::<Result<Vec<_>>>()?;
+        let settings =
+            self.values_for_each(algorithms.iter().map(|&engineer| Algorithm::Traffic(engineer).defaults()).collect())?;
         let (mut document, mut warnings) = (self.load(&args.network, None)?, Vec::new());
         let demands = self.demands(&document, args, &mut warnings)?;
         if self.format(&args.destination)?.is_some() && algorithms.len() > 1 {
@@ -73,10 +102,8 @@ impl Context<'_> {
         self.cancel_on_interrupt()?;
         let (network, most) = (&document.network, if args.all { usize::MAX } else { 10 });
         let mut results: Vec<(&str, Routing)> = Vec::new();
-        for (algorithm, values) in algorithms.iter().zip(&settings) {
-            if let Algorithm::Traffic(engineer) = *algorithm {
-                results.push((engineer.name(), te::run(engineer, network, &demands, values, &self.control)?));
-            }
+        for (&engineer, values) in algorithms.iter().zip(&settings) {
+            results.push((engineer.name(), te::run(engineer, network, &demands, values, &self.control)?));
         }
         if results.len() > 1 {
             warnings.extend(Ledger::new(network).note());
@@ -118,6 +145,7 @@ impl Context<'_> {
             report.table("", table);
         }
         if let Some(failures) = &args.failures {
+            report.warnings.extend(te::saved_lsps_note(network).filter(|_| algorithms.is_empty()));
             let mut tuned = network.clone();
             Routing { metrics: routing.metrics.clone(), ..Routing::default() }.commit(&mut tuned);
             report.append(report::traffic::failures(

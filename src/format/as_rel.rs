@@ -94,14 +94,14 @@ pub fn read(text: &str, coding: Coding, warnings: &mut Vec<String>) -> Result<As
             (3, Coding::Detect) => AsLink { a: b, b: a, peering: false },
             _ => {
                 return Err(bad!("`{code}` is not a relationship")
-                    .hint("CAIDA's files have -1 and 0; the course's have 1, 2 and 3")
+                    .hint("the codes are -1 and 0 (provider, peer) as CAIDA has them, or 1, 2 and 3 (provider, peer, customer)")
                     .at(number));
             }
         };
         first_of_style[usize::from(code > 0)].get_or_insert(number);
         if let ([Some(caida), Some(course)], Coding::Detect) = (first_of_style, coding) {
             return Err(bad!(
-                "line {caida} has CAIDA's codes (-1, 0) and line {course} has the course's (1, 2, 3), so 1 is ambiguous"
+                "line {caida} has CAIDA's codes (-1, 0) and line {course} has one of 1, 2 and 3, so 1 is ambiguous"
             )
             .at(number));
         }

@@ -80,8 +80,8 @@ impl Builder {
         forward
     }
 
-    /// For lists in which a line is a two-way link, unless the file gives its way back as well.
-    pub fn expect_one_way_listing(&mut self) {
+    /// In a list where no link has its way back, mirroring is what the author meant, and needs no note.
+    pub fn excuse_one_way_listing(&mut self) {
         if self.unfilled.values().map(VecDeque::len).sum::<usize>() == self.network.links.len() {
             self.unfilled.clear();
         }

@@ -1,11 +1,9 @@
-//! Tables as spreadsheets and people write them, and CSV that a spreadsheet will not run.
+//! Tables of router pairs as spreadsheets and people write them: titles, headings, numbers and units.
 
-use std::borrow::Cow;
-
-use super::input::{self, LineIndex};
+use super::rows::{Row, delimiter, looks_numeric, split_rows};
 use super::values::{self, Unit};
 use crate::error::{Result, bad};
-use crate::text::{excerpt, printable_lines, same_word};
+use crate::text::{excerpt, same_word};
 
 pub const FROM: &[&str] = &[
     "source",
@@ -63,26 +61,14 @@ pub const TO: &[&str] = &[
 ];
 
 #[derive(Debug, Clone)]
-pub struct Row {
-    pub line: usize,
-    pub cells: Vec<String>,
-}
-
-impl Row {
-    pub fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", String::as_str)
-    }
-}
-
-#[derive(Debug, Clone)]
 pub struct Sheet {
     /// Empty if the file has no header.
     pub header: Vec<String>,
     pub rows: Vec<Row>,
     /// Lines above the table that are not part of it.
     titles: Vec<Row>,
-    semicolons: bool,
-    decimal_commas: bool,
+    /// It has a decimal comma, or semicolons between cells and no decimal point.
+    commas_likely: bool,
 }
 
 /// Splits `Capacity (Gbps)` or `capacity_gbps` into a name and what may be a unit.
@@ -105,92 +91,6 @@ pub fn is_one_of(heading: &str, names: &[&str]) -> bool {
 /// Whether a cell says that there is no value.
 pub fn is_missing(cell: &str) -> bool {
     ["", "-", "n/a", "na", "#n/a", "null", "none"].iter().any(|mark| cell.eq_ignore_ascii_case(mark))
-}
-
-fn looks_numeric(cell: &str) -> bool {
-    let digits = values::split_unit(cell).0;
-    digits.contains(|c: char| c.is_ascii_digit())
-        && digits.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || ".,'’+-−eE".contains(c))
-}
-
-/// The delimiter that splits the most lines. `None` is runs of spaces.
-fn delimiter(text: &str) -> Option<u8> {
-    let sample: Vec<String> =
-        input::lines(text).take(50).map(|(_, line)| without_dictionary(line).split('"').step_by(2).collect()).collect();
-    let splits = |delimiter: u8| sample.iter().filter(|line| line.contains(char::from(delimiter))).count();
-    // Rocketfuel writes `London,+UK209 Paris,+France22 5`: commas, but inside words.
-    let spaced = |line: &&String| {
-        let words: Vec<&str> = line.split_whitespace().collect();
-        words.len() > 2
-            && looks_numeric(words[2])
-            && !words[2].ends_with(',')
-            && words[..2].iter().all(|word| !word.starts_with(',') && !word.ends_with(','))
-    };
-    let most = [b'\t', b';', b'|', b','].into_iter().map(splits).max().unwrap_or(0);
-    let chosen = [b'\t', b';', b'|', b',']
-        .into_iter()
-        .find(|&delimiter| splits(delimiter) + 2 >= most && splits(delimiter) * 2 > most);
-    chosen.filter(|&delimiter| {
-        // Spaces and tabs may be mixed, too.
-        let doubtful = delimiter == b',' || delimiter == b'\t' && most < sample.len();
-        most * 3 > sample.len() && (!doubtful || sample.iter().filter(spaced).count() * 10 < sample.len() * 9)
-    })
-}
-
-/// Undoes [`safe_cell`].
-fn unguard(cell: &str) -> String {
-    cell.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(cell).to_owned()
-}
-
-/// NetworkX ends a line with a Python dictionary, as in `A B {'weight': 3}`. Its weight becomes the third word.
-fn without_dictionary(line: &str) -> Cow<'_, str> {
-    let Some((ends, dictionary)) = line.strip_suffix('}').and_then(|line| line.split_once(" {")) else {
-        return line.into();
-    };
-    let weight = dictionary.split(',').find_map(|pair| pair.trim().strip_prefix("'weight':"));
-    format!("{ends} {}", weight.unwrap_or_default()).into()
-}
-
-fn split_rows(text: &str, delimiter: Option<u8>) -> Result<Vec<Row>> {
-    let Some(delimiter) = delimiter else {
-        let words = |line: &str| {
-            if line.contains('"') { shlex::split(line) } else { None }
-                .unwrap_or_else(|| line.split_whitespace().map(str::to_owned).collect())
-        };
-        return Ok(input::lines(text)
-            .map(|(line, content)| Row {
-                line,
-                cells: words(&without_dictionary(content.split(" #").next().unwrap_or(content))),
-            })
-            .collect());
-    };
-    // Comments are blanked first, since a quote in one would swallow the rows below.
-    let is_comment = |line: &str| line.starts_with('#');
-    let uncommented = || crate::text::join(text.split('\n').map(|line| if is_comment(line) { "" } else { line }), "\n");
-    let text = &if text.lines().any(is_comment) { Cow::Owned(uncommented()) } else { Cow::Borrowed(text) };
-    let lines = LineIndex::of(text);
-    let mut reader =
-        csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
-    let mut rows = Vec::new();
-    for record in reader.records() {
-        let record = record.map_err(|error| bad!("{error}"))?;
-        let start = record.position().map_or(0, |position| position.byte() as usize);
-        let content = text.get(start..).unwrap_or_default().trim_start_matches('\n');
-        let line = lines.line(text.len() - content.len());
-        let clean = |cell: &str| {
-            // After a stray space, a quote no longer opens a quoted cell.
-            let inner =
-                cell.trim().strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).filter(|_| cell.starts_with(' '));
-            unguard(inner.unwrap_or(cell).trim())
-        };
-        let mut cells: Vec<String> = record.iter().map(clean).collect();
-        if cells.iter().any(|cell| cell.contains('\n')) && text.matches('"').count() % 2 == 1 {
-            return Err(bad!("a quote is not closed").at(line));
-        }
-        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
-        rows.extend((!cells.is_empty()).then_some(Row { line, cells }));
-    }
-    Ok(rows)
 }
 
 impl Sheet {
@@ -247,14 +147,21 @@ impl Sheet {
         let titles = rows.drain(..skipped).collect();
         let header = if header_at.is_some() { rows.remove(0).cells } else { Vec::new() };
         rows.retain(|row| row.cells != header);
-        let has_decimal_comma = |cell: &String| {
-            looks_numeric(cell)
-                && cell.rsplit_once(',').is_some_and(|(_, tail)| {
-                    !tail.contains('.') && tail.bytes().take_while(u8::is_ascii_digit).count() != 3
-                })
+        Ok(Self::new(titles, header, rows, delimiter))
+    }
+
+    pub fn new(titles: Vec<Row>, header: Vec<String>, rows: Vec<Row>, delimiter: Option<u8>) -> Self {
+        let is_decimal = |mark: char| {
+            let shows =
+                |tail: &str| !tail.contains(['.', ',']) && tail.bytes().take_while(u8::is_ascii_digit).count() != 3;
+            let numbers = rows
+                .iter()
+                .flat_map(|row| &row.cells)
+                .filter(|cell| looks_numeric(cell) && cell.matches(mark).count() == 1);
+            numbers.filter_map(|cell| cell.rsplit_once(mark)).any(|(_, tail)| shows(tail))
         };
-        let decimal_commas = rows.iter().flat_map(|row| &row.cells).any(has_decimal_comma);
-        Ok(Self { header, rows, titles, semicolons: delimiter == Some(b';'), decimal_commas })
+        let commas_likely = is_decimal(',') || delimiter == Some(b';') && !is_decimal('.');
+        Self { header, rows, titles, commas_likely }
     }
 
     pub fn column(&self, names: &[&str]) -> Option<usize> {
@@ -269,10 +176,14 @@ impl Sheet {
 
     /// The columns of the two routers: by name, or else the first two.
     pub fn ends(&self) -> [usize; 2] {
-        self.column(FROM).zip(self.column(TO)).map_or([0, 1], Into::into)
+        let named = |names| (0..self.header.len()).filter(move |&at| is_one_of(&self.header[at], names));
+        let pairs = named(FROM).flat_map(|from| named(TO).map(move |to| [from, to]));
+        let first_choice = self.column(FROM).zip(self.column(TO)).map(Into::into);
+        // Another column may be called `source` or `end`. The two that are meant stand together.
+        pairs.min_by_key(|&[from, to]| (from.abs_diff(to), Some([from, to]) != first_choice)).unwrap_or([0, 1])
     }
 
-    /// Rewrites a cell's number with a decimal point and no thousands marks, and gives it its column's unit.
+    /// Rewrites a cell's number with a decimal point and no thousands marks.
     pub fn number(&self, row: &Row, column: usize) -> Result<String> {
         let cell = row.cell(column);
         if !looks_numeric(cell) {
@@ -292,56 +203,27 @@ impl Sheet {
                 .at(row.line))
         };
         let plain = match (digits.matches('.').count(), digits.matches(',').count()) {
-            (1, 0) if grouped_by('.') && (self.decimal_commas || self.semicolons) => return ambiguous('.'),
-            (0, 1) if grouped_by(',') && !self.decimal_commas && !self.semicolons => return ambiguous(','),
+            (1, 0) if grouped_by('.') && self.commas_likely => return ambiguous('.'),
+            (0, 1) if grouped_by(',') && !self.commas_likely => return ambiguous(','),
             (2.., 0) if grouped_by('.') => digits.replace('.', ""),
             (0, 2..) if grouped_by(',') => digits.replace(',', ""),
             (1.., 1..) if digits.rfind('.') > digits.rfind(',') => digits.replace(',', ""),
             (_, 1) => digits.replace('.', "").replace(',', "."),
             _ => digits,
         };
-        let heading = self.header.get(column).map_or("", String::as_str);
-        // A unit that we cannot read is kept too, so that it is refused and not dropped.
-        let is_unit = |unit: &&str| Unit::is_meant(unit) || values::milliseconds_in(unit).is_ok();
-        let heading_unit = split_heading(heading)
-            .1
-            .filter(is_unit)
-            .or(Some(heading).filter(|name| name.len() > 1 && Unit::parse(name).is_ok()));
-        Ok(plain + if own_unit.is_empty() { heading_unit.unwrap_or_default() } else { own_unit })
+        Ok(plain + own_unit)
     }
-}
 
-fn needs_guard(cell: &str) -> bool {
-    let bare = cell.trim_start_matches('\'');
-    bare.trim_start().starts_with(['=', '+', '-', '@']) && bare.parse::<f64>().is_err() && bare != "-"
-        || bare.starts_with('\t')
-}
-
-/// Puts an apostrophe before text that a spreadsheet would run as a formula.
-fn safe_cell(cell: &str) -> Cow<'_, str> {
-    let cell = printable_lines(cell);
-    if needs_guard(&cell) { format!("'{cell}").into() } else { cell }
-}
-
-pub fn write_csv<R: IntoIterator<Item = C>, C: AsRef<str>>(rows: impl IntoIterator<Item = R>) -> String {
-    let mut out = String::new();
-    for row in rows {
-        for (at, cell) in row.into_iter().enumerate() {
-            let cell = safe_cell(cell.as_ref());
-            out.push_str(if at == 0 { "" } else { "," });
-            // Semicolons and tabs are quoted too, since some spreadsheets split on them.
-            if cell.contains([',', '"', '\n', ';', '\t', '|']) || cell.starts_with('#') {
-                out.extend(["\"", &cell.replace('"', "\"\""), "\""]);
-            } else {
-                out.push_str(&cell);
-            }
-        }
-        out.push('\n');
+    /// A number with its column's unit. A unit that we cannot read is kept too, so that it is refused and not dropped.
+    pub fn quantity(&self, row: &Row, column: usize) -> Result<String> {
+        self.quantity_under(row, column, self.header.get(column).map_or("", String::as_str))
     }
-    out
-}
 
-/// Reads CSV that [`write_csv`] wrote, or that a spreadsheet saved again, with its header as the first row.
-pub fn read_csv(text: &str) -> Result<Vec<Row>> {
-    split_rows(text, delimiter(text).or(Some(b',')))
+    pub fn quantity_under(&self, row: &Row, column: usize, heading: &str) -> Result<String> {
+        let number = self.number(row, column)?;
+        let unit =
+            split_heading(heading).1.or(Some(heading).filter(|name| name.len() > 1 && Unit::parse(name).is_ok()));
+        let is_bare = looks_numeric(&number) && values::split_unit(&number).1.is_empty();
+        Ok(number + unit.filter(|_| is_bare).map_or("", |unit| unit.strip_prefix("in ").unwrap_or(unit)))
+    }
 }

@@ -1,11 +1,15 @@
 //! Traffic demands, in any format that has them.
 
-use super::delimited::{Row, Sheet, is_missing, write_csv};
+use super::delimited::{Sheet, is_missing};
 use super::detect::{Content, detect};
-use super::{native, repetita, sndlib, toml_tree, totem, values, xml};
+use super::rows::{Row, write_csv};
+use super::{native, repetita, sndlib, totem, values, xml};
 use crate::error::{AtLine, Result, bad};
 use crate::model::{Demand, Document, Names, Network};
 use crate::text::count;
+
+/// Headings that only a table of demands has.
+pub const RATE: &[&str] = &["rate", "demand", "traffic", "volume"];
 
 pub fn read(text: &str, document: &Document, warnings: &mut Vec<String>) -> Result<Vec<Demand>> {
     let network = &document.network;
@@ -19,8 +23,11 @@ pub fn read(text: &str, document: &Document, warnings: &mut Vec<String>) -> Resu
         },
         Content::RepetitaDemands => repetita::read_demands(text, network),
         Content::Sndlib => sndlib::native_demands(text, find),
-        Content::Toml => native::read_demands(&toml_tree::parse(text)?, network),
-        Content::Table => read_table(text, network, warnings),
+        Content::Toml => native::read_demands_file(text, network),
+        Content::Table => match super::matrix::recognise(text) {
+            Some(sheet) => super::matrix::read(&sheet, network, warnings),
+            None => read_table(text, network, warnings),
+        },
         _ => Err(bad!("this is not a file of demands")
             .hint("demands are read from TOTEM matrices, REPETITA, SNDlib, CSV and our TOML")
             .at(1)),
@@ -34,7 +41,7 @@ fn read_table(text: &str, network: &Network, warnings: &mut Vec<String>) -> Resu
     let column =
         |names: &[&str], position: usize| if sheet.header.is_empty() { Some(position) } else { sheet.column(names) };
     let only_other = (sheet.header.len() == 3).then(|| 3 - ends[0] - ends[1]);
-    let rate = column(&["rate", "demand", "bandwidth", "bw", "traffic", "volume", "value"], 2).or(only_other);
+    let rate = column(&[RATE, &["bandwidth", "bw", "value"]].concat(), 2).or(only_other);
     let rate = rate.ok_or_else(|| bad!("no column is called `rate`, `demand` or `bandwidth`").at(1))?;
     let columns = [
         column(&["weight", "priority"], 3),
@@ -50,15 +57,15 @@ fn read_table(text: &str, network: &Network, warnings: &mut Vec<String>) -> Resu
             return Err(bad!("a demand needs two routers").hint("write one demand a row: from, to, rate"));
         }
         let blank = Demand::new(names.router(row.cell(ends[0]))?, names.router(row.cell(ends[1]))?, 0.0);
-        let optional = |column: Option<usize>, parse: fn(&str) -> Result<f64>| {
-            column.filter(|&at| !is_missing(row.cell(at))).map(|at| parse(&sheet.number(row, at)?)).transpose()
-        };
+        let filled = |column: Option<usize>| column.filter(|&at| at != rate && !is_missing(row.cell(at)));
+        let [weight, least, most] = columns.map(filled);
+        let bound = |column: Option<usize>| column.map(|at| values::rate(&sheet.quantity(row, at)?)).transpose();
         let amounts = || -> Result<Demand> {
             Ok(Demand {
-                rate: values::rate(&sheet.number(row, rate)?)?,
-                weight: optional(columns[0].filter(|&at| at != rate), values::number)?.unwrap_or(1.0),
-                least: optional(columns[1], values::rate)?.unwrap_or(0.0),
-                most: optional(columns[2], values::rate)?,
+                rate: values::rate(&sheet.quantity(row, rate)?)?,
+                weight: weight.map_or(Ok(1.0), |at| values::number(&sheet.number(row, at)?))?,
+                least: bound(least)?.unwrap_or(0.0),
+                most: bound(most)?,
                 ..blank
             })
         };

@@ -13,7 +13,9 @@ pub const LARGEST_FILE: u64 = 512 << 20;
 /// The most that a feed may hold, after unpacking. Feeds are streamed.
 pub const LARGEST_STREAM: u64 = 16 << 30;
 pub const LONGEST_LINE: usize = 1 << 20;
-/// How deep elements, lists, brackets and includes may nest.
+/// How deep files may name each other.
+pub const DEEPEST_INCLUDE: usize = 16;
+/// How deep elements, lists and brackets may nest.
 pub const DEEPEST: usize = 64;
 
 /// Where a file came from, for the other files that it names.
@@ -39,8 +41,10 @@ impl Origin {
     pub fn locate(&self, name: &str) -> Result<PathBuf> {
         let folder =
             self.folder.as_ref().ok_or_else(|| bad!("cannot read `{name}`: this text did not come from a file"))?;
-        if self.depth >= 16 {
-            return Err(bad!("files name each other more than 16 deep at `{name}`: they may form a loop"));
+        if self.depth >= DEEPEST_INCLUDE {
+            return Err(bad!(
+                "files name each other more than {DEEPEST_INCLUDE} deep at `{name}`: they may form a loop"
+            ));
         }
         // Only plain files: a device or a pipe could block for ever.
         [folder.join(name), PathBuf::from(name)]

@@ -13,11 +13,15 @@ pub mod drawing;
 pub mod feed;
 pub mod input;
 pub mod library;
+mod matrix;
 mod native;
+mod neighbours;
 pub mod ospf;
 pub mod output;
 pub mod policy;
+mod purpose;
 mod repetita;
+pub mod rows;
 mod save;
 mod sndlib;
 #[cfg(test)]
@@ -25,12 +29,14 @@ mod tests;
 pub mod toml_tree;
 mod totem;
 pub mod values;
+mod whole_metrics;
 pub mod xml;
 
 use std::path::Path;
 use std::sync::Arc;
 
 pub use native::write_scenario_file;
+pub use purpose::{Purpose, could_be_demands, purpose};
 pub use save::{Format, render, save};
 
 use self::attributed::{edge_list, gml, graphml, node_link};
@@ -63,7 +69,10 @@ fn load_from(path: &Path, origin: &Origin) -> Result<Document> {
 /// Opens the topology that a scenario names.
 fn load_named(name: &str, origin: &Origin) -> Result<Document> {
     let path = origin.locate(name).or_else(|error| {
-        library::find(Path::new(name)).filter(|_| origin.depth < 16).map(|entry| entry.name.into()).ok_or(error)
+        library::find(Path::new(name))
+            .filter(|_| origin.depth < input::DEEPEST_INCLUDE)
+            .map(|entry| entry.name.into())
+            .ok_or(error)
     })?;
     load_from(&path, &origin.nested(&path))
 }
@@ -117,7 +126,10 @@ pub fn parse(text: &str, origin: &Origin) -> Result<Document> {
             let network = as_rel::read(text, as_rel::Coding::Detect, &mut warnings)?.to_network(stem);
             Ok(Document { warnings, ..Document::new(network) })
         }
-        Content::Table => edge_list::read(text, stem),
+        // Only a file that fails as links is tried as a matrix, so that a long list is split once.
+        Content::Table => {
+            edge_list::read(text, stem).map_err(|error| matrix::recognise(text).map_or(error, |_| demands_only().at(1)))
+        }
     }?;
     document.original = matches!(content, Content::Toml | Content::Xml | Content::Json).then(|| Arc::from(text));
     Ok(document)
@@ -170,42 +182,6 @@ pub fn load_as_graph(path: &Path, warnings: &mut Vec<String>) -> Result<AsGraph>
 
 pub fn load_script(path: &Path) -> Result<cbgp::Script> {
     cbgp::read(&input::read_text(path)?.content, &Origin::of(path)).map_err(in_file(path))
-}
-
-/// What a file is for, judged by its first bytes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
-    Topology,
-    Scenario,
-    Demands,
-    AsGraph,
-}
-
-pub fn purpose(path: &Path) -> Purpose {
-    // Looking into a pipe would use it up.
-    let Some(stream) = path.is_file().then(|| Stream::open(path).ok()).flatten() else { return Purpose::Topology };
-    if feed::is_feed(&stream) {
-        return Purpose::Scenario;
-    }
-    let Ok(Text { content, .. }) = stream.into_text() else { return Purpose::Topology };
-    let has = |keys: &[&str]| {
-        input::lines(&content)
-            .any(|(_, line)| keys.contains(&line.split('=').next().unwrap_or(line).trim_matches(['[', ']', ' '])))
-    };
-    let has_rates = || {
-        input::lines(&content).take(3).any(|(_, line)| {
-            line.split([',', ';', '\t'])
-                .any(|cell| delimited::is_one_of(cell.trim_matches(['"', ' ']), &["rate", "demand", "traffic"]))
-        })
-    };
-    match detect(&content) {
-        Content::Toml if !has(&["routers", "links", "topology"]) && has(&["feeds", "events"]) => Purpose::Scenario,
-        Content::Xml if content.contains("<TrafficMatrixFile") => Purpose::Demands,
-        Content::RepetitaDemands => Purpose::Demands,
-        Content::Table if as_rel::is_as_graph(&content) => Purpose::AsGraph,
-        Content::Table if has_rates() => Purpose::Demands,
-        _ => Purpose::Topology,
-    }
 }
 
 /// Marks the border routers that `list` names: `A,B,C`, `all`, or `@FILE` with a name on each line. Empty changes nothing.

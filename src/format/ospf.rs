@@ -234,6 +234,26 @@ mod tests {
     }
 
     #[test]
+    fn no_change_to_an_lsa_causes_a_panic() {
+        use rand::RngExt;
+        let mut taken = 0;
+        for seed in 0..5000 {
+            let (mut database, mut rng) = (Database::default(), crate::control::rng(seed, 0));
+            for id in 1..=3 {
+                let mut lsa = router_lsa(id, &[[1, id % 3 + 1, id, 4], [1, (id + 1) % 3 + 1, id, 4], [2, 5, 6, 7]]);
+                for _ in 0..3 {
+                    let at = rng.random_range(0..lsa.len());
+                    lsa[at] = [rng.random(), rng.random_range(0..4)][rng.random_range(0..2)];
+                }
+                taken += usize::from(database.add_lsa(Ipv4Addr::UNSPECIFIED, &lsa).is_ok());
+            }
+            let network = database.to_document("test").unwrap().0.network;
+            assert!(network.links().flat_map(<[_; 2]>::from).all(|end| end.index() < network.routers.len()));
+        }
+        assert!((5000..15_000).contains(&taken), "{taken}");
+    }
+
+    #[test]
     fn an_lsa_cut_anywhere_is_an_error() {
         let lsa = router_lsa(1, &[[1, 2, 3, 4], [2, 5, 6, 7]]);
         assert!(

@@ -26,7 +26,7 @@ pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<(
             .tempfile_in(folder);
         let draft = draft.map_err(|error| io::Error::from(error.kind()))?;
         let mut writer = BufWriter::new(draft.as_file());
-        if path.extension().is_some_and(|extension| extension == "gz") {
+        if has_extension(path, "gz") {
             let mut packer = flate2::write::GzEncoder::new(&mut writer, flate2::Compression::default());
             fill(&mut packer)?;
             packer.finish()?;
@@ -50,6 +50,10 @@ pub fn create_folder(path: &Path) -> Result<()> {
     fs::create_dir_all(path).map_err(|error| Error::io(path, &error))
 }
 
+pub fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
 pub fn is_same_file(a: &Path, b: &Path) -> bool {
     use std::os::unix::fs::MetadataExt;
     matches!((fs::metadata(a), fs::metadata(b)), (Ok(a), Ok(b)) if a.is_file() && (a.dev(), a.ino()) == (b.dev(), b.ino()))
@@ -57,6 +61,7 @@ pub fn is_same_file(a: &Path, b: &Path) -> bool {
 
 /// Letters, digits, hyphens and underscores only, for file names and host names.
 pub fn slug(name: &str) -> String {
+    let name: String = name.chars().map(crate::text::unaccented).collect();
     let words = name.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty());
     let slug: String = crate::text::join(words, "-").chars().take(48).collect();
     if slug.is_empty() { "unnamed".to_owned() } else { slug }

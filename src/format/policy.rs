@@ -135,6 +135,9 @@ impl<'a> Parser<'a> {
                     "ge" => (integer(self.word())?, full),
                     _ => (own, integer(self.word())?),
                 };
+                if shortest > longest || longest > full {
+                    return Err(bad!("no prefix inside {within} has a length from {shortest} to {longest}"));
+                }
                 Match::Prefix(PrefixTest { within, shortest, longest })
             }
             _ => {

@@ -1,4 +1,3 @@
-use std::io::Write;
 use std::sync::Arc;
 
 use rand::RngExt;
@@ -33,6 +32,9 @@ fn awkward_document(seed: u64) -> Document {
     for (router, name) in network.routers.iter_mut().zip(NAMES.iter().cycle().skip(seed as usize)) {
         (*name).clone_into(&mut router.name);
         router.position = Some(Position { x: rng.random_range(-90.0..90.0), y: rng.random_range(-60.0..60.0) });
+    }
+    for arc in network.arcs().filter(|_| seed.is_multiple_of(2)) {
+        network.direction_mut(arc).delay = Some(f64::from(rng.random_range(1..80)) / 4.0);
     }
     network.set_design(design_from_code(&network, rng.random()));
     let demands = crate::te::default_demands(&network, seed);
@@ -93,6 +95,8 @@ fn tables_as_people_save_them_give_the_same_links() {
         "[draft] links\nsource,target,metric,capacity (Gbit/sec),delay (us)\nZürich,Bern,1.5,10,2000\nBern,Genf,20,2.5,3000",
         "# links,\"draft\nsource,target,metric,capacity,delay\nZu\u{308}rich,Bern,1.5,10G,2\n# 5\" wide,\"\nBern,Genf,20,2.5G,3",
         "id,tail,head,metric,capacity,latency (s)\n1,Zürich,Bern,1.5,10G,0.002\n2,Bern,Genf,20,2.5G,0.003",
+        "A end,B end,ISIS Metric,Link speed (in Gbps),Round trip delay\nZürich,Bern,1.5,10,2\nBern,Genf,20,2.5,3",
+        "from,to,metric,capacity,delay,source\nZürich,Bern,1.5,10G,2,snmp\nBern,Genf,20,2.5G,3,manual",
         "Zürich Bern 1.5 10G 2\nBern\tGenf  20 2.5G 3",
     ] {
         assert_eq!(ways(&read(text).network), clean, "{text}");
@@ -133,6 +137,27 @@ fn bad_files_get_a_line_and_a_cause() {
         ("format = 99\nrouters = []", 1, "99"),
         ("Topology: ( 1 Nodes, 2 Edges )\nNodes: ( 1 )\n0 1 1 0 0 -1 RT_NODE", 3, "cut off"),
         ("net add node 1.0.0.1\nnet add subnet 10.0.0.0/24 transit", 2, "subnet"),
+        ("source,target,metric,Metric\nA,B,1,2", 1, "two columns"),
+        ("source,target,capacity (Mbps),capacity (Gbps)\nA,B,1,2", 1, "two columns"),
+        ("source,target,delay (min)\nA,B,2", 2, "unit of time"),
+        ("source,target,capacity (Go/s)\nA,B,2", 2, "unit of bandwidth"),
+        ("A;B;2.5;10,000\nB;C;1;1", 1, "could mean"),
+        (",A,B\nA,,5\nB,7,", 1, "demands"),
+        (
+            "<domain><info><units><unit type=\"delay\" value=\"h\"/></units></info><topology/></domain>",
+            1,
+            "unit of time",
+        ),
+        ("name = \"n\"\n[policies]\np = [\"if prefix le 10.0.0.0/8 4 then deny\"]", 3, "no prefix inside"),
+        ("name = \"n\"\n[policies]\np = [\"if path '1\\\"2' then deny\"]", 3, "pattern"),
+        ("topology = \"Abilene\"\nas = 7", 1, "either"),
+        ("topology = \"bgp-wedgie\"\n[policies]\nmark-backup = [\"deny\"]", 3, "another policy"),
+        (
+            "net add node 1.0.0.1\nbgp add router 1 1.0.0.1\nbgp router 1.0.0.1 add peer 2 2.0.0.1\nbgp router 1.0.0.1 peer 2.0.0.1 up\nsim run\nbgp options local-pref 7",
+            6,
+            "whole script",
+        ),
+        ("format = 1\nname =\u{a0}\"n\"", 2, "no-break"),
         (bomb, 2, "entit"),
         (&"<a>".repeat(100), 1, "deep"),
         (&"graph [ ".repeat(100), 1, "deep"),
@@ -177,12 +202,63 @@ fn as_files_take_repeats_and_name_both_lines_of_a_contradiction() {
 }
 
 #[test]
-fn encodings_and_compression_change_nothing() {
-    let text = "source,target,metric\nZürich,Bern,5\n";
-    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    gzip.write_all(text.as_bytes()).unwrap();
-    let utf16 = [0xFEFF].into_iter().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect();
-    for bytes in [gzip.finish().unwrap(), utf16, text.chars().map(|c| c as u8).collect()] {
-        assert_eq!(ways(&Document::read(&bytes).unwrap().network), ways(&read(text).network));
+fn a_square_matrix_gives_the_same_demands_as_a_list() {
+    let demands = |text: &str| {
+        let mut document = read("Zürich B 1\nB C 1");
+        document.read_demands(text.as_bytes()).unwrap_or_else(|error| panic!("{error}\n{text}"));
+        document.demands
+    };
+    let list = demands("from,to,rate\nZürich,B,1500\nZürich,C,2000\nC,B,3000");
+    for text in [
+        ",Zürich,B,C\nZürich,,1500,2000\nB,0,-,0\nC,0,3000,0",
+        "Busy hour\nFrom/To (Gbps);zurich;B;C;Total\nZürich;9;1,5;2;3,5\nC;0;3;0;3\nTotal;0;4,5;2;6,5",
+    ] {
+        assert_eq!(demands(text), list, "{text}");
     }
+    assert_eq!(read("A B 1").read_demands(b",A,B\nA,,5\nB,much,").unwrap_err().line(), Some(3));
+}
+
+#[test]
+fn columns_that_we_do_not_use_come_back_through_our_toml() {
+    let table = "source,target,Circuit ID,# of fibres,note,note,metric\nA,B,007,2,x,y,5\n";
+    let (toml, losses) = render(&read(table), Format::Toml).unwrap();
+    assert_eq!(losses, [""; 0]);
+    let again = render(&read(&toml), Format::Csv).unwrap().0;
+    assert_eq!(again, table.replace("note,note", "note,note 6").replace("# of fibres", "\"# of fibres\""));
+}
+
+#[test]
+fn attributes_from_a_file_never_become_structure() {
+    let document = read(
+        r##"{"graph": {"node": 1}, "links": [],
+        "nodes": [{"id": "A", "#attributes": {"x=\"1\"/><b y": "2"}, "#xml": ["<node id='B'/>"]}]}"##,
+    );
+    for format in [Format::GraphMl, Format::Gml] {
+        let text = render(&document, format).unwrap().0;
+        assert!(read(&text).network.routers.len() == 1 && !text.contains("<b "), "{text}");
+    }
+}
+
+#[test]
+fn what_is_assumed_or_left_out_is_noted() {
+    let odd = read("graph [ node [ id 1 role \"spine\" ]\nnode [ id 2 asn \"many\" ] ]");
+    assert!(odd.warnings[0].contains("2 nodes") && odd.warnings[0].contains("spine"), "{:?}", odd.warnings);
+    let document = read(
+        "as = 7\nrouters = [\"a\", \"A\"]\nlinks = [{ a = \"a\", b = \"A\", igp = false, delay = 2, down = true }]",
+    );
+    let notes = |format| render(&document, format).unwrap().1.concat();
+    assert!(["AS number", "letter case", "run the IGP"].iter().all(|part| notes(Format::Csv).contains(part)));
+    assert!(notes(Format::Cbgp).contains("delays") && notes(Format::Toml).is_empty());
+    let mut warnings = Vec::new();
+    super::config::export(&document, super::config::Target::Frr, &mut warnings).unwrap();
+    assert!(warnings.concat().contains("are down"));
+}
+
+#[test]
+fn policies_whose_names_a_script_cannot_hold_stay_apart() {
+    let document = read(
+        "links = [[\"A\", \"B\"]]\nsessions = [{ a = \"A\", b = \"B\", at-a = { import = \"both\" } }]\n\
+         [policies]\n\"p.1\" = [\"local-pref 5\"]\np-1 = [\"deny\"]\nboth = [\"call p.1, call p-1\"]",
+    );
+    assert_eq!(read(&render(&document, Format::Cbgp).unwrap().0).network.policies.len(), 2);
 }

@@ -50,7 +50,14 @@ fn convert<'a>(value: Spanned<DeValue<'a>>, lines: &LineIndex) -> Value<'a> {
 pub fn parse(text: &str) -> Result<Value<'_>> {
     let lines = LineIndex::of(text);
     let table = DeTable::parse(text).map_err(|error| {
-        bad!("not valid TOML: {}", error.message()).at(error.span().map_or(1, |span| lines.line(span.start)))
+        let at = error.span().map_or(0, |span| span.start);
+        let line = text.lines().nth(lines.line(at) - 1).unwrap_or_default();
+        let error = bad!("not valid TOML: {}", error.message()).at(lines.line(at));
+        if line.contains(['\u{a0}', '“', '”']) {
+            error.hint("this line has a no-break space or curly quotes")
+        } else {
+            error
+        }
     })?;
     let root = convert(Spanned::new(0..0, DeValue::Table(table.into_inner())), &lines);
     match root.parse("format", super::values::integer::<u32>)? {

@@ -225,6 +225,11 @@ pub fn community(text: &str) -> Result<Community> {
     value.map(Community).ok_or_else(|| bad!("`{}` is not a community, such as 64500:1", excerpt(text)))
 }
 
+/// A whole number where the value is one, so that JSON says `5` and not `5.0`.
+pub fn json_number(value: f64) -> serde_json::Value {
+    if value.fract() == 0.0 && value.abs() < 1e15 { (value as i64).into() } else { value.into() }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

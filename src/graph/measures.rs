@@ -5,7 +5,7 @@ use rand::seq::IndexedRandom;
 use rayon::prelude::*;
 
 use super::flow::FlowNetwork;
-use super::{Graph, LinkState, NO_HOPS};
+use super::{Availability, Graph, NO_HOPS};
 use crate::control::rng;
 use crate::model::{Cost, LinkId, Network, RouterId};
 
@@ -54,7 +54,7 @@ const BUDGET: usize = 6_000_000;
 
 impl Measures {
     pub fn of(network: &Network) -> Self {
-        let graph = LinkState::of(network).physical(network);
+        let graph = Availability::of(network).physical(network);
         let routers: Vec<RouterId> = network.routers().collect();
         let searches = (BUDGET / (network.links.len() * 2 + routers.len() + 1)).max(4);
         let mut sampled = Vec::new();
@@ -171,7 +171,7 @@ mod tests {
         for seed in 0..60 {
             let network = random_network(seed, 2..10);
             let parts = |failure| {
-                let state = LinkState::under(&network, failure);
+                let state = Availability::under(&network, failure);
                 state
                     .igp(&network)
                     .components(&network.routers().filter(|&router| state.router_up[router]).collect::<Vec<_>>())

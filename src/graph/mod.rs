@@ -11,4 +11,4 @@ pub mod separator;
 mod state;
 
 pub use paths::{Edge, Graph, NO_HOPS, Search, find_cycle};
-pub use state::{Failure, Failures, LinkState};
+pub use state::{Availability, Failure, Failures};

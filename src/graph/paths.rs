@@ -44,7 +44,7 @@ impl Graph {
 
     /// The IGP graph of the network as it is saved.
     pub fn igp(network: &Network) -> Self {
-        super::LinkState::of(network).igp(network)
+        super::Availability::of(network).igp(network)
     }
 
     pub fn len(&self) -> usize {
@@ -59,6 +59,10 @@ impl Graph {
     #[inline]
     pub fn edges(&self, from: RouterId) -> &[Edge] {
         &self.edges[self.starts[from.index()] as usize..self.starts[from.index() + 1] as usize]
+    }
+
+    pub fn all_edges(&self) -> &[Edge] {
+        &self.edges
     }
 
     /// Each neighbour once, however many links lead to it.
@@ -248,7 +252,7 @@ mod tests {
         for seed in 0..40 {
             let network = random_network(seed, 2..12);
             let (graph, truth) =
-                (Graph::igp(&network), floyd_warshall(&network, &crate::graph::LinkState::of(&network)));
+                (Graph::igp(&network), floyd_warshall(&network, &crate::graph::Availability::of(&network)));
             for router in network.nodes() {
                 assert_eq!(graph.distances_from(router), truth[router]);
                 assert_eq!(graph.distances_to(router), truth.iter().map(|row| row[router]).collect::<Vec<_>>());

@@ -5,14 +5,14 @@ use crate::model::{Cost, Event, LinkId, Network, Role, RouterId};
 use crate::text::keywords;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct LinkState {
+pub struct Availability {
     pub router_up: Vec<bool>,
     pub link_up: Vec<bool>,
     /// By arc.
     pub metrics: Vec<Cost>,
 }
 
-impl LinkState {
+impl Availability {
     pub fn of(network: &Network) -> Self {
         Self {
             router_up: network.routers.iter().map(|router| !router.down && router.role != Role::External).collect(),
@@ -93,17 +93,14 @@ keywords! {
 }
 
 impl Failures {
-    /// The intact network, then each failure.
+    /// The intact network, then each failure that the IGP would notice.
     pub(crate) fn cases(self, network: &Network) -> Vec<Option<Failure>> {
-        let mut cases = vec![None];
-        if matches!(self, Self::Links | Self::All) {
-            cases.extend(
-                network.link_ids().filter(|&link| network.runs_igp(link)).map(|link| Some(Failure::Link(link))),
-            );
-        }
-        if matches!(self, Self::Routers | Self::All) {
-            cases.extend(network.routers().map(|router| Some(Failure::Router(router))));
-        }
-        cases
+        [None].into_iter().chain(self.among(network, |link| network.runs_igp(link)).map(Some)).collect()
+    }
+
+    pub(crate) fn among(self, network: &Network, counts: impl Fn(LinkId) -> bool) -> impl Iterator<Item = Failure> {
+        let links = network.link_ids().filter(move |&link| matches!(self, Self::Links | Self::All) && counts(link));
+        let routers = network.routers().filter(move |_| matches!(self, Self::Routers | Self::All));
+        links.map(Failure::Link).chain(routers.map(Failure::Router))
     }
 }

@@ -40,6 +40,8 @@ pub struct Tree {
 
 #[derive(Debug, Clone)]
 pub struct LinkStateProtocol {
+    /// List only the changes that could start a loop, which spares most trees.
+    pub loops_only: bool,
     contents: Vec<Content>,
     /// By router, then by origin.
     databases: Vec<Vec<Version>>,
@@ -50,6 +52,7 @@ pub struct LinkStateProtocol {
 impl LinkStateProtocol {
     pub fn new(routers: usize) -> Self {
         Self {
+            loops_only: false,
             contents: Vec::new(),
             databases: vec![vec![ABSENT; routers]; routers],
             trees: vec![OnceLock::new(); routers],
@@ -106,7 +109,7 @@ impl LinkStateProtocol {
     ) {
         // An LSA of a router not heard of before only adds paths, and so starts no loop.
         let before = changes
-            .filter(|_| self.databases[router][lsa.0] != ABSENT)
+            .filter(|_| !self.loops_only || self.databases[router][lsa.0] != ABSENT)
             .map(|changes| (self.tree(router).clone(), changes));
         self.databases[router][lsa.0] = lsa.1;
         self.trees[router] = OnceLock::new();
@@ -116,7 +119,10 @@ impl LinkStateProtocol {
                 wires
                     .graph
                     .nodes()
-                    .filter(|&destination| before.routes[destination].next_hops != after.routes[destination].next_hops)
+                    .filter(|&destination| {
+                        let (old, new) = (&before.routes[destination], &after.routes[destination]);
+                        old.next_hops != new.next_hops || !self.loops_only && old.cost != new.cost
+                    })
                     .map(|destination| (router, destination)),
             );
         }

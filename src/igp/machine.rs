@@ -6,7 +6,7 @@ use super::distance_vector::DistanceVector;
 use super::link_state::{LinkStateProtocol, Lsa};
 use super::wires::Wires;
 use crate::error::{Result, bad};
-use crate::graph::{Graph, LinkState};
+use crate::graph::{Availability, Graph};
 use crate::model::{ArcId, Cost, Event, Network, Options, Protocol, RouterId, Scenario};
 use crate::text::count;
 
@@ -82,7 +82,7 @@ enum Speakers {
 pub struct Machine {
     pub network: Arc<Network>,
     pub scenario: Arc<Scenario>,
-    pub state: LinkState,
+    pub state: Availability,
     pub stage: usize,
     pub step: u64,
     pub last: Happening,
@@ -97,7 +97,7 @@ pub struct Machine {
 
 /// Just above the cost of any shortest path in any stage, and at least RIP's 16.
 fn default_infinity(network: &Network, scenario: &Scenario) -> Cost {
-    let (mut state, mut longest) = (LinkState::of(network), Cost::ZERO);
+    let (mut state, mut longest) = (Availability::of(network), Cost::ZERO);
     for stage in &scenario.stages {
         stage.events.iter().for_each(|event| state.apply(event));
         let graph = state.igp(network);
@@ -119,7 +119,7 @@ impl Machine {
             return Err(bad!("{} are too many to keep every router's tables", count(routers, "router"))
                 .hint("the limit is about 3,000"));
         }
-        let state = LinkState::of(&network);
+        let state = Availability::of(&network);
         let wires = Wires::new(&network, Graph::new(&network, &state.metrics, |_| false), options);
         let speakers = match options.protocol {
             Protocol::LinkState => Speakers::Link(LinkStateProtocol::new(routers)),
@@ -152,7 +152,7 @@ impl Machine {
         self.scenario.stages[self.stage].events.iter().for_each(|event: &Event| self.state.apply(event));
         let old = std::mem::replace(&mut self.wires.graph, self.state.igp(&self.network));
         let arcs = |graph: &Graph| -> std::collections::BTreeSet<ArcId> {
-            graph.nodes().flat_map(|router| graph.edges(router)).map(|edge| edge.arc).collect()
+            graph.all_edges().iter().map(|edge| edge.arc).collect()
         };
         let (before, after) = (arcs(&old), arcs(&self.wires.graph));
         self.wires.lose(|arc| !after.contains(&arc));
@@ -198,6 +198,14 @@ impl Machine {
             Happening::Stage(self.stage)
         });
         true
+    }
+
+    /// While this is on, the changes are listed only as far as finding loops needs them.
+    pub(super) fn watch_for_loops(&mut self, on: bool) {
+        self.watching = on;
+        if let Speakers::Link(protocol) = &mut self.speakers {
+            protocol.loops_only = on;
+        }
     }
 
     /// Microseconds since the stage began.

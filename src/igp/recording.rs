@@ -62,7 +62,7 @@ impl Recording {
         let mut episodes: FxHashMap<(EpisodeKind, usize, RouterId), Episode> = FxHashMap::default();
         let mut converged = true;
         control.begin("simulating", 0);
-        machine.watching = true;
+        machine.watch_for_loops(true);
         while machine.advance() {
             if machine.step.is_multiple_of(256) {
                 control.check()?;
@@ -108,7 +108,7 @@ impl Recording {
         let mut episodes: Vec<Episode> =
             episodes.into_values().filter(|episode| episode.kind == EpisodeKind::Loop || episode.times > 2).collect();
         episodes.sort_by_key(|episode| (episode.stage, episode.kind, episode.steps[0], episode.destination));
-        machine.watching = false;
+        machine.watch_for_loops(false);
         Ok(Self { options, stages, episodes, converged, end: machine, start })
     }
 
@@ -135,6 +135,9 @@ impl Recording {
     }
 }
 
+/// How far before the step sought a copy is kept. The tests take few steps, and must reach it too.
+const LEAD: u64 = if cfg!(test) { 20 } else { 2000 };
+
 /// A machine that can be put at any step. Going back replays from a copy that was kept a little earlier.
 #[derive(Debug, Clone)]
 pub struct Player {
@@ -149,7 +152,6 @@ impl Player {
     }
 
     pub fn seek(&mut self, step: u64) {
-        const LEAD: u64 = 2000;
         let step = step.min(self.recording.end.step);
         let known = [&self.recording.end, &self.landmark, &self.recording.start]
             .into_iter()

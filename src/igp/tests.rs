@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::{Player, Recording};
 use crate::control::{Control, rng};
-use crate::graph::LinkState;
+use crate::graph::Availability;
 use crate::model::{ArcId, Cost, Event, Network, Options, RouterId, Scenario, Schedule};
 use crate::testing::{floyd_warshall, random_network};
 
@@ -30,7 +30,7 @@ fn recordings(network: &Network, seed: u64) -> Vec<Recording> {
 fn both_protocols_end_at_the_true_shortest_paths() {
     for seed in 0..90 {
         let network = random_network(seed, 2..8);
-        let mut state = LinkState::of(&network);
+        let mut state = Availability::of(&network);
         random_scenario(&network, seed)
             .stages
             .iter()
@@ -79,4 +79,24 @@ fn seeking_back_restores_the_tables() {
         assert_ne!(forward.first(), forward.last());
         assert!(steps.rev().all(|step| tables(step) == forward[step as usize]));
     }
+}
+
+#[test]
+fn running_until_a_change_stops_at_each_one() {
+    let (network, router) = (random_network(3, 6..7), RouterId::new(1));
+    let mut player = Player::new(Arc::new(recordings(&network, 3).pop().unwrap()));
+    let mut table = |step| {
+        player.seek(step);
+        network.nodes().map(|to| player.machine.route(router, to)).collect::<Vec<_>>()
+    };
+    let first_stage: Vec<_> = (0..15).map(&mut table).collect();
+    for from in 0..10 {
+        let Some(expected) = (from + 1..15).find(|&step| first_stage[step] != first_stage[step - 1]) else { continue };
+        player.seek(from as u64);
+        assert_eq!(
+            player.clone().next_change(&Control::default(), |changed, _| changed == router),
+            Ok(Some(expected as u64))
+        );
+    }
+    assert_ne!(first_stage.first(), first_stage.last());
 }

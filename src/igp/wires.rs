@@ -32,7 +32,7 @@ impl Wires {
                 .direction(arc)
                 .delay
                 .filter(|_| options.schedule == Schedule::Timed)
-                .map_or(1000, |delay| (delay.min(1e9) * 1000.0).round().max(1.0) as u64)
+                .map_or(1000, crate::model::microseconds)
         };
         Self {
             graph,

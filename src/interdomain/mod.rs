@@ -1,11 +1,11 @@
 //! Gao-Rexford routes between all ASes, and how much longer than the shortest paths they are.
 
 mod bits;
+mod bitwise;
 mod check;
 mod explore;
 mod fold;
 mod plain;
-mod sweep;
 #[cfg(test)]
 mod tests;
 
@@ -114,7 +114,7 @@ pub fn analyse(graph: &AsGraph, engine: Engine, control: &Control) -> Result<Inf
     let found = if engine == Engine::Plain {
         plain::all_pairs(graph, control)
     } else {
-        sweep::all_pairs(graph, engine, control)
+        bitwise::all_pairs(graph, engine, control)
     }?;
     Ok(Inflation { pairs: (graph.len() * graph.len().saturating_sub(1)) as u64, ..found })
 }

@@ -168,7 +168,10 @@ pub fn discover(values: &Values, control: &Control) -> Result<Document> {
         };
         let heard: Vec<_> = std::thread::scope(|scope| {
             let threads: Vec<_> = waiting.iter().map(|&id| scope.spawn(move || ask(id))).collect();
-            threads.into_iter().map(|thread| thread.join().ok().flatten()).collect()
+            threads
+                .into_iter()
+                .map(|thread| thread.join().unwrap_or_else(|_| Some(Err(crate::Error::system("a thread crashed")))))
+                .collect()
         });
         control.check()?;
         for (id, mut answer) in waiting.into_iter().zip(heard) {

@@ -4,8 +4,12 @@ mod as_graph;
 mod attributes;
 mod document;
 mod ids;
+mod link;
+mod names;
 mod network;
 mod policy;
+mod position;
+mod router;
 mod scenario;
 mod session;
 mod traffic;
@@ -16,14 +20,18 @@ pub use attributes::{AttributePool, Attributes, AttributesId, Community, Origin,
 pub use document::Document;
 pub use ids::{ArcId, FeedId, LinkId, PrefixId, RouterId};
 pub(crate) use ids::{id, index_by};
-pub use network::{Direction, Extras, Link, Names, Network, Position, Projection, Role, Router, StaticRoute};
+pub use link::{Direction, Link};
+pub use names::Names;
+pub use network::{Extras, Network};
 pub use policy::{Action, Match, Policy, PrefixTest, Rule};
+pub use position::{Position, Projection};
+pub use router::{Role, Router, StaticRoute};
 pub use scenario::{
     Cut, Dialect, Event, Feed, Horizon, MedMode, Options, Protocol, Scenario, Schedule, Source, Stage, Update,
 };
 pub use session::{Mode, Multipath, Relation, Session, SessionEnd, SessionKind};
 pub use traffic::{Demand, Lsp};
-pub use units::{Cost, Rate};
+pub use units::{Cost, Rate, microseconds};
 
 /// An IPv4 or IPv6 prefix.
 pub type Prefix = ipnet::IpNet;

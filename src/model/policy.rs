@@ -99,6 +99,9 @@ pub enum Match {
 impl Match {
     /// `_` stands for the edge of an AS number, as on routers.
     pub fn path(source: &str) -> Result<Self> {
+        if source.contains('"') {
+            return Err(bad!("no AS path holds a `\"`, so a pattern may not"));
+        }
         let regex = regex::RegexBuilder::new(&source.replace('_', "(?:^|$|[ {},])")).size_limit(1 << 20).build();
         let regex = regex.map_err(|error| {
             bad!("`{source}` is not a regular expression ({})", error.to_string().lines().last().unwrap_or_default())

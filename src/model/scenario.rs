@@ -269,6 +269,11 @@ impl Scenario {
         ends.flat_map(|end| end.import.iter().chain(&end.export))
     }
 
+    /// `stage 2: link A - B down`.
+    pub fn headline(&self, network: &Network, stage: usize) -> String {
+        format!("stage {}: {}", stage + 1, self.describe(network, stage))
+    }
+
     /// One line that says what a stage does.
     pub fn describe(&self, network: &Network, stage: usize) -> String {
         let Stage { events, updates, .. } = &self.stages[stage];
@@ -285,7 +290,7 @@ impl Scenario {
                         up_or_down(up)
                     )
                 }
-                Event::Metric { arc, metric } => format!("metric {} = {metric}", network.arc_name(arc)),
+                Event::Metric { arc, metric } => format!("the metric of {} becomes {metric}", network.arc_name(arc)),
                 Event::Reconfigure { router, neighbour, .. } => {
                     format!("new policy at {} for {}", network.name_of(router), self.source_name(network, neighbour))
                 }

@@ -186,15 +186,17 @@ impl Session {
 impl Network {
     /// A full mesh of more routers than this would take gigabytes.
     const LARGEST_MESH: usize = 3000;
+    pub(crate) const ASSUMED_MESH: &str = "no iBGP sessions: assumed a full mesh";
 
     pub(crate) fn ibgp(&self) -> impl Iterator<Item = &Session> + Clone {
         self.sessions.iter().filter(|session| session.is_internal())
     }
 
-    /// Replaces the iBGP design and keeps the eBGP sessions.
+    /// Replaces the iBGP design and keeps the eBGP sessions. Cluster ids go with the old design: they would break a new one.
     pub(crate) fn set_design(&mut self, design: impl IntoIterator<Item = Session>) {
         self.sessions.retain(|session| !session.is_internal());
         self.sessions.extend(design);
+        self.routers.iter_mut().for_each(|router| router.cluster_id = None);
     }
 
     pub(crate) fn with_design(&self, design: &[Session]) -> Self {
@@ -248,7 +250,7 @@ impl Network {
                 self.sessions.extend(Session::mesh(&routers));
             }
         }
-        notes.extend((self.sessions.len() > before).then(|| "no iBGP sessions: assumed a full mesh".to_owned()));
+        notes.extend((self.sessions.len() > before).then(|| Self::ASSUMED_MESH.to_owned()));
         Ok(notes)
     }
 

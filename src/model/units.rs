@@ -68,6 +68,11 @@ impl fmt::Display for Cost {
     }
 }
 
+/// A delay in milliseconds as a tick of the simulators' clocks. Nothing arrives at once.
+pub fn microseconds(delay: f64) -> u64 {
+    (delay.min(1e9) * 1000.0).round().max(1.0) as u64
+}
+
 /// Shows a bandwidth, which the model keeps in Mbit/s, as `155M` or `2.5G`.
 pub struct Rate(pub f64);
 

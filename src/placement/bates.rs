@@ -37,7 +37,7 @@ impl Placer for Bates {
 
     fn place(&self, network: &Network, values: &Values, control: &Control) -> Result<Design> {
         let (mut sessions, mut rng) = (Vec::new(), rng(values.get("seed")?, 0));
-        for island in pops::find(network, values)?.1 {
+        for island in pops::find(network, values, control)?.1 {
             let mut backbone = Vec::new();
             for mut pop in island {
                 control.check()?;

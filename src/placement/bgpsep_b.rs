@@ -27,7 +27,7 @@ impl Placer for BgpSepB {
     }
 
     fn place(&self, network: &Network, values: &Values, control: &Control) -> Result<Design> {
-        let (graph, islands) = pops::find(network, values)?;
+        let (graph, islands) = pops::find(network, values, control)?;
         let (mut sessions, mut reflectors) = (Vec::new(), Vec::new());
         // The backbone has the reflectors alone. A link to a client counts as one to each of its reflectors.
         let mut stands_for: Vec<Vec<RouterId>> = vec![Vec::new(); graph.len()];

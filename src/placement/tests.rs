@@ -1,7 +1,8 @@
+use super::Placer;
 use super::hop_cost;
 use crate::catalog::{self, PLACERS};
 use crate::control::{Control, Values};
-use crate::graph::{Failures, LinkState};
+use crate::graph::{Availability, Failures};
 use crate::model::{Cost, Network, RouterId, Session, SessionKind};
 use crate::testing::{design_from_code, floyd_warshall, random_bordered, set};
 use crate::verify::{Options, Verdict, verify};
@@ -82,7 +83,7 @@ fn has_white_paths(network: &Network, sessions: &[Session], costs: &[Vec<Cost>])
 fn optimal_equals_brute_force_on_tiny_networks() {
     for seed in (0..40).filter(|seed| seed % 5 != 4) {
         let network = random_bordered(seed, 3..5);
-        let (costs, size) = (floyd_warshall(&network, &LinkState::of(&network)), network.routers.len() as u32);
+        let (costs, size) = (floyd_warshall(&network, &Availability::of(&network)), network.routers.len() as u32);
         let mut designs: Vec<_> =
             (1..4u64.pow(size * (size - 1) / 2)).map(|code| design_from_code(&network, code)).collect();
         designs.sort_by_cached_key(|design| hop_cost(&network, design));
@@ -133,4 +134,27 @@ fn a_cancelled_search_still_gives_a_safe_design() {
         let design = placer.place(&network, &Values::defaults(&placer.parameters()), &control).unwrap();
         assert!(!design.sessions.is_empty() && is_safe(&network, &design.sessions, Failures::None), "{name}");
     }
+}
+
+#[test]
+fn cluster_ids_of_the_old_design_do_not_break_a_new_one() {
+    let mut chain = crate::testing::network("A-B B-C C-D");
+    chain.routers[1..3].iter_mut().for_each(|router| router.cluster_id = Some([9; 4].into()));
+    for name in ["lean", "optimal", "bgpsep-d"] {
+        let design = place(name, &chain, "");
+        assert!(
+            is_safe(&chain, &design.sessions, Failures::None) && design.notes.concat().contains("cluster"),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn clustering_into_pops_can_be_cancelled() {
+    let (values, control) = (Values::defaults(&super::Zhang.parameters()), Control::default());
+    control.cancel();
+    assert_eq!(
+        super::pops::find(&random_bordered(0, 11..12), &values, &control).unwrap_err().kind(),
+        crate::ErrorKind::Stopped
+    );
 }

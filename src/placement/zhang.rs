@@ -31,7 +31,7 @@ impl Placer for Zhang {
             .take(values.get("levels")?)
             .map(|name| values.get(name))
             .collect::<Result<Vec<usize>>>()?;
-        let (graph, islands) = pops::find(network, values)?;
+        let (graph, islands) = pops::find(network, values, control)?;
         let mut sessions = Vec::new();
         for island in islands {
             let mut backbone = Vec::new();

@@ -54,19 +54,19 @@ pub fn algorithms(only: Option<Algorithm>) -> Report {
     let mut report = Report::default();
     let shown: Vec<Algorithm> = only.map_or_else(|| Algorithm::all().collect(), |one| vec![one]);
     if let Some(one) = only {
-        report.heading(format!("{} ({})", one.name(), one.kind()));
+        report.heading(format!("{} ({})", one.name(), one.category()));
         report.text(one.summary());
         report.table("", parameter_table(&one.parameters()));
     } else {
-        for kind in shown.chunk_by(|a, b| a.kind() == b.kind()) {
-            report.heading(kind[0].kind());
+        for kind in shown.chunk_by(|a, b| a.category() == b.category()) {
+            report.heading(kind[0].category().word());
             for algorithm in kind {
                 report.fact(algorithm.name(), algorithm.summary());
             }
         }
         report.text("`routelab algorithms NAME` shows one's parameters.");
     }
-    let entry = |algorithm: &Algorithm| json!({ "name": algorithm.name(), "kind": algorithm.kind(), "summary": algorithm.summary(), "parameters": algorithm.parameters().iter().map(parameter_json).collect::<Value>() });
+    let entry = |algorithm: &Algorithm| json!({ "name": algorithm.name(), "kind": algorithm.category().word(), "summary": algorithm.summary(), "parameters": algorithm.parameters().iter().map(parameter_json).collect::<Value>() });
     report.set(json!({ "algorithms": shown.iter().map(entry).collect::<Value>() }));
     report
 }
@@ -75,19 +75,19 @@ pub fn algorithms(only: Option<Algorithm>) -> Report {
 pub fn markdown() -> String {
     let mut out = "# Algorithms and parameters\n\nMade by `routelab algorithms --markdown`. Set a parameter with `--param NAME=VALUE`, or in the explorer's form.\n".to_owned();
     let all: Vec<Algorithm> = Algorithm::all().collect();
-    for kind in all.chunk_by(|a, b| a.kind() == b.kind()) {
-        putln!(out, "\n## Kind: {}", kind[0].kind());
+    for kind in all.chunk_by(|a, b| a.category() == b.category()) {
+        putln!(out, "\n## Kind: {}", kind[0].category());
         let mut described: Vec<Parameter> = Vec::new();
         for algorithm in kind {
             putln!(out, "\n### {}\n\n{}", algorithm.name(), algorithm.summary());
             let (old, new): (Vec<Parameter>, Vec<Parameter>) =
                 algorithm.parameters().into_iter().partition(|parameter| described.contains(parameter));
-            out.extend((!new.is_empty()).then(|| format!("\n{}", parameter_table(&new).markdown())));
+            out.extend((!new.is_empty()).then(|| format!("\n{}", parameter_table(&new).markdown_of_markup())));
             out.extend((!old.is_empty()).then(|| {
                 format!("\nAs above: {}.\n", crate::text::join(old.iter().map(|parameter| parameter.name), ", "))
             }));
             described.extend(new);
         }
     }
-    out + "\n## The verifier\n\n" + &parameter_table(VERIFY).markdown()
+    out + "\n## The verifier\n\n" + &parameter_table(VERIFY).markdown_of_markup()
 }

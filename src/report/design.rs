@@ -144,7 +144,7 @@ pub fn verified(network: &Network, verification: &Verification) -> Report {
         bad_news: verification.verdict == Verdict::Unsafe,
         ..Report::default()
     };
-    report.heading(format!("{}: {}", network.name, verification.verdict));
+    report.heading(format!("The design of {}: {}", network.name, verification.verdict));
     report.text(&verification.tried);
     let mut table = findings(network, verification);
     let advice = table.rows.split_off(verification.findings.len());
@@ -169,7 +169,7 @@ pub fn verified(network: &Network, verification: &Verification) -> Report {
     };
     let advice = verification.advice.iter().map(|advice| json!({ "kind": advice.condition.word(), "router": network.name_of(advice.router), "message": advice.detail, "places": advice.places }));
     report.set(json!({
-        "verdict": verification.verdict.word(), "basis": verification.basis, "tried": verification.tried,
+        "verdict": verification.verdict.word(), "basis": verification.basis.word(), "tried": verification.tried,
         "findings": verification.findings.iter().map(finding).collect::<Value>(), "advice": advice.collect::<Value>(),
     }));
     report

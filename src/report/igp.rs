@@ -18,7 +18,7 @@ pub fn happening(machine: &Machine) -> String {
             "{} > {}: {}",
             name(from),
             name(to),
-            some_of(news.iter().map(|(router, cost)| format!("{} = {cost}", name(router))), 4)
+            some_of(news.iter().map(|(router, cost)| format!("{} at cost {cost}", name(router))), 4)
         ),
         Happening::Timeout { entries } => {
             format!("180 s pass, and what split horizon left out expires: {}", count(*entries, "route"))
@@ -189,7 +189,7 @@ pub fn comparison(recordings: &[Recording]) -> Report {
     report.table(
         "Interior protocols compared",
         Table::new(
-            &["protocol", "messages", "after events", "bytes", "ms", "loops", "counting"],
+            &["protocol", "messages", "after events", "bytes", "ms", "loops", "to infinity"],
             recordings.iter().map(row),
         ),
     );

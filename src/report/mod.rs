@@ -4,20 +4,25 @@ pub mod bgp;
 pub mod catalog;
 mod chart;
 pub mod design;
+pub mod explain;
+mod fit;
 pub mod igp;
 pub mod internet;
 pub mod lab;
+pub mod multipath;
+pub mod rib;
 mod table;
 pub mod topology;
 pub mod traffic;
 
 pub use chart::{Bars, Plot};
-pub use table::{Table, clip, pad};
+pub use fit::{clip, locale_is_utf8, pad, to_ascii, wrap};
+pub use table::Table;
 
 use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
 
-use crate::text::printable;
+use crate::format::values::json_number as number;
 
 #[derive(Debug, Clone)]
 pub enum Block {
@@ -119,77 +124,6 @@ impl Report {
         }
         lines
     }
-}
-
-/// Breaks one line at spaces, keeping its indent. A word longer than `width` is broken too.
-pub fn wrap(text: &str, width: usize) -> Vec<String> {
-    let text = printable(text);
-    let indent = &text[..(text.len() - text.trim_start_matches(' ').len()).min(width / 2)];
-    let (mut lines, mut line) = (Vec::new(), indent.to_owned());
-    for word in text.trim_start_matches(' ').split_inclusive(' ') {
-        if line.len() > indent.len() && line.width() + word.trim_end().width() > width {
-            lines.push(std::mem::replace(&mut line, indent.to_owned()).trim_end().to_owned());
-        }
-        for c in word.chars() {
-            if c != ' ' && line.width() >= width.max(2) {
-                lines.push(std::mem::replace(&mut line, indent.to_owned()));
-            }
-            line.push(c);
-        }
-    }
-    lines.push(line.trim_end().to_owned());
-    lines
-}
-
-/// Whether the locale takes UTF-8.
-pub fn locale_is_utf8() -> bool {
-    let locale = ["LC_ALL", "LC_CTYPE", "LANG"]
-        .into_iter()
-        .filter_map(|name| std::env::var(name).ok())
-        .find(|value| !value.is_empty());
-    locale.is_some_and(|locale| locale.to_ascii_lowercase().replace('-', "").contains("utf8"))
-}
-
-/// The ASCII stand-in for a character that we draw with. Accented letters lose their accents, and the rest become `?`.
-pub fn to_ascii(c: char) -> char {
-    const PAIRS: [(&str, char); 30] = [
-        ("─╌┄", '-'),
-        ("│┃", '|'),
-        ("┌┐└┘├┤┬┴┼╭╮╰╯┏┓┗┛", '+'),
-        ("█▉▊▋▌▇▆", '#'),
-        ("▍▎▏▅▄▃━", '='),
-        ("▂▁░·", '.'),
-        ("…", '~'),
-        ("▸›→", '>'),
-        ("◂‹←", '<'),
-        ("▾↓", 'v'),
-        ("↑", '^'),
-        ("áàâãäåăą", 'a'),
-        ("çčć", 'c'),
-        ("éèêëěę", 'e'),
-        ("íìîïı", 'i'),
-        ("ñňń", 'n'),
-        ("óòôõöøő", 'o'),
-        ("úùûüůű", 'u'),
-        ("ýÿ", 'y'),
-        ("šśşșß", 's'),
-        ("žźż", 'z'),
-        ("ř", 'r'),
-        ("ł", 'l'),
-        ("ÁÀÂÃÄÅ", 'A'),
-        ("ÇČ", 'C'),
-        ("ÉÈ", 'E'),
-        ("ÓÖØ", 'O'),
-        ("ÚÜ", 'U'),
-        ("Š", 'S'),
-        ("Ž", 'Z'),
-    ];
-    if c.is_ascii() { c } else { PAIRS.iter().find(|pair| pair.0.contains(c)).map_or('?', |pair| pair.1) }
-}
-
-/// A whole number where the value is one, so that JSON says `5` and not `5.0`.
-fn number(value: f64) -> Value {
-    if value.fract() == 0.0 && value.abs() < 1e15 { (value as i64).into() } else { value.into() }
 }
 
 /// Builds a table's row from values of any types.

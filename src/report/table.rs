@@ -2,9 +2,10 @@
 
 use std::cmp::Ordering;
 
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use unicode_width::UnicodeWidthStr;
 
-use crate::format::delimited::write_csv;
+use super::pad;
+use crate::format::rows::write_csv;
 use crate::format::values;
 use crate::text::printable;
 
@@ -12,27 +13,6 @@ use crate::text::printable;
 pub struct Table {
     pub columns: Vec<String>,
     pub rows: Vec<Vec<String>>,
-}
-
-/// Cuts text to `width` cells, with an ellipsis if anything is lost.
-pub fn clip(text: &str, width: usize) -> String {
-    let text = printable(text);
-    if text.width() <= width {
-        return text.into_owned();
-    }
-    let mut used = 0;
-    let fits = |c: &char| {
-        used += c.width().unwrap_or(0);
-        used < width
-    };
-    text.chars().take_while(fits).chain((width > 0).then_some('…')).collect()
-}
-
-/// Clips or fills to exactly `width` cells.
-pub fn pad(text: &str, width: usize, to_right: bool) -> String {
-    let text = clip(text, width);
-    let gap = " ".repeat(width.saturating_sub(text.width()));
-    if to_right { gap + &text } else { text + &gap }
 }
 
 impl Table {
@@ -101,7 +81,18 @@ impl Table {
         write_csv([&self.columns].into_iter().chain(&self.rows).map(|row| row.iter().map(plain)))
     }
 
+    /// Whatever its cells hold stays text.
     pub fn markdown(&self) -> String {
+        let escape = |cell: &String| {
+            let marked = |c: char| "\\`*<>[]&~".contains(c).then_some('\\').into_iter().chain([c]);
+            printable(cell).chars().flat_map(marked).collect()
+        };
+        let row = |cells: &Vec<String>| cells.iter().map(escape).collect();
+        Self { columns: row(&self.columns), rows: self.rows.iter().map(row).collect() }.markdown_of_markup()
+    }
+
+    /// For the manual, whose cells are Markdown already.
+    pub fn markdown_of_markup(&self) -> String {
         let line = |cells: &[String]| {
             format!("| {} |\n", cells.iter().map(|cell| cell.replace('|', "\\|")).collect::<Vec<_>>().join(" | "))
         };
@@ -109,5 +100,14 @@ impl Table {
             .into_iter()
             .chain(self.rows.iter().map(|row| line(row)))
             .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_cell_stays_text_in_markdown() {
+        let table = super::Table::new(&["name"], [vec!["<b>[x](y)|*\n".to_owned()]]);
+        assert_eq!(table.markdown().lines().last(), Some(r"| \<b\>\[x\](y)\|\*? |"));
     }
 }

@@ -129,10 +129,7 @@ pub fn routers(network: &Network) -> Table {
 /// A row for each link, in order. A setting that differs by direction shows as `out/back`.
 pub fn links(network: &Network) -> Table {
     let row = |link: &crate::model::Link| {
-        let both = |show: fn(&Direction) -> String| match link.directions.each_ref().map(show) {
-            [out, back] if out == back => out,
-            [out, back] => format!("{out}/{back}"),
-        };
+        let both = |show: fn(&Direction) -> String| link.both_ways(show);
         let (metric, capacity) = (
             both(|way| way.metric.to_string()),
             both(|way| way.capacity.map_or(String::new(), |capacity| Rate(capacity).to_string())),

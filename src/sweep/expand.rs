@@ -125,6 +125,7 @@ pub fn load(folder: &Path, [topology, scenario, demands]: &[String; 3], border: 
     if !demands.is_empty() {
         document.demands = format::load_demands(&folder.join(demands), &document, &mut warnings)?;
     }
+    document.warnings.extend(warnings);
     Ok(document)
 }
 
@@ -189,4 +190,15 @@ pub fn expand(plan: &Plan) -> Result<Vec<Run>> {
         }
     }
     Ok(runs)
+}
+
+/// What the readers had to assume, each note once, with the inputs that it is about.
+pub fn notes(runs: &[Run]) -> Vec<String> {
+    let mut about = std::collections::BTreeMap::<&str, std::collections::BTreeSet<&str>>::new();
+    for input in runs.chunk_by(|a, b| Arc::ptr_eq(&a.input, &b.input)).map(|same| &same[0].input) {
+        for note in input.document.iter().flat_map(|document| &document.warnings) {
+            about.entry(note).or_default().insert(&input.labels[0]);
+        }
+    }
+    about.into_iter().map(|(note, topologies)| format!("{}: {note}", crate::text::some_of(topologies, 3))).collect()
 }

@@ -25,7 +25,7 @@ pub fn run(plan: &Plan, runs: &[&Run], store: &Store, control: &Control) -> Resu
             let mut measurer = Measurer {
                 steps: &plan.steps,
                 seed: run.seed,
-                folder: &Store::run_folder(&store.folder, &run.id),
+                kept: Vec::new(),
                 control: &own,
                 row: run.row(&plan.border),
             };
@@ -33,7 +33,11 @@ pub fn run(plan: &Plan, runs: &[&Run], store: &Store, control: &Control) -> Resu
             if control.is_cancelled() {
                 break;
             }
-            journal.append(&measurer.row).inspect_err(|_| control.cancel())?;
+            // A run whose files cannot be written is not done, and is no fault of its algorithm.
+            store
+                .keep(&run.id, &measurer.kept)
+                .and_then(|()| journal.append(&measurer.row))
+                .inspect_err(|_| control.cancel())?;
             control.advance(1);
         }
         Ok(())

@@ -1,16 +1,14 @@
 //! Running one algorithm on one input, and measuring the result.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use super::Row;
 use crate::bgp::{self, Simulation, Timeline};
 use crate::catalog::{self, Algorithm};
 use crate::control::{Control, Values};
 use crate::error::{Result, bad};
-use crate::format::{self, Format, output};
+use crate::format::{self, Format};
 use crate::graph::Failures;
-use crate::igp::Recording;
 use crate::model::{Document, Protocol};
 use crate::placement::{Design, hop_cost};
 use crate::text::{keywords, rounded};
@@ -43,10 +41,10 @@ pub struct Steps {
 pub struct Measurer<'a> {
     pub steps: &'a Steps,
     pub seed: u64,
-    /// Where kept files go.
-    pub folder: &'a Path,
     pub control: &'a Control,
     pub row: Row,
+    /// The text of each file that is to be kept.
+    pub kept: Vec<(Keep, String)>,
 }
 
 impl Measurer<'_> {
@@ -94,13 +92,7 @@ impl Measurer<'_> {
             }
             Algorithm::Protocol(Protocol::Bgp) => self.simulate(catalog::bgp_simulation(document, values)?)?,
             Algorithm::Protocol(protocol) => {
-                let scenario = document.scenario.clone().unwrap_or_default();
-                let recording = Recording::new(
-                    network,
-                    scenario.clone(),
-                    catalog::igp_options(protocol, &scenario, values)?,
-                    self.control,
-                )?;
+                let recording = catalog::igp_recording(document, protocol, values, self.control)?;
                 self.put("updates", recording.total(|stage| stage.messages));
                 self.put("bytes", recording.total(|stage| stage.bytes));
                 self.put("converged", recording.converged);
@@ -158,7 +150,8 @@ impl Measurer<'_> {
         self.keep(Keep::Cbgp, || {
             format::cbgp::write(simulation.network(), Some(&simulation.scenario), &mut Vec::new())
         })?;
-        self.keep(Keep::Tables, || bgp::cbgp::dump_tables(simulation, self.control))?;
+        let control = self.control;
+        self.keep(Keep::Tables, || bgp::cbgp::dump_tables(simulation, control))?;
         self.keep(Keep::Trace, || {
             let mut text = Vec::new();
             bgp::cbgp::write_trace(&timeline, &mut text).map_err(crate::Error::system)?;
@@ -166,16 +159,15 @@ impl Measurer<'_> {
         })
     }
 
-    fn keep(&self, what: Keep, text: impl FnOnce() -> Result<String>) -> Result<()> {
-        if !self.steps.keep.contains(&what) {
-            return Ok(());
+    fn keep(&mut self, what: Keep, text: impl FnOnce() -> Result<String>) -> Result<()> {
+        if self.steps.keep.contains(&what) {
+            self.kept.push((what, text()?));
         }
-        output::create_folder(self.folder)?;
-        output::write(&self.folder.join(what.file_name()), &text()?)
+        Ok(())
     }
 }
 
-/// Places, simulates and verifies with each algorithm in turn, as the thesis's chapter 5 does.
+/// Places, simulates and verifies with each algorithm in turn.
 pub fn compare(
     document: &Document,
     settings: &[(Algorithm, Values)],
@@ -194,7 +186,7 @@ pub fn compare(
         let mut measurer = Measurer {
             steps: &steps,
             seed,
-            folder: Path::new(""),
+            kept: Vec::new(),
             control: &control.quiet().with_time_limit(time_limit),
             row,
         };

@@ -11,10 +11,10 @@ pub mod results;
 pub mod slurm;
 mod store;
 
-pub use expand::{Run, expand};
+pub use expand::{Run, expand, notes};
 pub use local::run;
-pub use plan::{Overrides, Plan};
-pub use store::Store;
+pub use plan::{CATEGORIES, Overrides, Plan};
+pub use store::{RESULTS, Store, is_results_folder, read_rows, reopen};
 
 /// One row of results, by column.
 pub type Row = std::collections::BTreeMap<String, String>;

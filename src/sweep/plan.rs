@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 
 use super::measure::{Keep, Steps};
 use crate::catalog::Algorithm;
+use crate::catalog::Category;
 use crate::control::Values;
 use crate::error::{AtLine, Result, bad};
 use crate::format::toml_tree::{self, Value};
 use crate::format::{input, library, values};
 use crate::text::{excerpt, rounded, same_word};
 
-const KINDS: &[&str] = &["placement", "traffic", "protocol"];
+pub const CATEGORIES: &[Category] = &[Category::Placement, Category::Traffic, Category::Protocol];
 pub const MOST_RUNS: usize = 2_000_000;
 
 #[derive(Clone, Default)]
@@ -51,6 +52,9 @@ fn axis(value: &Value<'_>) -> Result<Vec<String>> {
         return value.items().iter().map(|item| item.text().map(str::to_owned)).collect();
     }
     value.allow(&[&["from", "to", "step", "steps"]])?;
+    if value.get("step").and(value.get("steps")).is_some() {
+        return Err(bad!("a range has `step` or `steps`, not both").at(value.line));
+    }
     let (from, to) = (value.require("from", values::number)?, value.require("to", values::number)?);
     let by_count = value
         .parse("steps", values::integer::<u32>)?
@@ -98,11 +102,16 @@ fn with_parameter_file(settings: &[(Algorithm, Values)], path: &Path) -> Result<
     let lines = read_parameter_file(path)?
         .into_iter()
         .map(|(number, line)| combine(settings, &line).at(number).map_err(|error| error.in_file(path.display())));
-    Ok(lines.collect::<Result<Vec<_>>>()?.concat())
+    let combined = lines.collect::<Result<Vec<_>>>()?.concat();
+    if combined.is_empty() {
+        Err(bad!("there is no line of parameters in this file").in_file(path.display()))
+    } else {
+        Ok(combined)
+    }
 }
 
 fn named(name: &str) -> Result<(Algorithm, Values)> {
-    Algorithm::find(name, KINDS).map(|algorithm| (algorithm, algorithm.defaults()))
+    Algorithm::find(name, CATEGORIES).map(|algorithm| (algorithm, algorithm.defaults()))
 }
 
 fn read_algorithm(item: &Value<'_>, folder: &Path) -> Result<Vec<(Algorithm, Values)>> {
@@ -110,6 +119,9 @@ fn read_algorithm(item: &Value<'_>, folder: &Path) -> Result<Vec<(Algorithm, Val
         return Ok(vec![item.read(named)?]);
     }
     item.allow(&[&["name", "params", "params-file"]])?;
+    if let Some(params) = item.get("params").filter(|params| !params.is_table()) {
+        return Err(bad!("`params` is a table, as in {{ depth = [1, 2] }}").at(params.line));
+    }
     let (algorithm, defaults) = item.require("name", named)?;
     let mut combinations: Vec<Combination> = vec![Vec::new()];
     for (name, value) in item.get("params").into_iter().flat_map(Value::entries) {
@@ -165,8 +177,7 @@ impl Plan {
         let listed = |folder: &Path| {
             std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect::<Vec<_>>()
         };
-        let is_network =
-            |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml"));
+        let is_network = |path: &PathBuf| crate::format::output::has_extension(path, "xml");
         // A folder for each network will do too. There, only the files with a scenario are networks; the rest are results.
         let nested = listed(folder)
             .into_iter()
@@ -215,7 +226,7 @@ impl Plan {
             .get("seeds")
             .map(|seeds| axis(seeds)?.iter().map(|seed| values::integer(seed).at(seeds.line)).collect::<Result<_>>())
             .transpose()?;
-        let flag = |key: &str| root.parse(key, values::flag).map(|flag| flag.unwrap_or(false));
+        let failures = root.parse("failures", str::parse)?;
         let plan = Self {
             folder: folder.to_owned(),
             topologies: names("topologies")?,
@@ -230,8 +241,11 @@ impl Plan {
                 .collect::<Result<Vec<_>>>()?
                 .concat(),
             steps: Steps {
-                simulate: flag("simulate")?,
-                verify: flag("verify")?.then_some(root.parse("failures", str::parse)?.unwrap_or_default()),
+                simulate: root.parse("simulate", values::flag)?.unwrap_or(false),
+                verify: root
+                    .parse("verify", values::flag)?
+                    .unwrap_or(failures.is_some())
+                    .then_some(failures.unwrap_or_default()),
                 keep: root.parse_list("keep", str::parse)?.into_iter().collect(),
             },
             time_limit: root.parse("time-limit", values::amount)?,

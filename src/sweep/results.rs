@@ -1,18 +1,10 @@
 //! Reading rows back: as a table, grouped, or as a chart.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::measure::Keep;
-use super::store::{MANIFEST, RESULTS};
-use super::{Row, Store};
-use crate::catalog::Algorithm;
-use crate::control::Values;
-use crate::error::{Result, bad};
-use crate::format::{self, delimited, input, toml_tree};
-use crate::model::Document;
+use super::Row;
 use crate::report::{Bars, Block, Plot, Report, Table};
 use crate::text::rounded;
 
@@ -48,7 +40,7 @@ const MEASURES: &[&str] = &[
 ];
 const TRAILER: &[&str] = &["version", "seconds"];
 
-fn cell<'a>(row: &'a Row, column: &str) -> &'a str {
+pub fn cell<'a>(row: &'a Row, column: &str) -> &'a str {
     row.get(column).map_or("", String::as_str)
 }
 
@@ -92,6 +84,24 @@ pub fn measures(rows: &[&Row]) -> Vec<&'static str> {
         .collect()
 }
 
+/// The same, without the spreads around a mean.
+pub fn main_measures(rows: &[&Row]) -> Vec<&'static str> {
+    measures(rows)
+        .into_iter()
+        .filter(|name| !["_variance", "_min", "_max"].iter().any(|end| name.ends_with(end)))
+        .collect()
+}
+
+/// Says what a comparison's updates and tables were measured on, if that is not the usual.
+pub fn comparison_title(document: &crate::model::Document) -> String {
+    let own = document.scenario.as_deref().map(crate::report::topology::scenario_size);
+    format!(
+        "Designs for {}{}",
+        document.network.name,
+        own.map_or(String::new(), |size| format!(", on its scenario of {size}"))
+    )
+}
+
 /// Every column, as the file has them; or only those worth reading.
 pub fn table(rows: &[&Row], whole: bool) -> Table {
     if whole {
@@ -113,14 +123,14 @@ pub fn table(rows: &[&Row], whole: bool) -> Table {
         "error",
     ];
     let status = rows.iter().any(|row| cell(row, "status") != "ok").then_some("status");
-    select(
+    readable(select(
         rows,
         &inputs
             .into_iter()
             .chain(status)
             .chain(results.into_iter().filter(|column| is_filled(rows, column)))
             .collect::<Vec<_>>(),
-    )
+    ))
 }
 
 /// Placement algorithms side by side.
@@ -138,8 +148,14 @@ pub fn comparison(rows: &[&Row]) -> Table {
         "parameters",
         "error",
     ];
-    let mut table = select(rows, &columns.into_iter().filter(|column| is_filled(rows, column)).collect::<Vec<_>>());
+    readable(select(rows, &columns.into_iter().filter(|column| is_filled(rows, column)).collect::<Vec<_>>()))
+}
+
+/// With short headings and few decimals.
+fn readable(mut table: Table) -> Table {
     let short = [
+        ("separator_size", "separator"),
+        ("max_utilization", "busiest"),
         ("largest_degree", "degree"),
         ("hop_cost", "hop cost"),
         ("rib_in_mean", "RIB in"),
@@ -155,26 +171,13 @@ pub fn comparison(rows: &[&Row]) -> Table {
                 .zip(Table::number(&row[at]))
                 .map_or(row[at].clone(), |(decimals, value)| format!("{value:.decimals$}"));
         });
-        *column = short.iter().find(|pair| pair.0 == column).map_or(column.clone(), |pair| pair.1.to_owned());
+        *column = short
+            .iter()
+            .find(|pair| pair.0 == column)
+            .map_or(column.trim_start_matches("param."), |pair| pair.1)
+            .to_owned();
     }
     table
-}
-
-pub fn read_rows(folder: &Path) -> Result<Vec<Row>> {
-    let path = folder.join(RESULTS);
-    let mut lines = delimited::read_csv(&input::read_text(&path)?.content)
-        .map_err(|error| error.in_file(path.display()))?
-        .into_iter();
-    let header = lines.next().map(|line| line.cells).filter(|header| header.iter().any(|column| column == "run"));
-    let header = header
-        .ok_or_else(|| bad!("this is not a sweep's results: it has no `run` column").at(1).in_file(path.display()))?;
-    Ok(lines
-        .map(|line| header.iter().cloned().zip(line.cells).filter(|(_, value)| !value.is_empty()).collect())
-        .collect())
-}
-
-pub fn is_results_folder(path: &Path) -> bool {
-    path.join(RESULTS).is_file() && path.join(MANIFEST).is_file()
 }
 
 fn groups<'a>(rows: &[&'a Row], column: &str) -> Vec<(&'a str, Vec<&'a Row>)> {
@@ -194,10 +197,7 @@ fn mean(rows: &[&Row], measure: &str) -> Option<f64> {
 
 /// A row for each value of `column`, with the mean of each measure.
 pub fn grouped(rows: &[&Row], column: &str) -> Table {
-    let measures: Vec<&str> = measures(rows)
-        .into_iter()
-        .filter(|name| !["_variance", "_min", "_max"].iter().any(|end| name.ends_with(end)))
-        .collect();
+    let measures = main_measures(rows);
     let row = |(value, members): (&str, Vec<&Row>)| {
         let means =
             measures.iter().map(|measure| mean(&members, measure).map_or(String::new(), |mean| rounded(mean, 3)));
@@ -247,26 +247,4 @@ pub fn json_rows(rows: &[&Row]) -> Value {
         )
     };
     rows.iter().map(|row| row.iter().map(typed).collect::<Value>()).collect()
-}
-
-/// What a row was run on, and unless its design was kept, the algorithm and parameters that make it again.
-pub fn reopen(folder: &Path, row: &Row) -> Result<(Document, Option<(Algorithm, Values)>)> {
-    let kept = Store::run_folder(folder, cell(row, "run")).join(Keep::Design.file_name());
-    if kept.is_file() {
-        return Ok((format::load(&kept)?, None));
-    }
-    let manifest = input::read_text(&folder.join(MANIFEST))?.content;
-    let inputs = toml_tree::parse(&manifest)?.string("inputs")?.unwrap_or_default();
-    let document = super::expand::load(
-        Path::new(&inputs),
-        &["topology", "scenario", "demands"].map(|column| cell(row, column).to_owned()),
-        cell(row, "border"),
-    )?;
-    let algorithm = Algorithm::find(cell(row, "algorithm"), &["placement", "traffic", "protocol"])?;
-    let mut values = algorithm.defaults();
-    let seed = values.has("seed").then(|| ("seed", cell(row, "seed")));
-    values.set_all(
-        row.iter().filter_map(|(name, value)| Some((name.strip_prefix("param.")?, value.as_str()))).chain(seed),
-    )?;
-    Ok((document, Some((algorithm, values))))
 }

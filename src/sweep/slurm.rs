@@ -39,12 +39,12 @@ fn max_array_size() -> usize {
     setting.and_then(|(_, value)| value.trim().parse().ok()).unwrap_or(1001).max(1)
 }
 
-fn shell_word(word: impl AsRef<std::ffi::OsStr>) -> Result<String> {
+fn script_word(word: impl AsRef<std::ffi::OsStr>) -> Result<String> {
     let text = word
         .as_ref()
         .to_str()
         .ok_or_else(|| bad!("`{}` is not UTF-8, which a job script needs", word.as_ref().display()))?;
-    shlex::try_quote(text).map(Into::into).map_err(Error::input)
+    Ok(crate::text::shell_word(text))
 }
 
 /// The ids of a task's runs.
@@ -66,13 +66,13 @@ impl Cluster {
         }
         // sbatch gives `%` and `\` a meaning in its own --output, so the script redirects by itself.
         let (command, here) = (
-            self.command.iter().map(shell_word).collect::<Result<Vec<_>>>()?.join(" "),
+            self.command.iter().map(script_word).collect::<Result<Vec<_>>>()?.join(" "),
             std::env::current_dir().map_err(Error::system)?,
         );
-        let stem = format!("{}/$((SLURM_ARRAY_TASK_ID + $1))", shell_word(&round)?);
+        let stem = format!("{}/$((SLURM_ARRAY_TASK_ID + $1))", script_word(&round)?);
         let script = format!(
             "#!/bin/sh\nexec >{stem}.log 2>&1\ncd {} && exec {command} --threads \"${{SLURM_CPUS_PER_TASK:-1}}\" --task {stem}.task\n",
-            shell_word(here)?
+            script_word(here)?
         );
         output::write(&round.join("task.sh"), &script)?;
         let size = max_array_size();

@@ -6,15 +6,22 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
+use super::measure::Keep;
+use super::results::cell;
 use super::{Row, Run, results};
+use crate::catalog::Algorithm;
+use crate::control::Values;
+use crate::error::bad;
 use crate::error::{Error, Result};
-use crate::format::delimited::write_csv;
 use crate::format::output;
+use crate::format::rows::write_csv;
 use crate::format::toml_tree::{FORMAT, quoted};
+use crate::format::{self, input, rows, toml_tree};
+use crate::model::Document;
 
 pub const RESULTS: &str = "results.csv";
 /// Says where the plan's inputs are, so that a row can be opened.
-pub const MANIFEST: &str = "sweep.toml";
+const MANIFEST: &str = "results.toml";
 
 pub struct Store {
     pub folder: PathBuf,
@@ -38,10 +45,11 @@ impl Store {
     /// Reads what is there. It writes nothing.
     pub fn open(folder: &Path) -> Result<Self> {
         let mut store = Self { folder: folder.to_owned(), rows: FxHashMap::default(), read: FxHashMap::default() };
+        if folder.join(MANIFEST).exists() {
+            read_manifest(folder)?;
+        }
         if folder.join(RESULTS).is_file() {
-            store
-                .rows
-                .extend(results::read_rows(folder)?.into_iter().filter_map(|row| Some((row.get("run")?.clone(), row))));
+            store.rows.extend(read_rows(folder)?.into_iter().filter_map(|row| Some((row.get("run")?.clone(), row))));
         }
         store.refresh();
         Ok(store)
@@ -91,7 +99,14 @@ impl Store {
         Ok(Journal(file, path))
     }
 
-    pub fn run_folder(folder: &Path, id: &str) -> PathBuf {
+    pub fn keep(&self, id: &str, files: &[(Keep, String)]) -> Result<()> {
+        let folder = Self::run_folder(&self.folder, id);
+        files.iter().try_for_each(|(what, text)| {
+            output::create_folder(&folder).and_then(|()| output::write(&folder.join(what.file_name()), text))
+        })
+    }
+
+    fn run_folder(folder: &Path, id: &str) -> PathBuf {
         folder.join("runs").join(output::slug(id))
     }
 
@@ -109,4 +124,51 @@ impl Store {
         )?;
         Ok(rows)
     }
+}
+
+pub fn read_rows(folder: &Path) -> Result<Vec<Row>> {
+    let path = folder.join(RESULTS);
+    let mut lines =
+        rows::read_csv(&input::read_text(&path)?.content).map_err(|error| error.in_file(path.display()))?.into_iter();
+    let header = lines.next().map(|line| line.cells).filter(|header| header.iter().any(|column| column == "run"));
+    let header = header
+        .ok_or_else(|| bad!("this is not a sweep's results: it has no `run` column").at(1).in_file(path.display()))?;
+    Ok(lines
+        .map(|line| header.iter().cloned().zip(line.cells).filter(|(_, value)| !value.is_empty()).collect())
+        .collect())
+}
+
+pub fn is_results_folder(path: &Path) -> bool {
+    path.join(RESULTS).is_file() && path.join(MANIFEST).is_file()
+}
+
+/// The folder that the plan's paths are relative to.
+fn read_manifest(folder: &Path) -> Result<PathBuf> {
+    let path = folder.join(MANIFEST);
+    let read = |text: &str| {
+        let manifest = toml_tree::parse(text)?;
+        manifest.allow(&[&["format", "inputs"]]).and_then(|()| manifest.require("inputs", |inputs| Ok(inputs.into())))
+    };
+    read(&input::read_text(&path)?.content)
+        .map_err(|error| error.about("a sweep keeps its own notes under this name").in_file(path.display()))
+}
+
+/// What a row was run on, and unless its design was kept, the algorithm and parameters that make it again.
+pub fn reopen(folder: &Path, row: &Row) -> Result<(Document, Option<(Algorithm, Values)>)> {
+    let kept = Store::run_folder(folder, cell(row, "run")).join(Keep::Design.file_name());
+    if kept.is_file() {
+        return Ok((format::load(&kept)?, None));
+    }
+    let document = super::expand::load(
+        &read_manifest(folder)?,
+        &["topology", "scenario", "demands"].map(|column| cell(row, column).to_owned()),
+        cell(row, "border"),
+    )?;
+    let algorithm = Algorithm::find(cell(row, "algorithm"), super::plan::CATEGORIES)?;
+    let mut values = algorithm.defaults();
+    let seed = values.has("seed").then(|| ("seed", cell(row, "seed")));
+    values.set_all(
+        row.iter().filter_map(|(name, value)| Some((name.strip_prefix("param.")?, value.as_str()))).chain(seed),
+    )?;
+    Ok((document, Some((algorithm, values))))
 }

@@ -1,7 +1,9 @@
 //! Constrained shortest path first (the report's 2.1 and 3.2.2): demands are placed one at a time.
 
+use super::in_turn::{ORDER, place_each};
+use super::metric::Metric;
 use super::paths::{Path, Terrain};
-use super::{Control, Demand, Engineer, Flow, Ledger, Parameter, Result, Routing, Values};
+use super::{Control, Demand, Engineer, Ledger, Parameter, Result, Routing, Values};
 use crate::control::Kind;
 use crate::format::values;
 use crate::graph::Search;
@@ -9,43 +11,11 @@ use crate::model::{ArcId, Cost, Names, Network, Rate, RouterId};
 use crate::text::{keywords, some_of};
 
 keywords! {
-    pub enum Metric {
-        Weight = "weight",
-        Hops = "hops",
-        Reserved = "1/reserved",
-        Free = "1/free",
-    }
-}
-
-keywords! {
     /// Which of the equally good paths to take.
     pub enum Tie {
         Widest = "widest",
         Shortest = "shortest",
         First = "first",
-    }
-}
-
-keywords! {
-    pub enum Order {
-        Given = "given",
-        Largest = "largest-first",
-    }
-}
-
-pub const ORDER: Parameter = Parameter::choice("order", Order::WORDS, "The order in which demands are placed.");
-
-impl Metric {
-    pub fn length(self, ledger: &Ledger<'_>, arc: ArcId, widest: f64) -> Cost {
-        // An idle or a full link would divide by zero, so it counts as a millionth of the widest.
-        let inverse = |amount: f64| Cost::from_billionths((widest / amount.max(widest * 1e-6) * 1e6) as u64);
-        match self {
-            Self::Weight => ledger.network.direction(arc).weight.unwrap_or(ledger.network.direction(arc).metric),
-            Self::Hops => Cost::ONE,
-            Self::Reserved => inverse(ledger.reserved[arc]),
-            Self::Free => inverse(ledger.free(arc)),
-        }
-        .positive()
     }
 }
 
@@ -196,7 +166,7 @@ impl Request {
     fn obstacle(&self, ledger: &Ledger<'_>, search: &mut Search, [from, to]: [RouterId; 2], bandwidth: f64) -> String {
         let network = ledger.network;
         let tests: [(&dyn Fn(ArcId) -> bool, &str); 4] = [
-            (&|_| true, "no path joins its ends"),
+            (&|_| true, super::NO_PATH),
             (&|arc| !self.avoided.contains(&arc), "every path uses the link to avoid"),
             (&|arc| self.has_affinity(network, arc), "no path has the affinity"),
             (&|arc| ledger.fits(arc, bandwidth), ""),
@@ -243,34 +213,6 @@ impl Request {
             )
         )
     }
-}
-
-/// Places each demand on the path that `find` gives it.
-pub fn place_each(
-    mut ledger: Ledger<'_>,
-    demands: &[Demand],
-    values: &Values,
-    control: &Control,
-    mut find: impl FnMut(&Ledger<'_>, &Demand) -> Result<Path, String>,
-) -> Result<Routing> {
-    let mut order: Vec<usize> = (0..demands.len()).filter(|&at| demands[at].rate > 0.0).collect();
-    if values.get::<Order>("order")? == Order::Largest {
-        order.sort_by(|&a, &b| demands[b].rate.total_cmp(&demands[a].rate));
-    }
-    control.begin("placing demands", order.len());
-    let (mut flows, mut rejected) = (Vec::new(), Vec::new());
-    for demand in order {
-        control.check()?;
-        control.advance(1);
-        match find(&ledger, &demands[demand]) {
-            Ok(path) => {
-                ledger.reserve(&path, demands[demand].rate);
-                flows.push(Flow { demand, bandwidth: demands[demand].rate, path });
-            }
-            Err(reason) => rejected.push((demand, reason)),
-        }
-    }
-    Ok(Routing { flows, rejected, ..ledger.routing() })
 }
 
 pub struct Cspf;

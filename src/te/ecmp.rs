@@ -1,9 +1,7 @@
 //! Plain IGP routing, with traffic split evenly at each hop.
 
-use rayon::prelude::*;
-
 use super::{Control, Demand, Engineer, Ledger, Result, Routing, Values};
-use crate::graph::{Failure, Failures, Graph, LinkState, Search};
+use crate::graph::{Graph, Search};
 use crate::model::{ArcId, Cost, RouterId};
 
 pub struct Ecmp;
@@ -76,64 +74,16 @@ pub fn cut_off(graph: &Graph, demands: &[Demand]) -> Vec<(usize, String)> {
     let labels = graph.component_labels();
     (0..demands.len())
         .filter(|&at| labels[demands[at].from] != labels[demands[at].to])
-        .map(|at| (at, "no path joins its ends".to_owned()))
+        .map(|at| (at, super::NO_PATH.to_owned()))
         .collect()
 }
 
 pub fn route(ledger: &Ledger<'_>, graph: &Graph, demands: &[Demand]) -> Routing {
     let mut metrics = vec![Cost::UNREACHABLE; ledger.capacities.len()];
-    graph.nodes().flat_map(|router| graph.edges(router)).for_each(|edge| metrics[edge.arc] = edge.cost);
+    graph.all_edges().iter().for_each(|edge| metrics[edge.arc] = edge.cost);
     let (mut routing, mut spreader) = (ledger.routing(), Spreader::default());
     for sink in &sinks(graph.len(), demands) {
         spreader.spread(graph, |arc| metrics[arc], sink, |arc, load| routing.loads[arc] += load);
     }
     Routing { rejected: cut_off(graph, demands), ..routing }
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct FailureImpact {
-    pub failure: Failure,
-    pub max_utilisation: f64,
-    pub busiest: Option<ArcId>,
-    /// Traffic that no longer has a path, apart from a failed router's own.
-    pub lost: f64,
-}
-
-/// What each single failure does once the IGP has rerouted, the worst first.
-pub fn worst_failures(
-    ledger: &Ledger<'_>,
-    demands: &[Demand],
-    failures: Failures,
-    control: &Control,
-) -> Result<Vec<FailureImpact>> {
-    let network = ledger.network;
-    let cases: Vec<Failure> = failures.cases(network).into_iter().flatten().collect();
-    let already_lost: rustc_hash::FxHashSet<usize> =
-        cut_off(&ledger.graph, demands).into_iter().map(|rejected| rejected.0).collect();
-    control.begin("failing each in turn", cases.len());
-    let impact = |&failure: &Failure| {
-        control.check()?;
-        control.advance(1);
-        let state = LinkState::under(network, Some(failure));
-        let routing = route(ledger, &state.physical(network), demands);
-        let working = network.arcs().filter(|arc| state.works(network, arc.link()));
-        let busiest = working.max_by(|&a, &b| routing.utilisation(a).total_cmp(&routing.utilisation(b)));
-        let stranded = routing
-            .rejected
-            .iter()
-            .filter(|rejected| !already_lost.contains(&rejected.0))
-            .map(|rejected| &demands[rejected.0]);
-        let lost = stranded
-            .filter(|demand| state.router_up[demand.from] && state.router_up[demand.to])
-            .fold(0.0, |sum, demand| sum + demand.rate);
-        Ok(FailureImpact {
-            failure,
-            max_utilisation: busiest.map_or(0.0, |arc| routing.utilisation(arc)),
-            busiest,
-            lost,
-        })
-    };
-    let mut impacts = cases.par_iter().map(impact).collect::<Result<Vec<_>>>()?;
-    impacts.sort_by(|a, b| b.max_utilisation.total_cmp(&a.max_utilisation).then(b.lost.total_cmp(&a.lost)));
-    Ok(impacts)
 }

@@ -1,6 +1,6 @@
 //! Max-min fair allocations (the report's 2.3). On fixed paths, all demands grow together until their links fill.
 
-use super::cspf::Metric;
+use super::metric::Metric;
 use super::paths::{Path, Terrain};
 use super::{Control, Demand, Engineer, Flow, Ledger, Parameter, Result, Routing, Share, Values, fair_multipath};
 use crate::error::bad;
@@ -91,11 +91,8 @@ impl Engineer for Fair {
         for flow in &flows {
             rates[flow.demand] += flow.bandwidth;
         }
+        let rejected = super::ecmp::cut_off(&ledger.graph, demands);
         let routing = ledger.routing_with(flows.into_iter().filter(|flow| flow.bandwidth > 0.0).collect());
-        let rejected = (0..claims.len())
-            .filter(|&at| claims[at].paths.is_empty())
-            .map(|at| (at, "no path joins its ends".to_owned()))
-            .collect();
         Ok(Routing { shares: shares(&routing, &claims, &rates), rejected, ..routing })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{Flow, Routing};
 use crate::error::{Result, bad};
-use crate::graph::{Graph, LinkState};
+use crate::graph::{Availability, Graph};
 use crate::model::{ArcId, Network, Rate, RouterId};
 use crate::text::count;
 
@@ -27,7 +27,7 @@ impl<'a> Ledger<'a> {
         let capacities = network.arcs().map(|arc| network.direction(arc).capacity.unwrap_or(assumed)).collect();
         let reserved = network.arcs().map(|arc| network.direction(arc).reserved).collect();
         let mut ledger =
-            Self { network, graph: LinkState::of(network).physical(network), capacities, reserved, assumed };
+            Self { network, graph: Availability::of(network).physical(network), capacities, reserved, assumed };
         network.lsps.iter().for_each(|lsp| ledger.reserve(&lsp.path, lsp.bandwidth));
         ledger
     }

@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::cspf::{ORDER, Request, place_each};
+use super::cspf::Request;
+use super::in_turn::{ORDER, place_each};
 use super::paths::Terrain;
 use super::{Control, Demand, Engineer, Ledger, Parameter, Result, Routing, Values};
 use crate::control::Kind;
@@ -55,8 +56,7 @@ impl Engineer for Mira {
 
     fn route(&self, ledger: Ledger<'_>, demands: &[Demand], values: &Values, control: &Control) -> Result<Routing> {
         let (pairs, weight) = (protected(&ledger, demands, values)?, values.get("weight")?);
-        let arcs: Vec<ArcId> =
-            ledger.graph.nodes().flat_map(|router| ledger.graph.edges(router)).map(|edge| edge.arc).collect();
+        let arcs: Vec<ArcId> = ledger.graph.all_edges().iter().map(|edge| edge.arc).collect();
         let mut search = Search::default();
         place_each(ledger, demands, values, control, |ledger, demand| {
             let ends = [demand.from, demand.to];
@@ -122,7 +122,7 @@ fn interference(
     );
     let sum = |pairs: &[[RouterId; 2]]| {
         let (mut flows, mut weights) = (residual.clone(), vec![0.0; ledger.capacities.len()]);
-        for [from, to] in pairs.iter().filter(|&&pair| pair != own && !control.is_cancelled()) {
+        for [from, to] in pairs.iter().filter(|&&pair| pair != own && !control.should_stop()) {
             let total = flows.max_flow(from.index(), to.index());
             for (index, &arc) in arcs.iter().enumerate() {
                 if flows.flow(index) > 0.0 && total > 0.0 {

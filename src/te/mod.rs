@@ -2,9 +2,12 @@
 
 mod cspf;
 mod ecmp;
+mod failures;
 mod fair;
 mod fair_multipath;
+mod in_turn;
 mod ledger;
+mod metric;
 mod mira;
 mod optimal_flow;
 mod paths;
@@ -13,7 +16,8 @@ mod tests;
 mod weights;
 
 pub use cspf::{Cspf, Request};
-pub use ecmp::{Ecmp, FailureImpact, worst_failures};
+pub use ecmp::Ecmp;
+pub use failures::{FailureImpact, worst_failures};
 pub use fair::Fair;
 pub use ledger::Ledger;
 pub use mira::Mira;
@@ -24,6 +28,8 @@ use crate::control::{Control, Parameter, Values, rng};
 use crate::error::Result;
 use crate::graph::generate;
 use crate::model::{ArcId, Cost, Demand, Network};
+
+const NO_PATH: &str = "no path joins its ends";
 
 /// An algorithm that routes demands.
 pub trait Engineer: Sync {
@@ -105,13 +111,7 @@ pub fn run(
     let ledger = Ledger::new(network);
     let note = ledger.note();
     let mut routing = engineer.route(ledger, demands, values, control)?;
-    let saved = (!network.lsps.is_empty()).then(|| {
-        format!(
-            "these demands come on top of the {} saved with the network",
-            crate::text::count(network.lsps.len(), "LSP")
-        )
-    });
-    routing.notes.splice(0..0, saved.into_iter().chain(note));
+    routing.notes.splice(0..0, saved_lsps_note(network).into_iter().chain(note));
     Ok(routing)
 }
 
@@ -145,3 +145,9 @@ pub fn demands_of(document: &crate::model::Document, seed: u64) -> std::borrow::
 
 /// What to tell a user who gets [`default_demands`].
 pub const DEFAULT_DEMANDS: &str = "no demands: took a gravity model, scaled to 90% of the busiest link";
+
+/// Saved LSPs are traffic of their own, even those that were made for the same demands.
+pub fn saved_lsps_note(network: &Network) -> Option<String> {
+    let lsps = crate::text::count(network.lsps.len(), "saved LSP");
+    (!network.lsps.is_empty()).then(|| format!("the demands come on top of the {lsps}"))
+}

@@ -52,8 +52,8 @@ fn no_link_is_over_reserved_and_tearing_down_restores_the_state() {
                 assert!(load <= network.direction(arc).capacity.unwrap() * (1.0 + 1e-9), "seed {seed}, {name}");
             }
             assert_ne!(Ledger::new(&network).reserved, Ledger::new(&before).reserved);
-            network.lsps.clear();
-            assert_eq!(network, before);
+            // Nothing but the LSPs has changed, so tearing them down restores the state.
+            assert_eq!(Network { lsps: Vec::new(), ..network }, before);
         }
     }
 }
@@ -172,4 +172,25 @@ fn an_impossible_bound_is_named() {
             "{name}"
         );
     }
+}
+
+#[test]
+fn every_link_that_carries_traffic_is_failed() {
+    let mut network = network("A-B B-C A-C");
+    network.links[2].igp = Some(false);
+    let demands = [Demand::new(RouterId::new(0), RouterId::new(2), 8.0)];
+    let impacts =
+        super::worst_failures(&Ledger::new(&network), &demands, crate::graph::Failures::Links, &Control::default());
+    assert_eq!(impacts.unwrap().len(), 3);
+}
+
+#[test]
+fn a_path_found_while_stopping_is_not_returned() {
+    let ((network, demands), control) = (instance(0), Control::default());
+    let values = Values::defaults(&[super::in_turn::ORDER]);
+    let stop = |_: &Ledger<'_>, _: &Demand| {
+        control.cancel();
+        Ok(Vec::new())
+    };
+    assert!(super::in_turn::place_each(Ledger::new(&network), &demands[..1], &values, &control, stop).is_err());
 }

@@ -49,8 +49,7 @@ impl Engineer for IgpWeights {
             (values.get("iterations")?, values.get("max-weight")?, values.get("objective")?, values.get("seed")?);
         let (sinks, before) = (ecmp::sinks(ledger.graph.len(), demands), ecmp::route(&ledger, &ledger.graph, demands));
         let own: Vec<Cost> = ledger.network.arcs().map(|arc| ledger.network.direction(arc).metric).collect();
-        let arcs: Vec<ArcId> =
-            ledger.graph.nodes().flat_map(|router| ledger.graph.edges(router)).map(|edge| edge.arc).collect();
+        let arcs: Vec<ArcId> = ledger.graph.all_edges().iter().map(|edge| edge.arc).collect();
         let widest = arcs.iter().map(|&arc| ledger.capacities[arc]).fold(1e-6, f64::max);
         control.begin("searching", (iterations * CHAINS) as usize);
         let chain = |number: u64| {
@@ -64,13 +63,17 @@ impl Engineer for IgpWeights {
             search.run(&arcs, iterations, largest, &mut rng(seed, number), control)
         };
         let found: Vec<_> = (0..CHAINS).into_par_iter().map(chain).collect();
+        let stopped = control.check().err().map(|error| format!("{error}: these are the best metrics so far"));
         let own_score = objective.score(&before.loads, &ledger.capacities);
         let Some((_, weights)) =
             found.into_iter().filter(|found| found.0 < own_score).min_by(|a, b| a.0.total_cmp(&b.0))
         else {
             return Ok(Routing {
                 metrics: Some(own),
-                notes: vec!["found no better metrics than the network's own".to_owned()],
+                notes: ["found no better metrics than the network's own".to_owned()]
+                    .into_iter()
+                    .chain(stopped)
+                    .collect(),
                 ..before
             });
         };
@@ -78,14 +81,14 @@ impl Engineer for IgpWeights {
         for &arc in &arcs {
             metrics[arc] = Cost::whole(weights[arc]);
         }
-        let state = crate::graph::LinkState { metrics, ..crate::graph::LinkState::of(ledger.network) };
+        let state = crate::graph::Availability { metrics, ..crate::graph::Availability::of(ledger.network) };
         let changed = own.iter().zip(&state.metrics).filter(|(old, new)| old != new).count();
         let mut notes = vec![format!(
             "{} changed; with the network's own, the busiest link is at {}",
             count(changed, "metric"),
             percent(before.max_utilisation())
         )];
-        notes.extend(control.check().err().map(|error| format!("{error}: these are the best metrics so far")));
+        notes.extend(stopped);
         let routing = ecmp::route(&ledger, &state.physical(ledger.network), demands);
         Ok(Routing { metrics: Some(state.metrics), notes, ..routing })
     }

@@ -61,7 +61,7 @@ actions! {
         CommandLine "command-line" "Show and copy the command that repeats a job"
     }
     "Files" None => {
-        Open "open" "Open a topology, scenario, demands, AS graph or sweep"
+        Open "open" "Open a topology, scenario, traffic matrix, AS graph or sweep"
         Save "save" "Save the network with its design and scenario"
         SaveAs "save-as" "Save under another name or format"
         Revert "revert" "Drop the unsaved changes to this network"
@@ -71,7 +71,7 @@ actions! {
         Discover "discover" "Discover a live OSPF network by SNMP"
         ExportTable "export-table" "Export the table as CSV, or a report as JSON or text"
         ExportMap "export-map" "Export the map as SVG or DOT"
-        ExportConfig "export-config" "Export router configurations"
+        ExportConfig "export-config" "Export configurations for FRR, IOS, Junos or containerlab"
         Copy "copy" "Copy the table or report to the clipboard"
     }
     "Map" None => {
@@ -95,7 +95,7 @@ actions! {
         AddFeed "add-feed" "Add an eBGP feed and its routes"
         AddDemand "add-demand" "Add a traffic demand"
         Edit "edit" "Change the router, link, session, feed or demand"
-        Remove "remove" "Remove it, or tear down the LSP"
+        Remove "remove" "Delete it, or tear down the LSP"
         MoveRouter "move-router" "Move the router with the arrows"
         ToggleBorder "toggle-border" "Mark or unmark the router as a border router"
         SetBorders "set-borders" "Name all the border routers"

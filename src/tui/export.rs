@@ -7,20 +7,17 @@ use ratatui::style::Color;
 use super::app::{App, Request};
 use super::jobs::finish;
 use super::map::Pen;
-use super::tab::{Home, same_ground};
+use super::tab::Home;
 use super::widget::sheet::Content;
 use crate::control::Values;
 use crate::error::{Result, bad};
 use crate::format::drawing::{self, Picture, Stroke};
+use crate::format::output::has_extension;
 use crate::format::{config, output};
 use crate::text::{count, join};
 
 /// Terminals drop an OSC 52 sequence much longer than this.
 const MOST_COPIED: usize = 74_000;
-
-pub fn has_extension(path: &Path, wanted: &str) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
-}
 
 /// `routelab`, the words, and a `-p` for each changed parameter, quoted for a shell.
 pub fn command_line(words: &[&str], values: Option<&Values>) -> String {
@@ -28,21 +25,47 @@ pub fn command_line(words: &[&str], values: Option<&Values>) -> String {
     let words = words.iter().copied().chain(parameters.iter().flat_map(|parameter| ["-p", parameter]));
     let plain =
         |word: &str| !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_=.,/".contains(c));
-    let quoted = words.map(|word| if plain(word) { word.into() } else { shlex::try_quote(word).unwrap_or_default() });
+    let quoted = words.map(|word| if plain(word) { word.to_owned() } else { crate::text::shell_word(word) });
     format!("routelab {}", join(quoted, " "))
 }
 
+fn colour(style: ratatui::style::Style) -> &'static str {
+    match style.fg {
+        Some(Color::Red) => "#c62828",
+        Some(Color::Green) => "#2e7d32",
+        Some(Color::Yellow) => "#b8860b",
+        Some(Color::Magenta) => "#ad1457",
+        Some(_) => "#1565c0",
+        None => "#999999",
+    }
+}
+
 impl App {
-    /// The command that does `verb` to the current network. `place` does not mind an unsaved design.
+    /// The command that does `verb` to the current network.
     pub fn command(&self, verb: &str, flags: &[&str], values: Option<&Values>) -> String {
         let tab = self.tab();
-        let as_saved = !tab.is_unsaved() || verb == "place" && same_ground(tab.network(), &tab.saved.network);
+        let (now, mut saved) = (&*tab.document, crate::model::Document::clone(&tab.saved));
+        // Border routers can be given as a flag, and a command that makes designs does not mind the present one.
+        let borders = now.network.borders();
+        let marked = (saved.network.borders() != borders).then(|| join(now.network.names(&borders), ","));
+        if saved.network.routers.len() == now.network.routers.len() && marked.is_some() {
+            saved.network.set_borders(&borders);
+        }
+        if ["place", "compare"].contains(&verb) {
+            saved.network.sessions.clone_from(&now.network.sessions);
+        }
+        let scenarios = [&saved, now].map(|document| document.scenario.as_ref().map(std::sync::Arc::as_ptr));
+        let as_saved = saved.network == now.network && saved.demands == now.demands && scenarios[0] == scenarios[1];
         let (source, remark) = match &tab.home {
             Home::BuiltIn(name) if as_saved => ((*name).to_owned(), ""),
             Home::File(path) => (path.to_string_lossy().into_owned(), if as_saved { "" } else { "  # save first" }),
             _ => (output::slug(&tab.network().name) + ".toml", "  # first save the network under this name"),
         };
-        command_line(&[&[verb, &source], flags].concat(), values) + remark
+        let border = marked.iter().filter(|_| remark.is_empty()).flat_map(|names| ["--border", names]);
+        command_line(
+            &[verb, &source].into_iter().chain(border).chain(flags.iter().copied()).collect::<Vec<_>>(),
+            values,
+        ) + remark
     }
 
     fn sheet_text(&self) -> String {
@@ -101,17 +124,11 @@ impl App {
             let scene = app.scene();
             let strokes = scene.lines.iter().map(|line| Stroke {
                 ends: line.ends,
-                colour: match line.style.fg {
-                    Some(Color::Red) => "#c62828",
-                    Some(Color::Green) => "#2e7d32",
-                    Some(Color::Yellow) => "#b8860b",
-                    Some(Color::Magenta) => "#ad1457",
-                    Some(_) => "#1565c0",
-                    None => "#999999",
-                },
+                colour: colour(line.style),
                 width: if line.pen == Pen::Heavy { 4.0 } else { 1.5 },
                 dashed: line.pen == Pen::Dotted,
                 arrow: line.arrow,
+                label: line.label.clone(),
             });
             let (network, places) = (app.tab().network(), app.tab().shown_places().to_vec());
             let picture = Picture {
@@ -119,10 +136,16 @@ impl App {
                 places,
                 strokes: strokes.collect(),
                 caption: format!("{}: {}", network.name, scene.title),
+                legend: scene
+                    .legend
+                    .iter()
+                    .filter(|entry| entry.0.is_line())
+                    .map(|(_, text, style)| (colour(*style), text.clone()))
+                    .collect(),
             };
             let text = match (has_extension(&path, "svg"), has_extension(&path, "dot")) {
                 (true, _) => drawing::svg(&picture),
-                (_, true) => drawing::picture_as_dot(&picture, false),
+                (_, true) => drawing::dot(&picture),
                 _ => return Err(bad!("the name should end in .svg or .dot")),
             };
             app.wrote(&path, &text)
@@ -136,7 +159,7 @@ impl App {
             let name = format!("{}-{target}", output::slug(&app.tab().network().name));
             app.ask_for_file("Export into a folder", &name, "It gets a file for each router.", move |app, folder| {
                 let mut notes = Vec::new();
-                let files = config::export(app.tab().network(), target, &mut notes)?;
+                let files = config::export(&app.tab().document, target, &mut notes)?;
                 output::create_folder(&folder)?;
                 files.iter().try_for_each(|(name, text)| output::write(&folder.join(name), text))?;
                 app.say(format!("Wrote {} in {}. {}", count(files.len(), "file"), folder.display(), notes.join("; ")));

@@ -9,11 +9,11 @@ use super::jobs::finish;
 use super::library::{Entry, Kind};
 use super::tab::{Home, Tab};
 use super::widget::form::Form;
-use super::workspace::{View, Workspace};
+use super::workspace::{Start, View, Workspace};
 use crate::control::{self, Parameter};
 use crate::error::{Error, Result, bad};
 use crate::format::{self, Purpose};
-use crate::sweep::results::is_results_folder;
+use crate::sweep::is_results_folder;
 use crate::text::join;
 
 const MOST_LISTED: usize = 5000;
@@ -90,17 +90,43 @@ impl App {
             if format::library::find(&path).is_none() {
                 path.metadata().map_err(|error| Error::io(&path, &error))?;
             }
-            let entry = app.list_path(&path).ok_or_else(|| bad!("this folder has no files"))?;
-            app.library.filter.clear();
-            app.library.arrange(app.workspace, Some(entry));
-            if path.is_dir() && !is_results_folder(&path) {
-                app.focus = Pane::List;
-                app.preview();
-            } else {
-                app.open_entry(entry);
+            let is_own = app.tab().home == Home::File(path.clone());
+            if is_own
+                || format::purpose(&path) != Purpose::Topology
+                || !format::could_be_demands(&path, &app.tab().document)
+            {
+                return app.open_path(&path);
             }
+            let choices = [
+                ("demands", format!("Traffic on {}", app.tab().network().name)),
+                ("links", "Another network".to_owned()),
+            ];
+            app.pick(
+                "Open these pairs of routers as",
+                choices.map(|(name, detail)| (name.to_owned(), detail)),
+                move |app, at| {
+                    if at == 1 {
+                        return app.open_path(&path);
+                    }
+                    app.attach(path, true);
+                    Ok(())
+                },
+            );
             Ok(())
         });
+    }
+
+    fn open_path(&mut self, path: &Path) -> Result<()> {
+        let entry = self.list_path(path).ok_or_else(|| bad!("this folder has no files"))?;
+        self.library.filter.clear();
+        self.library.arrange(self.workspace, Some(entry));
+        if path.is_dir() && !is_results_folder(path) {
+            self.focus = Pane::List;
+            self.preview();
+        } else {
+            self.open_entry(entry);
+        }
+        Ok(())
     }
 
     /// Shows the network at the list's cursor.
@@ -123,7 +149,7 @@ impl App {
             (Some(tab), _) => self.show_tab(tab, open),
             (_, Kind::AsGraph) if open => self.open_graph(entry.path),
             (_, Kind::Sweep) if open => self.open_sweep(entry.path),
-            (_, Kind::Attachment) if open => self.attach(entry.path),
+            (_, Kind::Attachment) if open => self.attach(entry.path, false),
             (_, Kind::AsGraph | Kind::Sweep | Kind::Attachment) => {
                 self.say(format!("{} is not a topology; {} opens it.", entry.name, self.key(Action::Accept)));
             }
@@ -175,10 +201,16 @@ impl App {
             self.set_view(View::Summary);
         }
         if is_lesson && first_time && self.workspace == Workspace::Simulate {
-            let started = self.start_lesson();
+            let started = self.simulate(Start::Lesson);
             self.report(started);
         }
-        if first_time && !document.warnings.is_empty() {
+        if matches!(self.tab().home, Home::Recovered(_)) {
+            self.say(format!(
+                "This was recovered: {} saves it, {} drops it.",
+                self.key(Action::Save),
+                self.key(Action::Revert)
+            ));
+        } else if first_time && !document.warnings.is_empty() {
             self.say(format!("Note: {}", join(&document.warnings, "; ")));
         }
     }
@@ -211,12 +243,12 @@ impl App {
         self.library.arrange(self.workspace, self.library.entries.iter().position(|entry| entry.tab == Some(next)));
     }
 
-    /// Puts a file's scenario or demands on the current network.
-    fn attach(&mut self, path: PathBuf) {
+    /// Puts a file's scenario or demands on the current network. With `as_demands`, its content does not decide which.
+    fn attach(&mut self, path: PathBuf, as_demands: bool) {
         let (tab, before) = (self.current, self.document());
         self.start_chore("reading", move |_| {
             let (mut document, mut notes) = (crate::model::Document::clone(&before), Vec::new());
-            let workspace = if format::purpose(&path) == Purpose::Demands {
+            let workspace = if as_demands || format::purpose(&path) == Purpose::Demands {
                 document.demands = format::load_demands(&path, &before, &mut notes)?;
                 Workspace::Traffic
             } else {

@@ -63,7 +63,7 @@ pub fn keys_page(choice: Option<&Path>) -> Result<String> {
             row![format!("`{}`", action.name()), keys[0], other(1), other(2), action.help()]
         };
         let table = Table::new(&["action", "keys", "vim", "emacs", "what it does"], group.iter().map(row));
-        putln!(page, "\n## {}\n\n{}", group[0].group().0, table.markdown().trim_end());
+        putln!(page, "\n## {}\n\n{}", group[0].group().0, table.markdown_of_markup().trim_end());
     }
     Ok(page)
 }

@@ -66,10 +66,10 @@ impl FromStr for Key {
 
     fn from_str(text: &str) -> Result<Self> {
         let (mut rest, mut modifiers) = (text.trim(), KeyModifiers::NONE);
-        while let Some((word, modifier)) = MODIFIERS
-            .iter()
-            .find(|(word, _)| rest.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word)))
-        {
+        let begins = |text: &str, word: &str| {
+            text.get(..word.len()).is_some_and(|start| start.replace('+', "-").eq_ignore_ascii_case(word))
+        };
+        while let Some((word, modifier)) = MODIFIERS.iter().find(|(word, _)| begins(rest, word)) {
             rest = &rest[word.len()..];
             modifiers |= *modifier;
         }

@@ -97,7 +97,7 @@ impl Library {
 
     /// Filters and sorts, and keeps the cursor on `keep` if that is shown.
     pub fn arrange(&mut self, workspace: Workspace, keep: Option<usize>) {
-        let filter = self.filter.to_lowercase();
+        let filter = crate::text::folded(&self.filter);
         let belongs = |entry: &Entry| match workspace {
             Workspace::Internet => matches!(entry.kind, Kind::AsGraph | Kind::File),
             _ => entry.kind != Kind::AsGraph,
@@ -129,7 +129,17 @@ impl Library {
                 _ => ' ',
             };
             let (style, tag) = if here { (paint::cursor(focused), paint::cursor(focused)) } else { (PLAIN, FAINT) };
-            let rest = paint::put_right(buffer, paint::row(frame.inside, row), &format!(" {}", entry.tag()), tag);
+            let size =
+                entry.tab.filter(|_| entry.kind == Kind::Network).map(|tab| tabs[tab].network().routers().count());
+            let text = size.map_or_else(|| entry.tag(), |routers| routers.to_string());
+            // A lesson's name says more than its tag.
+            let crowded = entry.kind == Kind::Lesson && entry.name.len() + text.len() + 3 > frame.inside.width.into();
+            let rest = paint::put_right(
+                buffer,
+                paint::row(frame.inside, row),
+                &if crowded { String::new() } else { format!(" {text}") },
+                tag,
+            );
             let name = format!("{}{state}{}", if here { '>' } else { ' ' }, entry.name);
             paint::put(buffer, rest, &pad(&name, rest.width.into(), false), style);
         }

@@ -3,6 +3,8 @@
 
 mod action;
 mod app;
+mod bars;
+mod dialog;
 mod editor;
 mod export;
 mod files;
@@ -15,8 +17,10 @@ mod library;
 mod map;
 mod overlay;
 mod paint;
+mod picker;
 mod recovery;
 mod save;
+mod screen;
 mod screenshot;
 mod tab;
 mod terminal;

@@ -5,42 +5,21 @@ use std::rc::Rc;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::widgets::{Clear, Widget};
-use unicode_width::UnicodeWidthStr;
 
 use super::action::Action;
 use super::app::App;
-use super::files;
+use super::dialog::Dialog;
 use super::input::Hit;
 use super::key::Key;
-use super::paint::{self, BOLD, CURSOR, FAINT, PLAIN};
+use super::paint::{self, PLAIN};
+use super::picker::Picker;
 use super::widget::cursor::Cursor;
-use super::widget::form::{Form, draw_advice};
+use super::widget::form::Form;
 use super::widget::line::Line;
 use super::widget::sheet::{Content, Sheet};
 use crate::control::{Kind, Values};
 use crate::error::Result;
-use crate::report::{pad, wrap};
-use crate::text::some_of;
-
-type Choose = Box<dyn FnOnce(&mut App, usize) -> Result<()>>;
-type Submit = Rc<dyn Fn(&mut App, &Values) -> Result<()>>;
-
-pub struct Picker {
-    /// A name and a few words on it.
-    items: Vec<(String, String)>,
-    line: Line,
-    pub cursor: Cursor,
-    /// It stands at the side, so that the map stays in sight.
-    aside: bool,
-    choose: Choose,
-}
-
-pub struct Dialog {
-    pub form: Form,
-    /// Why the last attempt failed.
-    error: Option<String>,
-    submit: Submit,
-}
+use crate::report::wrap;
 
 pub enum Body {
     Text(Box<Sheet>),
@@ -51,111 +30,6 @@ pub enum Body {
 pub struct Overlay {
     title: String,
     pub body: Body,
-}
-
-/// How well an item matches what was typed; less is better. Letters may be skipped in the name.
-fn rank((name, detail): &(String, String), typed: &str) -> Option<u8> {
-    let (name, detail) = (name.to_lowercase().replace('-', " "), detail.to_lowercase());
-    let mut letters = name.chars();
-    let tests = [
-        name == typed,
-        name.starts_with(typed),
-        name.contains(typed),
-        typed.split_whitespace().all(|word| name.contains(word) || detail.contains(word)),
-        typed.chars().all(|wanted| letters.any(|letter| letter == wanted)),
-    ];
-    tests.iter().position(|&passed| passed).map(|rank| rank as u8)
-}
-
-impl Picker {
-    fn shown(&self) -> Vec<usize> {
-        let typed = self.line.text().to_lowercase().replace('-', " ");
-        let ranked = self.items.iter().enumerate().filter_map(|(at, item)| Some((rank(item, typed.trim())?, at)));
-        let mut ranked: Vec<_> = ranked.collect();
-        ranked.sort_unstable();
-        ranked.into_iter().map(|pair| pair.1).collect()
-    }
-
-    fn draw(&mut self, buffer: &mut Buffer, area: Rect) -> Rect {
-        let [head, body] = paint::split_rows(area, 1);
-        let rest = paint::put(buffer, head, " / ", FAINT);
-        self.line.draw(buffer, rest, false);
-        let shown = self.shown();
-        let margin = self.items.iter().map(|item| item.0.width()).max().unwrap_or(0).min(area.width.into());
-        for (row, at) in self.cursor.window(shown.len(), body.height).enumerate() {
-            let ((name, detail), here) = (&self.items[shown[at]], at == self.cursor.at);
-            let name = format!("{}{}", if here { '>' } else { ' ' }, pad(name, margin, false));
-            let rest = paint::put(buffer, paint::row(body, row), &name, if here { CURSOR } else { PLAIN });
-            paint::put(buffer, rest, &format!("  {detail}"), if here { BOLD } else { FAINT });
-        }
-        body
-    }
-}
-
-impl Dialog {
-    /// The names that the field at the cursor could be completed to.
-    fn completions(&mut self, app: &App) -> Vec<String> {
-        let Some(field) = self.form.field() else { return Vec::new() };
-        let typed = field.line.text().to_lowercase();
-        match field.parameter.kind {
-            Kind::Path => files::completions(field.line.text()),
-            Kind::Router | Kind::Link if !typed.is_empty() => field
-                .options(app.tab().network())
-                .into_iter()
-                .filter(|name| name.to_lowercase().starts_with(&typed))
-                .collect(),
-            _ => Vec::new(),
-        }
-    }
-
-    /// Completes as far as all the candidates agree, and returns whether that added anything.
-    fn complete(&mut self, app: &App) -> bool {
-        let names = self.completions(app);
-        let (Some(first), Some(field)) = (names.first(), self.form.field()) else { return false };
-        let shared = |(at, c): &(usize, char)| names.iter().all(|name| name.chars().nth(*at) == Some(*c));
-        let common: String = first.chars().enumerate().take_while(shared).map(|pair| pair.1).collect();
-        let longer = common.len() > field.line.text().len();
-        if longer {
-            field.line = Line::new(&common);
-        }
-        longer
-    }
-
-    /// Returns whether the key was used up on the field.
-    fn type_key(&mut self, app: &App, key: Key, action: Option<Action>) -> bool {
-        let Some(field) = self.form.field() else { return false };
-        let listed = !field.parameter.choices().is_empty();
-        if (listed || matches!(field.parameter.kind, Kind::Router | Kind::Link))
-            && matches!(action, Some(Action::Left | Action::Right))
-        {
-            field.nudge(app.tab().network(), action == Some(Action::Right));
-            return true;
-        }
-        if let Some(c) = key.typed().filter(|_| listed) {
-            let choices = field.parameter.choices();
-            let from = choices.iter().position(|choice| *choice == field.line.text()).map_or(0, |at| at + 1);
-            let next = choices[from..].iter().chain(choices).find(|choice| c == ' ' || choice.starts_with(c));
-            field.line = next.map_or(field.line.clone(), |choice| Line::new(choice));
-            return true;
-        }
-        !listed && field.line.press(key)
-    }
-
-    fn draw(&mut self, buffer: &mut Buffer, area: Rect, app: &App) -> Rect {
-        let [fields, below] =
-            paint::split_rows(area, paint::cells(self.form.len()).min(area.height.saturating_sub(3)).max(1));
-        self.form.draw(buffer, fields, app.tab().network(), Some(true));
-        let (help, names) = (self.form.advice(app.tab().network()), self.completions(app));
-        let last_parts = names.iter().map(|name| name.split_inclusive('/').next_back().unwrap_or(name));
-        let advice = match &self.error {
-            Some(error) => (error.clone(), true),
-            None if names.is_empty() => help,
-            None if help.1 => (some_of(last_parts, 24), false),
-            None => (format!("{}\n{}", help.0, some_of(last_parts, 24)), false),
-        };
-        draw_advice(buffer, paint::split_columns(paint::split_rows(below, 1)[1], 1)[1], &advice);
-        fields
-    }
 }
 
 impl App {

@@ -20,7 +20,7 @@ fn folder() -> Result<PathBuf> {
 pub fn list() -> Vec<PathBuf> {
     let entries = folder().ok().and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
     let mut paths: Vec<_> =
-        entries.map(|entry| entry.path()).filter(|path| path.extension() == Some("toml".as_ref())).collect();
+        entries.map(|entry| entry.path()).filter(|path| output::has_extension(path, "toml")).collect();
     paths.sort();
     paths
 }
@@ -50,10 +50,9 @@ impl App {
             return;
         }
         self.say(format!(
-            "Recovered {} with unsaved work: see the top of the list. {} saves one, {} drops it.",
+            "Unsaved work on {} was kept: {}recovered lists it.",
             count(paths.len(), "network"),
-            self.key(Action::Save),
-            self.key(Action::Revert)
+            self.key(Action::Filter)
         ));
         for path in paths {
             self.library.add(Entry::file(path, Kind::Recovered));

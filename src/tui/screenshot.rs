@@ -139,6 +139,6 @@ pub fn screenshot(options: &Options, keys: &str, size: &str, destination: Option
     explorer.press(keys);
     let frame = explorer.frame();
     let Some(path) = destination else { return Ok(as_text(&frame)) };
-    let is_svg = super::export::has_extension(path, "svg");
+    let is_svg = output::has_extension(path, "svg");
     output::write(path, &if is_svg { as_svg(&frame) } else { as_text(&frame) }).map(|()| String::new())
 }

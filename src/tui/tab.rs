@@ -113,8 +113,8 @@ impl Tab {
     }
 
     /// The result, unless the document has changed since.
-    pub fn fresh<'a, T>(&self, made: Option<&'a Made<T>>) -> Option<&'a T> {
-        made.filter(|made| self.is_current(&made.on)).map(|made| &*made.value)
+    pub fn fresh<'a, T>(&self, made: Option<&'a Made<T>>) -> Option<&'a Arc<T>> {
+        made.filter(|made| self.is_current(&made.on)).map(|made| &made.value)
     }
 
     pub fn is_unsaved(&self) -> bool {

@@ -1,26 +1,25 @@
 //! The real terminal: taking it, giving it back, and the main loop.
 
-use std::io::{self, BufWriter, IsTerminal, Stdout};
-use std::mem::ManuallyDrop;
+use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
-use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste};
+use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste, Event};
 use crossterm::style::Print;
-use crossterm::terminal::{self, Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen};
+use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{clipboard, cursor, execute};
-use ratatui::backend::CrosstermBackend;
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
 use rustix::event::{PollFd, PollFlags};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
 
 use super::app::{App, Message, Request};
 use super::keymap::{self, Keymap};
+use super::screen::Screen;
 use super::{Options, recovery};
 use crate::control::contain_panic;
 use crate::error::{Error, Result, bad};
 use crate::report::locale_is_utf8;
-
-type Terminal = ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>;
 
 /// Clicks and drags only. Crossterm's own mode reports every movement, which would wake an idle program.
 const MOUSE_ON: &str = "\x1b[?1000h\x1b[?1002h\x1b[?1006h";
@@ -32,7 +31,7 @@ const PROGRESS_TICK: Duration = Duration::from_millis(120);
 fn take(mouse: bool) -> io::Result<()> {
     terminal::enable_raw_mode()?;
     let mouse = if mouse { MOUSE_ON } else { "" };
-    execute!(io::stdout(), EnterAlternateScreen, Clear(ClearType::All), EnableBracketedPaste, Print(mouse))
+    execute!(io::stdout(), EnterAlternateScreen, cursor::Hide, EnableBracketedPaste, Print(mouse))
 }
 
 /// Errors are ignored, since the terminal may be gone.
@@ -65,8 +64,18 @@ fn listen(sender: &Sender<Message>) -> io::Result<()> {
     Ok(())
 }
 
+/// A frame goes out in one write, so that it is not seen half drawn.
+fn draw(app: &mut App, screen: &mut Screen) -> io::Result<()> {
+    let (columns, rows) = terminal::size()?;
+    let (mut frame, mut bytes) = (Buffer::empty(Rect::new(0, 0, columns, rows)), Vec::new());
+    app.draw(&mut frame);
+    screen.show(frame, &mut bytes)?;
+    io::stdout().write_all(&bytes).and_then(|()| io::stdout().flush())
+}
+
 /// Returns whether the user chose to quit.
-fn main_loop(app: &mut App, terminal: &mut Terminal, messages: &Receiver<Message>) -> io::Result<bool> {
+fn main_loop(app: &mut App, messages: &Receiver<Message>) -> io::Result<bool> {
+    let mut screen = Screen::default();
     loop {
         for request in std::mem::take(&mut app.requests) {
             match request {
@@ -79,14 +88,13 @@ fn main_loop(app: &mut App, terminal: &mut Terminal, messages: &Receiver<Message
                         signal_hook::low_level::emulate_default_handler(SIGTSTP)?;
                     }
                     take(app.look.mouse)?;
-                    // Forgets the last frame, so that the next is drawn whole.
-                    terminal.swap_buffers();
+                    screen.forget();
                 }
             }
         }
         let next_step = app.play_on();
         app.settle(Some(Instant::now() + PATIENCE));
-        terminal.draw(|frame| app.draw(frame.buffer_mut()))?;
+        draw(app, &mut screen)?;
         let tick = next_step.into_iter().chain(app.jobs.running().next().map(|_| PROGRESS_TICK)).min();
         let first = match tick.map_or_else(|| messages.recv().map_err(Into::into), |tick| messages.recv_timeout(tick)) {
             Ok(message) => message,
@@ -97,6 +105,7 @@ fn main_loop(app: &mut App, terminal: &mut Terminal, messages: &Receiver<Message
         for message in [first].into_iter().chain(messages.try_iter().take(64)) {
             app.settle(Some(Instant::now() + PATIENCE));
             match message {
+                Message::Input(Event::Resize(..)) => screen.forget(),
                 Message::Input(event) => app.handle(&event),
                 Message::Wake => {}
                 Message::Suspend => app.requests.push(Request::Suspend),
@@ -123,14 +132,18 @@ pub fn explore(options: &Options) -> Result<()> {
     app.look.ascii |= !locale_is_utf8();
     app.look.colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     app.offer_recovered(recovery::list());
+    run(app, &sender, &messages)
+}
+
+/// Takes the terminal, and gives it back however the app ends.
+pub(super) fn run(mut app: App, sender: &Sender<Message>, messages: &Receiver<Message>) -> Result<()> {
     // A panic is reported as an error, by its job or below, and must not scribble on the screen meanwhile.
     std::panic::set_hook(Box::new(|_| {}));
     let ended = contain_panic(|| {
-        let lost = |error| Error::system(format!("the terminal failed: {error}"));
-        take(app.look.mouse).and_then(|()| listen(&sender)).map_err(lost)?;
-        // Dropping it would print to a terminal that may be gone.
-        let terminal = Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout())));
-        main_loop(&mut app, &mut ManuallyDrop::new(terminal.map_err(lost)?), &messages).map_err(lost)
+        take(app.look.mouse)
+            .and_then(|()| listen(sender))
+            .and_then(|()| main_loop(&mut app, messages))
+            .map_err(|error| Error::system(format!("the terminal failed: {error}")))
     });
     // Saving comes before anything that writes to the terminal, which may block.
     let kept = if ended == Ok(true) { Ok(()) } else { recovery::keep(&app.tabs) };

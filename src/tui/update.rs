@@ -58,7 +58,9 @@ impl App {
                 let panes = self.panes();
                 let at = panes.iter().position(|&pane| pane == self.focus).unwrap_or(0);
                 self.focus = panes[(at + if action == A::NextPane { 1 } else { panes.len() - 1 }) % panes.len()];
-                self.follow_focus();
+                if self.focus == Pane::Sheet {
+                    self.select_row();
+                }
             }
             A::NextView | A::PreviousView => self.cycle_view(action == A::NextView),
             A::Accept => return self.accept(),
@@ -115,12 +117,6 @@ impl App {
         }
     }
 
-    fn follow_focus(&mut self) {
-        if self.focus == Pane::Sheet {
-            self.follow_cursor();
-        }
-    }
-
     fn palette(&mut self, title: &str, actions: &[Action]) {
         let mut actions = actions.to_vec();
         actions.sort_by_key(|action| {
@@ -141,7 +137,11 @@ impl App {
     }
 
     fn quit(&mut self) {
-        let unsaved: Vec<usize> = (0..self.tabs.len()).filter(|&at| self.tabs[at].is_unsaved()).collect();
+        // Recovered work stays where it was kept, unless it has been changed since.
+        let is_at_risk = |tab: &super::tab::Tab| {
+            tab.is_unsaved() && !(matches!(tab.home, super::tab::Home::Recovered(_)) && tab.is_current(&tab.saved))
+        };
+        let unsaved: Vec<usize> = (0..self.tabs.len()).filter(|&at| is_at_risk(&self.tabs[at])).collect();
         let Some(&first) = unsaved.iter().find(|&&at| at == self.current).or(unsaved.first()) else {
             return self.requests.push(Request::Quit);
         };
@@ -292,11 +292,15 @@ impl App {
     }
 
     fn show_job(&mut self) -> Result<()> {
-        let job = self.jobs.listed.get(self.jobs.cursor.at).ok_or_else(|| bad!("nothing has run yet"))?;
-        let repeat = job.command.as_ref().map_or(String::new(), |line| format!("\n\nTo repeat it (copied):\n{line}"));
-        let (title, text) = (job.title.clone(), job.state(40) + &repeat);
-        self.requests.extend(job.command.clone().map(Request::Copy));
-        self.show_text(&title, text);
+        let (title, state, command) = if let Some(run) = self.run_at_cursor() {
+            (run.algorithm.to_owned(), run.summary(), Some(run.command.clone()))
+        } else {
+            let job = self.jobs.listed.get(self.jobs.cursor.at).ok_or_else(|| bad!("nothing has run yet"))?;
+            (job.title.clone(), job.state(40), job.command.clone())
+        };
+        let repeat = command.as_ref().map_or(String::new(), |line| format!("\n\nTo repeat it (copied):\n{line}"));
+        self.requests.extend(command.map(Request::Copy));
+        self.show_text(&title, state + &repeat);
         Ok(())
     }
 }

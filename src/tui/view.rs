@@ -1,16 +1,13 @@
-//! Where the panes go, and the two bars above and below them.
+//! Where the panes go.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Margin, Rect};
 use unicode_width::UnicodeWidthStr;
 
-use super::action::Action;
 use super::app::{App, Mode, Pane};
 use super::input::Hit;
-use super::paint::{self, ACCENT, BAD, BOLD, CURSOR, FAINT, PLAIN, split_columns, split_rows};
-use super::widget::tuner::Spot;
+use super::paint::{self, ACCENT, BAD, FAINT, PLAIN, split_columns, split_rows};
 use super::workspace::{View, Workspace};
-use crate::report;
 
 /// Below this width the side panes fold away unless they have the focus.
 const WIDE: u16 = 110;
@@ -33,6 +30,11 @@ impl App {
             }),
         );
         let main = if self.workspace.has_map() { Pane::Map } else { Pane::Sheet };
+        if body.width >= WIDE && (main, self.focus) == (Pane::Sheet, Pane::Sheet) {
+            let [sheet, side] = with_side(body);
+            let [form, jobs] = split_rows(side, upper.height);
+            return vec![(Pane::Sheet, sheet), (Pane::Form, form), (Pane::Jobs, jobs)];
+        }
         if body.width >= WIDE {
             let ([left, form], [sheet, jobs]) = (with_side(upper), with_side(lower));
             let [list, middle] = split_columns(if main == Pane::Map { left } else { with_side(body)[0] }, LIST_WIDTH);
@@ -120,100 +122,5 @@ impl App {
         let place = self.desk.sheet.draw(buffer, frame.inside, focused);
         let place = if self.desk.building.is_some() { "working…".to_owned() } else { place };
         paint::put_right(buffer, frame.bottom, &if place.is_empty() { place } else { format!(" {place} ") }, FAINT)
-    }
-
-    fn draw_head(&mut self, buffer: &mut Buffer, mut area: Rect) {
-        let actions = [Action::Design, Action::Simulate, Action::Traffic, Action::Internet, Action::Compare];
-        for (&workspace, action) in Workspace::ALL.iter().zip(actions) {
-            let key = self.keymap.keys(action).next().map_or(String::new(), |key| format!("{key} "));
-            let (text, style) = if workspace == self.workspace {
-                (format!("[{key}{workspace}]"), ACCENT.patch(CURSOR))
-            } else {
-                (format!(" {key}{workspace} "), PLAIN)
-            };
-            let rest = paint::put(buffer, area, &text, style);
-            self.hits.push((split_columns(area, area.width - rest.width)[0], Hit::Action(action)));
-            area = rest;
-        }
-        let (name, size) = match (self.workspace, &self.desk.internet) {
-            (Workspace::Internet, Some(internet)) => {
-                (internet.name.clone(), crate::text::count(internet.graph.len(), "AS"))
-            }
-            (Workspace::Internet, None) => return,
-            _ => {
-                let (tab, mark) = (self.tab(), if self.tab().is_unsaved() { "*" } else { "" });
-                (format!("{}{mark}", tab.network().name), report::topology::size(tab.network()))
-            }
-        };
-        if name.width() + size.width() + 4 <= area.width.into() {
-            area = paint::put_right(buffer, area, &format!("  {size} "), FAINT);
-        }
-        paint::put_right(buffer, split_columns(area, 1)[1], &name, BOLD);
-    }
-
-    fn hints(&mut self) -> Vec<(Action, &'static str)> {
-        use Action as A;
-        let own: &[_] = match (&self.mode, self.focus) {
-            (Mode::Filtering(_), _) => return vec![(A::Accept, "done"), (A::Back, "clear")],
-            (Mode::Moving(_), _) => return vec![(A::Left, "and the other arrows move it"), (A::Accept, "done")],
-            (_, Pane::List) => {
-                &[(A::Accept, "open"), (A::Filter, "filter"), (A::Sort, "sort"), (A::Open, "open a file")]
-            }
-            (_, Pane::Map) => &[
-                (A::FindRouter, "find"),
-                (A::ZoomIn, "zoom"),
-                (A::NextLayer, "layer"),
-                (A::Add, "add"),
-                (A::Edit, "edit"),
-            ],
-            (_, Pane::Sheet) => &[(A::NextView, "next view"), (A::Filter, "filter"), (A::ExportTable, "export")],
-            (_, Pane::Jobs) => &[(A::Accept, "command line"), (A::Cancel, "cancel")],
-            (_, Pane::Form) => match (self.tuner().typing.is_some(), self.tuner().spot) {
-                (true, _) => return vec![(A::Accept, "done"), (A::Back, "put back")],
-                (_, Spot::Button) => &[(A::Accept, "run"), (A::Down, "settings"), (A::NextView, "next view")],
-                _ => &[(A::Accept, "change"), (A::Run, "run"), (A::NextView, "next view")],
-            },
-        };
-        let row = self.row_hint().filter(|_| self.focus == Pane::Sheet);
-        let of_workspace = if self.focus == Pane::List { &[] } else { self.workspace_hints() };
-        let (early, late) = of_workspace.split_at(of_workspace.len().min(4));
-        row.iter().chain(early).chain(own).chain(late).copied().collect()
-    }
-
-    fn draw_foot(&mut self, buffer: &mut Buffer, area: Rect) {
-        let slow_job = self.jobs.running().find(|job| job.seconds() > 0.2);
-        let progress = slow_job.map(|job| format!("{} {}", job.title, job.state(40)));
-        let listed = self.jobs.listed.iter().any(|job| job.ended.is_none());
-        let area = split_columns(area, 1)[1];
-        let area = if self.status.is_empty() { area } else { paint::put(buffer, area, &self.status, BOLD) };
-        if self.overlay.is_some() {
-            return;
-        }
-        let area = split_columns(area, if self.status.is_empty() { 0 } else { 3 })[1];
-        let always =
-            [(Action::NextPane, "pane"), (Action::Palette, "commands"), (Action::Help, "help"), (Action::Quit, "quit")];
-        let width = |keymap: &super::keymap::Keymap, (action, label): (Action, &str)| {
-            paint::cells(keymap.hint(action).width() + label.width() + 3)
-        };
-        let reserved = always.iter().filter(|_| self.status.is_empty()).map(|&hint| width(&self.keymap, hint)).sum();
-        let [mut left, right] = split_columns(area, area.width.saturating_sub(reserved));
-        let mut hints = self.hints();
-        if let Some(progress) = progress {
-            hints = listed.then_some((Action::Cancel, "cancel")).into_iter().collect();
-            let room = usize::from(left.width).saturating_sub(12);
-            left = paint::put(buffer, left, &(report::clip(&progress, room) + "  "), ACCENT);
-        }
-        for (mut area, hints) in [(left, &hints[..]), (right, &always[..])] {
-            for &hint in hints {
-                let [spot, rest] = split_columns(area, width(&self.keymap, hint));
-                if spot.width < width(&self.keymap, hint) {
-                    break;
-                }
-                let after = paint::put(buffer, spot, &self.key(hint.0), ACCENT);
-                paint::put(buffer, after, &format!(" {}", hint.1), PLAIN);
-                self.hits.push((spot, Hit::Action(hint.0)));
-                area = rest;
-            }
-        }
     }
 }

@@ -22,7 +22,8 @@ use self::wiring::Wiring;
 use crate::control::Control;
 use crate::error::{ErrorKind, Result};
 use crate::graph::{Failure, Failures};
-use crate::model::{Network, RouterId, Scenario, Session};
+use crate::model::Document;
+use crate::model::{Network, RouterId, Session};
 use crate::text::{count, keywords};
 
 keywords! {
@@ -34,6 +35,16 @@ keywords! {
         Unsafe = "unsafe",
         /// Not proved, but nothing that was tried failed.
         NoFaultFound = "no-fault-found",
+    }
+}
+
+keywords! {
+    /// What a verdict rests on.
+    pub enum Basis {
+        Proof = "proof",
+        Exhaustive = "exhaustive",
+        Counterexample = "counterexample",
+        Search = "search",
     }
 }
 
@@ -64,13 +75,16 @@ pub struct Finding {
 }
 
 impl Finding {
-    /// The counterexample, for the simulator.
-    pub fn scenario(&self, network: &Network) -> Scenario {
-        trial::scenario(network, &self.exits, self.failure, self.order)
+    /// The network with the counterexample as its only scenario, for the simulator.
+    pub fn as_document(&self, network: &Network) -> Document {
+        let mut network = network.clone();
+        network.routers.iter_mut().for_each(|router| router.networks.clear());
+        let scenario = trial::scenario(&network, &self.exits, self.failure, self.order);
+        Document { scenario: Some(Arc::new(scenario)), ..Document::new(network) }
     }
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Options {
     pub failures: Failures,
     pub seed: u64,
@@ -93,8 +107,7 @@ impl Default for Options {
 #[derive(Debug, Clone)]
 pub struct Verification {
     pub verdict: Verdict,
-    /// `proof`, `exhaustive`, `counterexample` or `search`.
-    pub basis: &'static str,
+    pub basis: Basis,
     /// The same in a sentence, with what was tried.
     pub tried: String,
     pub findings: Vec<Finding>,
@@ -104,10 +117,10 @@ pub struct Verification {
 
 pub fn verify(network: &Network, options: Options, control: &Control) -> Result<Verification> {
     let mut network = network.clone();
-    // Each AS is judged alone, on routes that tie up to the IGP cost.
-    let mut notes = network.add_default_sessions()?;
-    notes.retain(|note| note.contains("iBGP"));
-    let igp = crate::graph::LinkState::of(&network).igp(&network);
+    let designed = network.ibgp().count();
+    network.add_default_sessions()?;
+    let mut notes = Vec::from_iter((network.ibgp().count() > designed).then(|| Network::ASSUMED_MESH.to_owned()));
+    let igp = crate::graph::Graph::igp(&network);
     let is_split = |system: &Vec<RouterId>| {
         let hops = system.first().map(|&first| igp.hops_from(first)).unwrap_or_default();
         system.iter().any(|&router| hops[router] == crate::graph::NO_HOPS)
@@ -115,6 +128,7 @@ pub fn verify(network: &Network, options: Options, control: &Control) -> Result<
     if network.systems().iter().filter(|system| system.len() > 1).any(is_split) {
         notes.push("the IGP is in several parts: a router is judged only on the exits that it can reach".to_owned());
     }
+    // Each AS is judged alone, on routes that tie up to the IGP cost.
     network.sessions.retain(Session::is_internal);
     let network = Arc::new(network);
     let exits = Ranks::exits_of(&network)?;
@@ -166,23 +180,27 @@ pub fn verify(network: &Network, options: Options, control: &Control) -> Result<
     let unproved = wiring.err().map_or(String::new(), |reason| format!(" The proof does not cover {reason}."));
     let (verdict, basis, tried) = match () {
         () if !findings.is_empty() => {
-            (Verdict::Unsafe, "counterexample", format!("Tried {}.", coverage.describe(options)))
+            (Verdict::Unsafe, Basis::Counterexample, format!("Tried {}.", coverage.describe(options)))
         }
         () if proved == cases.len() => (
             Verdict::Safe,
-            "proof",
+            Basis::Proof,
             format!("Proved for every set of the {} and every order of messages{scope}.", count(exits.len(), "exit")),
         ),
         () if !coverage.incomplete => (
             Verdict::Safe,
-            "exhaustive",
+            Basis::Exhaustive,
             format!(
                 "Checked every set of the {}, each under {}{scope}.",
                 count(exits.len(), "exit"),
                 count(options.orders, "message order")
             ),
         ),
-        () => (Verdict::NoFaultFound, "search", format!("Not proved. Tried {}.{unproved}", coverage.describe(options))),
+        () => (
+            Verdict::NoFaultFound,
+            Basis::Search,
+            format!("Not proved. Tried {}.{unproved}", coverage.describe(options)),
+        ),
     };
     Ok(Verification { verdict, basis, tried, findings, advice, notes })
 }

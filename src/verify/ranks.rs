@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::error::{Result, bad};
-use crate::graph::{Failure, Graph, LinkState};
+use crate::graph::{Availability, Failure, Graph};
 use crate::model::{Cost, Network, RouterId};
 use crate::text::count;
 
@@ -39,7 +39,7 @@ impl Ranks {
     }
 
     pub fn new(network: &Network, exits: &[RouterId], failure: Option<Failure>) -> Self {
-        let state = LinkState::under(network, failure);
+        let state = Availability::under(network, failure);
         let graph = state.igp(network);
         let column = |&exit: &RouterId| {
             if state.router_up[exit] { graph.distances_to(exit) } else { vec![Cost::UNREACHABLE; graph.len()] }

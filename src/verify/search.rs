@@ -133,7 +133,7 @@ pub fn search(
                 coverage.incomplete |= diagnosis.undecided;
                 for symptom in diagnosis.symptoms {
                     if findings.len() < MOST_FINDINGS
-                        && !findings.iter().any(|known| (known.fault, known.router) == (symptom.fault, symptom.router))
+                        && !findings.iter().any(|known| (known.fault, known.router) == symptom.key())
                     {
                         findings.push(shrink(bench, &mut run, set.clone(), symptom, &orders, control));
                     }
@@ -165,7 +165,7 @@ fn shrink(
                 .diagnose(run, &rest, orders, control)
                 .symptoms
                 .into_iter()
-                .find(|other| (other.fault, other.router) == (symptom.fault, symptom.router));
+                .find(|other| other.key() == symptom.key());
             again.map(|again| (rest, again))
         });
         match smaller {
@@ -212,8 +212,7 @@ fn remedy(network: &Arc<Network>, finding: &Finding, orders: &[Option<u64>], con
         let mut mended = Network::clone(network);
         mended.sessions.push(session.clone());
         let is_other_old_fault = |left: &Symptom| {
-            (left.fault, left.router) != (finding.fault, finding.router)
-                && before.iter().any(|old| (old.fault, old.router) == (left.fault, left.router))
+            left.key() != (finding.fault, finding.router) && before.iter().any(|old| old.key() == left.key())
         };
         symptoms(&Bench::new(Arc::new(mended), &finding.exits, finding.failure))
             .is_some_and(|after| after.iter().all(is_other_old_fault))

@@ -1,11 +1,9 @@
-use std::sync::Arc;
-
 use rand::RngExt;
 
 use super::{Fault, Options, Verdict, verify};
 use crate::bgp::{Fate, Simulation, Timeline};
 use crate::control::{Control, rng};
-use crate::graph::{Failures, LinkState};
+use crate::graph::{Availability, Failures};
 use crate::model::{Network, Session};
 use crate::testing::{design_from_code, floyd_warshall, network, random_bordered};
 
@@ -21,7 +19,7 @@ fn what_the_proof_accepts_the_decision_process_never_faults() {
     for seed in 0..1500 {
         let (network, failures) = (random_design(seed), [Failures::None, Failures::All][usize::from(seed % 4 == 0)]);
         let options = Options { failures, verdict_only: true, ..Options::default() };
-        if verify(&network, options, &control).unwrap().basis == "proof" {
+        if verify(&network, options, &control).unwrap().basis == super::Basis::Proof {
             proved += 1;
             let searched = verify(&network, Options { always_search: true, orders: 8, ..options }, &control).unwrap();
             assert_eq!(searched.findings.first().map(|finding| &finding.detail), None, "seed {seed}");
@@ -35,15 +33,15 @@ fn each_counterexample_shows_its_fault_in_the_simulator() {
     let (control, mut shown) = (Control::default(), 0);
     for seed in 0..300 {
         let network = random_design(seed);
-        let costs = floyd_warshall(&network, &LinkState::of(&network));
+        let costs = floyd_warshall(&network, &Availability::of(&network));
         for finding in verify(&network, Options::default(), &control).unwrap().findings {
-            let scenario = Arc::new(finding.scenario(&network));
+            let scenario = finding.as_document(&network).scenario.unwrap();
             let (options, prefix) = (scenario.options, scenario.prefixes()[0]);
             let timeline = Timeline::new(Simulation::new(&network, scenario, options).unwrap(), &control).unwrap();
             let (forwarding, router) = (timeline.forwarding(timeline.last(), prefix), finding.router);
             let nearest = finding.exits.iter().map(|&exit| costs[router][exit]).min().unwrap();
             let seen = match finding.fault {
-                Fault::Oscillation => !timeline.outcome.converged(),
+                Fault::Oscillation => !timeline.outcome.oscillating.is_empty(),
                 Fault::Loop => forwarding.fate(router) == Fate::Loop,
                 Fault::Deflection => forwarding.fate(router) >= Fate::Deflected,
                 Fault::MissingRoute => forwarding.exits[router].is_none() && nearest.is_reachable(),

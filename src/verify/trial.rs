@@ -43,6 +43,13 @@ pub struct Symptom {
     pub nearest: Option<Exit>,
 }
 
+impl Symptom {
+    /// What makes two symptoms the same finding.
+    pub fn key(&self) -> (Fault, RouterId) {
+        (self.fault, self.router)
+    }
+}
+
 #[derive(Debug, Clone, Default)]
 pub struct Diagnosis {
     pub symptoms: Vec<Symptom>,
@@ -104,7 +111,7 @@ impl Bench {
             let ending = run.settle(context, control);
             diagnosis.messages += u64::from(run.steps);
             let mut report = |fault, router: RouterId, taken| {
-                if !diagnosis.symptoms.iter().any(|known| (known.fault, known.router) == (fault, router)) {
+                if !diagnosis.symptoms.iter().any(|known| known.key() == (fault, router)) {
                     diagnosis.symptoms.push(Symptom { fault, router, order, taken, nearest: nearest[router] });
                 }
             };
@@ -151,7 +158,7 @@ impl Bench {
             let (first_order, first) = first_costs.get_or_insert_with(|| (order, costs.clone()));
             let differing = self.network().nodes().find(|&router| first[router] != costs[router]);
             let is_new = |router: &RouterId| {
-                diagnosis.symptoms.iter().all(|known| (known.fault, known.router) != (Fault::OrderDependent, *router))
+                diagnosis.symptoms.iter().all(|known| known.key() != (Fault::OrderDependent, *router))
             };
             if let Some(router) = differing.filter(is_new) {
                 // The counterexample is the order that ends worse.

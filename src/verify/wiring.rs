@@ -45,8 +45,7 @@ impl Wiring {
 
     /// The network's design, or what in it the proof does not cover.
     pub fn for_proof(network: &Network) -> Result<Self, &'static str> {
-        let clusters: rustc_hash::FxHashSet<_> =
-            network.routers.iter().map(|router| router.cluster_id.unwrap_or(router.address)).collect();
+        let clusters: rustc_hash::FxHashSet<_> = network.routers.iter().map(crate::model::Router::cluster).collect();
         let has_policy =
             |end: &SessionEnd| end.import.is_some() || end.export.is_some() || end.next_hop_self == Some(true);
         let obstacles = [

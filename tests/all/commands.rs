@@ -197,3 +197,16 @@ fn a_walk_that_never_advances_is_an_error() {
     let error = Folder::new().run(&line, 2);
     assert!(error.contains("does not advance"), "{error}");
 }
+
+#[test]
+fn a_mistyped_command_is_not_taken_for_a_file() {
+    assert!(Folder::new().run("verfy Abilene", 2).contains("did you mean `verify`"));
+}
+
+#[test]
+fn completions_know_the_algorithms_and_the_man_page_every_command() {
+    let folder = Folder::new();
+    assert!(folder.run("completions bash", 0).contains("bgpsep-d bgpsep-s"));
+    let page = folder.run("man", 0);
+    assert!([".SH EXAMPLES", "ROUTELAB PLACE", "ROUTELAB SCREENSHOT"].iter().all(|title| page.contains(title)));
+}

@@ -153,8 +153,14 @@ fn discovery_gives_back_the_labs_topology_by_each_snmp_version() {
             folder.path("").display()
         )
     };
-    folder.write("discover.sh", &versions.iter().enumerate().map(discover).collect::<Vec<_>>().join(" &&\n"));
+    let keys = ": discover enter 127.0.0.1 down 10.0.0.0/8 down down hush enter";
+    let by_form = format!("'{PROGRAM}' screenshot --keys '{keys}' -o {}", folder.path("screen.txt").display());
+    folder.write(
+        "discover.sh",
+        &versions.iter().enumerate().map(discover).chain([by_form]).collect::<Vec<_>>().join(" &&\n"),
+    );
     folder.run(&format!("lab a.toml --snmp=snmpd.conf --exec 'sh {}'", folder.path("discover.sh").display()), 0);
+    assert!(folder.read("screen.txt").contains("routers, 4 links"), "{}", folder.read("screen.txt"));
     let tables = |file: &str| -> Value { folder.json(&format!("igp {file} --protocol ls"), 0)["tables"].clone() };
     for file in ["0.toml", "1.toml", "2.toml"] {
         assert_eq!(tables(file), tables("a.toml"));

@@ -17,12 +17,6 @@ fn signal(terminal: &Terminal, signal: Signal) {
     kill_process(Pid::from_raw(terminal.child.process_id().unwrap().cast_signed()).unwrap(), signal).unwrap();
 }
 
-pub fn assert_restored(terminal: &Terminal) {
-    let screen = terminal.parser.screen();
-    assert!(!screen.alternate_screen() && !screen.hide_cursor() && !screen.bracketed_paste());
-    assert_eq!(screen.mouse_protocol_mode(), vt100::MouseProtocolMode::None);
-}
-
 #[test]
 fn browse_place_simulate_step_read_a_rib_save_and_reopen() {
     let folder = Folder::new();
@@ -44,7 +38,7 @@ fn browse_place_simulate_step_read_a_rib_save_and_reopen() {
     terminal.expect("smine.toml\r", "Saved mine.toml");
     terminal.send("q");
     assert_eq!(terminal.finish(), 0);
-    assert_restored(&terminal);
+    terminal.assert_restored();
     explore(&folder, &["mine.toml"]).expect("", "sessions (full mesh: 55)");
 }
 
@@ -153,7 +147,7 @@ fn ctrl_z_gives_the_terminal_back_until_fg() {
     let mut terminal = Terminal::start(&["sh", "-i"], &folder.path(""), (100, 30));
     terminal.expect(&format!("'{PROGRAM}'\r"), "Seattle");
     terminal.expect("\x1a", "Stopped");
-    assert_restored(&terminal);
+    terminal.assert_restored();
     terminal.expect("fg\r", "Seattle");
     terminal.send("q");
 }

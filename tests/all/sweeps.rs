@@ -78,3 +78,38 @@ fn the_longer_plans_expand() {
         assert!(number(&Folder::new().json(&format!("sweep {plan} -o out --dry-run"), 0)["to_run"]) > 50.0);
     }
 }
+
+#[test]
+fn a_sweep_leaves_other_files_alone_and_passes_on_its_readers_notes() {
+    let folder = Folder::new();
+    folder.write("a.csv", "A,B\nB,C\n");
+    for name in ["sweep.toml", "out/results.toml"] {
+        folder.write(name, &plan("\"a.csv\"", 1));
+    }
+    assert!(String::from_utf8(folder.output("sweep sweep.toml -o .").stderr).unwrap().contains("a.csv: no metrics"));
+    assert!(folder.run("sweep sweep.toml -o out", 2).contains("results.toml"));
+    assert_eq!([folder.read("sweep.toml"), folder.read("out/results.toml")], [(); 2].map(|()| plan("\"a.csv\"", 1)));
+}
+
+#[test]
+fn a_run_whose_files_could_not_be_kept_is_done_again() {
+    let folder = Folder::new();
+    folder.write("plan.toml", &plan("\"Abilene\"", 1));
+    folder.write("out/runs", "in the way");
+    folder.run("sweep plan.toml -o out --keep design", 2);
+    std::fs::remove_file(folder.path("out/runs")).unwrap();
+    let again = folder.json("sweep plan.toml -o out --keep design", 0);
+    assert_eq!([&again["to_run"], &again["failed"]], [1, 0]);
+}
+
+#[test]
+fn a_setting_that_would_be_ignored_is_refused() {
+    let folder = Folder::new();
+    folder.write("empty", "");
+    assert!(folder.run("sweep quick-sweep -o out --params-file empty", 2).contains("no line"));
+    for params in ["5", "{ depth = { from = 1, to = 3, step = 1, steps = 2 } }"] {
+        let algorithm = format!("{{ name = \"bgpsep\", params = {params} }}");
+        folder.write("plan.toml", &plan("\"Abilene\"", 1).replace("\"bgpsep\"", &algorithm));
+        assert!(folder.run("sweep plan.toml -o out", 2).contains("plan.toml:5"));
+    }
+}

@@ -20,7 +20,7 @@ fn size(columns: u16, rows: u16) -> PtySize {
     PtySize { rows, cols: columns, ..PtySize::default() }
 }
 
-fn blank(columns: u16, rows: u16) -> vt100::Parser {
+pub fn blank(columns: u16, rows: u16) -> vt100::Parser {
     vt100::Parser::new(rows.try_into().unwrap(), columns.try_into().unwrap(), 0)
 }
 
@@ -81,6 +81,15 @@ impl Terminal {
     pub fn resize(&mut self, columns: u16, rows: u16) {
         self.parser = blank(columns, rows);
         self.line.as_ref().unwrap().0.resize(size(columns, rows)).unwrap();
+    }
+
+    #[track_caller]
+    pub fn assert_restored(&self) {
+        let (screen, modes) =
+            (self.parser.screen(), rustix::termios::tcgetattr(&self.line.as_ref().unwrap().1).unwrap());
+        assert!(!screen.alternate_screen() && !screen.hide_cursor() && !screen.bracketed_paste());
+        assert_eq!(screen.mouse_protocol_mode(), vt100::MouseProtocolMode::None);
+        assert!(modes.local_modes.contains(rustix::termios::LocalModes::ISIG), "it is still in raw mode");
     }
 
     pub fn hang_up(&mut self) {

@@ -51,6 +51,13 @@ pub struct Measures {
     pub forwarding_loops: u64,
 }
 
+#[derive(Debug, Clone)]
+pub struct Comparison {
+    pub results: Vec<(crate::model::Mode, Measures)>,
+    /// What was assumed.
+    pub notes: Vec<String>,
+}
+
 fn tally(state: &State<'_>, forwarding: &Forwarding, router: RouterId, ases: &mut Vec<Asn>) -> Tally {
     let speaker = &state.run.speakers[router];
     let heard = Tally { messages: speaker.messages.into(), loops_detected: speaker.loops.into(), ..Tally::default() };
@@ -83,22 +90,29 @@ fn tally(state: &State<'_>, forwarding: &Forwarding, router: RouterId, ases: &mu
 pub fn measure(simulation: &Simulation, control: &Control) -> Result<Measures> {
     let blank =
         || Measures { routers: vec![Tally::default(); simulation.network().routers.len()], ..Measures::default() };
-    let parts = simulation.visit(control, blank, |sum, state, ending| {
-        if state.stage + 1 < simulation.stages() {
-            return;
-        }
-        let (forwarding, mut ases) = (Forwarding::of(&[&*state]), Vec::new());
-        simulation
-            .network()
-            .nodes()
-            .for_each(|router| sum.routers[router].add(&tally(state, &forwarding, router, &mut ases)));
-        sum.oscillating += u64::from(matches!(ending, Ending::Cycle(_)));
-        sum.undecided += u64::from(ending == Ending::Undecided);
-        sum.forwarding_loops +=
-            u64::from(ending == Ending::Quiet && forwarding.routers_with(Fate::Loop).next().is_some());
-    })?;
+    let parts = simulation.visit(
+        control,
+        || (blank(), None),
+        |(sum, counted), state, ending| {
+            // A prefix counts once, for the first stage that did not settle.
+            if ending.is_unsettled() && counted.replace(state.index) != Some(state.index) {
+                *if ending == Ending::Undecided { &mut sum.undecided } else { &mut sum.oscillating } += 1;
+            }
+            if state.stage + 1 < simulation.stages() {
+                return;
+            }
+            let (forwarding, mut ases) = (Forwarding::of(&[&*state]), Vec::new());
+            simulation
+                .network()
+                .nodes()
+                .for_each(|router| sum.routers[router].add(&tally(state, &forwarding, router, &mut ases)));
+
+            sum.forwarding_loops +=
+                u64::from(ending == Ending::Quiet && forwarding.routers_with(Fate::Loop).next().is_some());
+        },
+    )?;
     let mut all = blank();
-    for part in parts {
+    for (part, _) in parts {
         all.routers.iter_mut().zip(&part.routers).for_each(|(sum, more)| sum.add(more));
         part.routers.iter().for_each(|more| all.total.add(more));
         all.oscillating += part.oscillating;

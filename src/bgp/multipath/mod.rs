@@ -8,7 +8,7 @@ mod measures;
 mod mpass;
 
 pub use deploy::deploy;
-pub use measures::{Measures, Tally, measure};
+pub use measures::{Comparison, Measures, Tally, measure};
 
 use super::decision::{Candidate, Step};
 use super::fabric::Context;

@@ -50,10 +50,6 @@ fn replace(fields: &mut Extras, names: &[&str], value: Option<impl Into<Value>>)
     fields.extend(value.map(|value| (names[0].to_owned(), value.into())));
 }
 
-fn number(value: f64) -> Value {
-    if value.fract() == 0.0 && value.abs() < 1e15 { (value as i64).into() } else { value.into() }
-}
-
 fn position(fields: &Extras) -> Result<Option<Position>> {
     let drawn = fields.get("graphics").and_then(Value::as_object).unwrap_or(fields);
     let coordinate = |names, at: usize| {
@@ -125,15 +121,26 @@ pub fn write_router(id: &str, router: &Router, projection: Projection) -> Extras
     fields
 }
 
-/// Also whether the link is down.
+/// Whether a node's attribute goes into the model.
+pub fn is_router_setting(key: &str) -> bool {
+    [NAME, ADDRESS, ASN, POP, X, Y, DOWN, &["role", "ler", "pos"]].concat().iter().any(|name| same_word(name, key))
+}
+
+/// The first of a node's attributes that has one of our names and a value that we cannot use.
+pub fn unreadable(fields: &Extras) -> Option<crate::Error> {
+    let (address, asn) = (parse(fields, ADDRESS, values::ipv4), parse(fields, ASN, values::asn));
+    address.err().or(asn.err()).or(parse(fields, &["role"], str::parse::<Role>).err())
+}
+
 /// Whether an edge's attribute goes into the model.
 pub fn is_link_setting(key: &str) -> bool {
-    [METRIC, CAPACITY, RESERVED, TE_METRIC, AFFINITY, DELAY, DOWN]
+    [METRIC, CAPACITY, RAW_SPEED, RESERVED, TE_METRIC, AFFINITY, DELAY, DOWN]
         .concat()
         .iter()
         .any(|name| crate::text::same_word(name, key))
 }
 
+/// Also whether the link is down.
 pub fn read_direction(fields: &Extras) -> Result<(Direction, bool)> {
     let direction = Direction {
         capacity: parse(fields, CAPACITY, values::rate)?
@@ -151,7 +158,7 @@ pub fn write_direction(way: &Direction, down: bool) -> Extras {
     let mut fields = way.extras.clone();
     let (seen, seen_down) = read_direction(&fields).unwrap_or((Direction::new(NO_METRIC), false));
     let mut update = |changed: bool, names: &[&str], value: Option<f64>| {
-        changed.then(|| replace(&mut fields, names, value.map(number)))
+        changed.then(|| replace(&mut fields, names, value.map(values::json_number)))
     };
     update(seen.metric != way.metric, &METRIC[..1], Some(way.metric.value()));
     update(seen.capacity != way.capacity, &[CAPACITY, RAW_SPEED].concat(), way.capacity);
@@ -164,6 +171,7 @@ pub fn write_direction(way: &Direction, down: bool) -> Extras {
 }
 
 pub fn write_graph(network: &Network, fields: &mut Extras) {
+    // A graph with no nodes is read back only if it has a `name`.
     if lookup(fields, GRAPH_NAME).is_none_or(|(_, name)| scalar(name) != network.name) || network.routers.is_empty() {
         replace(fields, &GRAPH_NAME[..1], Some(network.name.as_str()));
     }

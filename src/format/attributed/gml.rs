@@ -2,7 +2,6 @@
 
 use serde_json::Value;
 
-use super::fields::scalar;
 use super::{AttributedGraph, Record};
 use crate::error::{Result, bad};
 use crate::format::input::DEEPEST;
@@ -83,19 +82,10 @@ fn insert(fields: &mut Extras, key: &str, value: Value) {
 }
 
 fn record(value: Value, names: &[&str], line: usize) -> Result<Record> {
-    let Value::Object(mut fields) = value else {
+    let Value::Object(fields) = value else {
         return Err(bad!("a node or an edge must be a list in brackets").at(line));
     };
-    let mut keys: [String; 2] = Default::default();
-    for (key, name) in keys.iter_mut().zip(names) {
-        let spelled = fields.keys().find(|key| key.eq_ignore_ascii_case(name)).cloned();
-        *key = scalar(
-            &spelled
-                .and_then(|spelled| fields.shift_remove(&spelled))
-                .ok_or_else(|| bad!("`{name}` is missing").at(line))?,
-        );
-    }
-    Ok(Record { line, keys, fields })
+    Record::of(fields, names, line)
 }
 
 pub fn read(text: &str) -> Result<AttributedGraph> {
@@ -126,9 +116,11 @@ pub fn read(text: &str) -> Result<AttributedGraph> {
 fn put_value(out: &mut String, key: &str, value: &Value, depth: usize) {
     let indent = "  ".repeat(depth);
     let name: String = key.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
-    let name = if name.starts_with(|c: char| c.is_ascii_alphabetic()) { name } else { format!("x{name}") };
+    let is_structure = depth == 1 && ["node", "edge", "directed", "multigraph"].contains(&name.to_lowercase().as_str());
+    let name =
+        if name.starts_with(|c: char| c.is_ascii_alphabetic()) && !is_structure { name } else { format!("x{name}") };
     match value {
-        _ if key.starts_with('#') => {}
+        _ if super::is_private(key) => {}
         Value::Null => {}
         Value::Array(items) => items.iter().for_each(|item| put_value(out, key, item, depth)),
         Value::Object(fields) => {

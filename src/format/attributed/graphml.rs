@@ -4,14 +4,11 @@ use rustc_hash::FxHashMap;
 use serde_json::Value;
 
 use super::fields::scalar;
+use super::{ATTRIBUTES, FRAGMENTS};
 use super::{AttributedGraph, Record};
 use crate::error::{Result, bad};
 use crate::format::xml::{self, Element};
 use crate::model::{Document, Extras};
-
-/// Among the extras: the element's own XML attributes, and its children that are more than a named value.
-const ATTRIBUTES: &str = "#attributes";
-const FRAGMENTS: &str = "#xml";
 
 fn value(text: &str, key: &Element) -> Value {
     let parsed = match key.attribute("attr.type") {

@@ -8,7 +8,7 @@ pub mod gml;
 pub mod graphml;
 pub mod node_link;
 
-pub use fields::is_link_setting;
+pub use fields::{is_link_setting, is_router_setting};
 use rustc_hash::FxHashSet;
 use serde_json::Value;
 
@@ -37,6 +37,35 @@ pub struct AttributedGraph {
 
 /// Marks, among a network's extras, that it came from a directed graph.
 const DIRECTED: &str = "#directed";
+/// Among the extras of GraphML: an element's own XML attributes, and its children that are more than a named value.
+const ATTRIBUTES: &str = "#attributes";
+const FRAGMENTS: &str = "#xml";
+
+/// Whether a key of the extras is a note of ours, and no attribute of the user's.
+fn is_private(key: &str) -> bool {
+    [DIRECTED, ATTRIBUTES, FRAGMENTS].contains(&key)
+}
+
+/// A key that a file chose, which must not pass for a note of ours and be written as markup.
+pub fn foreign(key: &str) -> String {
+    if is_private(key) { format!("_{key}") } else { key.to_owned() }
+}
+
+impl Record {
+    /// Takes the keys called `names` out of an object's fields.
+    fn of(mut fields: Extras, names: &[&str], line: usize) -> Result<Self> {
+        let mut keys: [String; 2] = Default::default();
+        for (key, name) in keys.iter_mut().zip(names) {
+            *key = scalar(&take(&mut fields, name).ok_or_else(|| bad!("`{name}` is missing").at(line))?);
+        }
+        Ok(Self { line, keys, fields: fields.into_iter().map(|(key, value)| (foreign(&key), value)).collect() })
+    }
+}
+
+fn take(fields: &mut Extras, name: &str) -> Option<Value> {
+    let key = fields.keys().find(|key| key.eq_ignore_ascii_case(name))?.clone();
+    fields.shift_remove(&key)
+}
 
 impl AttributedGraph {
     pub fn into_document(self, stem: &str) -> Result<Document> {
@@ -47,6 +76,13 @@ impl AttributedGraph {
             parse(&self.fields, fields::ASN, values::asn).ok().flatten().unwrap_or(Network::DEFAULT_ASN);
         builder.network.description =
             parse(&self.fields, &["description"], |text| Ok(text.to_owned()))?.unwrap_or_default();
+        let mut unreadable = self.nodes.iter().filter_map(|node| Some(fields::unreadable(&node.fields)?.at(node.line)));
+        if let Some(first) = unreadable.next() {
+            builder.warnings.push(format!(
+                "{} with an attribute that is kept but not used; {first}",
+                count(1 + unreadable.count(), "node")
+            ));
+        }
         let mut in_degrees = false;
         for Record { line, keys: [id, _], fields } in self.nodes {
             in_degrees |= lookup(&fields, &["longitude", "lon", "pos"]).is_some();
@@ -138,9 +174,16 @@ fn add_edge(
 }
 
 /// A number where the text is one and reads back the same, else the text.
-fn typed(text: &str) -> Value {
+pub fn typed(text: &str) -> Value {
     text.parse::<serde_json::Number>()
         .ok()
         .filter(|number| number.to_string() == text)
         .map_or_else(|| text.into(), Value::Number)
+}
+
+/// The attributes that are not `is_setting`, each with its text if it is a single value.
+pub fn others(extras: &Extras, is_setting: fn(&str) -> bool) -> impl Iterator<Item = (&str, Option<String>)> {
+    let text = |value: &Value| (!value.is_object() && !value.is_array()).then(|| scalar(value));
+    let own = extras.iter().filter(move |(key, value)| !is_setting(key) && !value.is_null());
+    own.map(move |(key, value)| (key.as_str(), text(value)))
 }

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::fields::scalar;
+use super::take;
 use super::{AttributedGraph, Record, typed};
 use crate::error::{Result, bad};
 use crate::format::input::LineIndex;
@@ -45,21 +45,12 @@ fn item_lines(text: &str, key: &str) -> Vec<usize> {
     lines
 }
 
-fn take(fields: &mut Extras, name: &str) -> Option<Value> {
-    let key = fields.keys().find(|key| key.eq_ignore_ascii_case(name))?.clone();
-    fields.shift_remove(&key)
-}
-
 fn records(text: &str, top: &mut Extras, key: &str, names: &[&str]) -> Result<Option<Vec<Record>>> {
     let Some(list) = take(top, key) else { return Ok(None) };
     let Value::Array(items) = list else { return Err(bad!("`{key}` must be a list").at(1)) };
     let record = |(item, line): (Value, usize)| {
-        let Value::Object(mut fields) = item else { return Err(bad!("each of `{key}` must be an object").at(line)) };
-        let mut keys: [String; 2] = Default::default();
-        for (slot, name) in keys.iter_mut().zip(names) {
-            *slot = scalar(&take(&mut fields, name).ok_or_else(|| bad!("one of `{key}` has no `{name}`").at(line))?);
-        }
-        Ok(Record { line, keys, fields })
+        let Value::Object(fields) = item else { return Err(bad!("each of `{key}` must be an object").at(line)) };
+        Record::of(fields, names, line)
     };
     items
         .into_iter()
@@ -79,7 +70,8 @@ pub fn read(text: &str, json: Value) -> Result<AttributedGraph> {
     let nodes = records(text, &mut top, "nodes", &["id"])?.ok_or_else(not_a_graph)?;
     let links = records(text, &mut top, "links", &["source", "target"])?;
     let edges = links.or(records(text, &mut top, "edges", &["source", "target"])?).ok_or_else(not_a_graph)?;
-    let fields = if let Some(Value::Object(fields)) = take(&mut top, "graph") { fields } else { Extras::new() };
+    let own = if let Some(Value::Object(fields)) = take(&mut top, "graph") { fields } else { Extras::new() };
+    let fields = Record::of(own, &[], 1)?.fields;
     Ok(AttributedGraph { directed: take(&mut top, "directed") == Some(true.into()), fields, nodes, edges })
 }
 
@@ -89,7 +81,7 @@ pub fn write(document: &Document) -> String {
         document.original.as_deref().and_then(|text| parse_json(text).ok()).filter(|json| json.get("nodes").is_some());
     let text_ids = original.as_ref().is_none_or(|json| !json["nodes"][0]["id"].is_number());
     let mut top = if let Some(Value::Object(top)) = original { top } else { Extras::new() };
-    let visible = |fields: Extras| fields.into_iter().filter(|(key, _)| !key.starts_with('#'));
+    let visible = |fields: Extras| fields.into_iter().filter(|(key, _)| !super::is_private(key));
     let list = |records: Vec<Record>, names: &[&str]| -> Value {
         let object = |Record { keys, fields, .. }| -> Extras {
             let ids = names

@@ -39,6 +39,9 @@ impl Interpreter {
                 }
                 config.network.routers[node].asn = Some(short_asn(values::asn(asn)?)?);
             }
+            ["options", name @ ("med" | "local-pref"), _] if config.peers.iter().any(super::config::Peer::has_run) => {
+                return Err(bad!("`{name}` holds for the whole script, so it must come before the first `sim run`"));
+            }
             ["options", "med", mode @ ("deterministic" | "always-compare")] => {
                 config.scenario.options.med =
                     if *mode == "deterministic" { MedMode::SameNeighbour } else { MedMode::Always };

@@ -3,17 +3,14 @@
 use std::net::Ipv4Addr;
 
 use crate::error::Result;
-use crate::format::config::{Neighbour, WholeMetrics, neighbours};
 use crate::format::feed::write_line;
-use crate::graph::LinkState;
+use crate::format::neighbours::{Neighbour, neighbours};
+use crate::format::whole_metrics::WholeMetrics;
+use crate::graph::Availability;
 use crate::model::{
-    Action, Dialect, Event, LinkId, MedMode, Network, Policy, Relation, Role, RouterId, Rule, Scenario, SessionEnd,
-    Source, Stage,
+    Action, Dialect, Event, LinkId, MedMode, Network, Policy, Role, RouterId, Rule, Scenario, SessionEnd, Source, Stage,
 };
 use crate::text::{join, putln};
-
-/// Marks a route that came from a peer or a provider, and so goes to customers only.
-const NOT_FROM_CUSTOMER: &str = "65535:100";
 
 struct Writer<'a> {
     out: String,
@@ -21,7 +18,7 @@ struct Writer<'a> {
     scenario: &'a Scenario,
     neighbours: Vec<Vec<Neighbour>>,
     metrics: WholeMetrics,
-    state: LinkState,
+    state: Availability,
     /// The sessions that events have shut, and those that the script has up, as (router, neighbour's address).
     shut: Vec<(RouterId, Ipv4Addr)>,
     up: rustc_hash::FxHashSet<(RouterId, Ipv4Addr)>,
@@ -36,7 +33,7 @@ pub fn write(network: &Network, scenario: Option<&Scenario>, warnings: &mut Vec<
     }
     let network = &network;
     let metrics = WholeMetrics::of(network, scenario, 16_000_000, warnings);
-    let (neighbours, state) = (neighbours(network, scenario), LinkState::of(network));
+    let (neighbours, state) = (neighbours(network, scenario), Availability::of(network));
     let mut writer = Writer {
         out: String::new(),
         network,
@@ -79,10 +76,21 @@ fn rule_text(condition: &str, actions: &str) -> String {
     format!("    add-rule\n      match {}\n      action {}\n      exit\n", quoted(condition), quoted(actions))
 }
 
+/// A name that a script can hold. One that had to change gets a hash, so that two stay two.
+fn map_name(policy: &Policy) -> String {
+    use std::hash::BuildHasher;
+    let slug = crate::format::output::slug(&policy.name);
+    if slug == policy.name {
+        slug
+    } else {
+        format!("{slug}-{:x}", rustc_hash::FxBuildHasher.hash_one(&policy.name) as u32)
+    }
+}
+
 fn policy_text(rules: &[Rule]) -> String {
     let action = |action: &Action| match action {
-        Action::Call(policy) => format!("call {}", crate::format::output::slug(&policy.name)),
-        Action::Jump(policy) => format!("jump {}", crate::format::output::slug(&policy.name)),
+        Action::Call(policy) => format!("call {}", map_name(policy)),
+        Action::Jump(policy) => format!("jump {}", map_name(policy)),
         other => other.to_string(),
     };
     rules
@@ -159,12 +167,12 @@ impl Writer<'_> {
     }
 
     /// Writes the state of the links that differ from `before`, and recomputes the IGP.
-    fn links(&mut self, before: Option<&LinkState>) {
+    fn links(&mut self, before: Option<&Availability>) {
         let network = self.network;
         for bundle in self.bundles() {
             let ends = network.links[bundle[0]].ends;
             for side in 0..2 {
-                let best = |state: &LinkState| {
+                let best = |state: &Availability| {
                     let working = bundle.iter().filter(|&&link| state.works(network, link));
                     working
                         .flat_map(|link| link.arcs())
@@ -203,16 +211,8 @@ impl Writer<'_> {
         {
             filters[1].push(rule_text("any", "metric 0"));
         }
-        if let Some(relation) = neighbour.relation {
-            let mark = if relation == Relation::Customer { "remove" } else { "add" };
-            filters[0].push(rule_text(
-                "any",
-                &format!("local-pref {}, community {mark} {NOT_FROM_CUSTOMER}", relation.local_pref()),
-            ));
-            filters[1].extend(
-                (relation != Relation::Customer)
-                    .then(|| rule_text(&format!("community is {NOT_FROM_CUSTOMER}"), "deny")),
-            );
+        for (filter, preset) in filters.iter_mut().zip(neighbour.presets()) {
+            filter.extend(preset.map(|rule| policy_text(&[rule])));
         }
         for (filter, policy) in filters.iter_mut().zip([&settings.import, &settings.export]) {
             filter.extend(policy.iter().flat_map(|policy| policy.rules.chunks(1).map(policy_text)));
@@ -242,12 +242,7 @@ impl Writer<'_> {
             .flat_map(|session| &session.ends)
             .flat_map(|end| end.import.iter().chain(&end.export));
         for policy in Policy::closure(used.chain(self.scenario.policies()).flat_map(|policy| policy.callees())) {
-            putln!(
-                self.out,
-                "bgp route-map {}\n{}    exit",
-                crate::format::output::slug(&policy.name),
-                policy_text(&policy.rules)
-            );
+            putln!(self.out, "bgp route-map {}\n{}    exit", map_name(&policy), policy_text(&policy.rules));
         }
         for router in network.routers() {
             let (address, own) = (self.address(router), &network.routers[router]);

@@ -1,17 +1,17 @@
 //! A containerlab topology of FRR containers, each of which mounts its own configuration.
 
-use super::Plan;
+use super::Deployment;
 use crate::format::output::slug;
 use crate::text::putln;
 
 const DAEMONS: &str = "zebra=yes\nbgpd=yes\nospfd=yes\nvtysh_enable=yes\n";
 
-pub fn files(plan: &Plan<'_>) -> [(String, String); 2] {
-    let (network, name) = (plan.network, slug(&plan.network.name));
+pub fn files(deployment: &Deployment<'_>) -> [(String, String); 2] {
+    let (network, name) = (deployment.network, slug(&deployment.network.name));
     let mut out = format!(
         "name: \"{name}\"\ntopology:\n  defaults:\n    kind: linux\n    image: frrouting/frr:v8.4.1\n  nodes:\n"
     );
-    for host in network.routers().map(|router| &plan.hosts[router]) {
+    for host in network.routers().map(|router| &deployment.hosts[router]) {
         putln!(
             out,
             "    \"{host}\":\n      binds:\n        - \"{host}.conf:/etc/frr/frr.conf\"\n        - \"daemons:/etc/frr/daemons\""
@@ -19,7 +19,8 @@ pub fn files(plan: &Plan<'_>) -> [(String, String); 2] {
     }
     out.push_str("  links:\n");
     for link in network.link_ids().filter(|&link| network.is_internal(link)) {
-        let [a, b] = link.arcs().map(|arc| format!("{}:{}", plan.hosts[network.tail(arc)], plan.interface(arc)));
+        let [a, b] =
+            link.arcs().map(|arc| format!("{}:{}", deployment.hosts[network.tail(arc)], deployment.interface(arc)));
         putln!(out, "    - endpoints: [\"{a}\", \"{b}\"]");
     }
     [(format!("{name}.clab.yml"), out), ("daemons".to_owned(), DAEMONS.to_owned())]

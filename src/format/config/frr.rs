@@ -3,7 +3,7 @@
 use std::net::Ipv4Addr;
 
 use super::frr_policy::route_map;
-use super::{Neighbour, Plan};
+use super::{Deployment, Neighbour};
 use crate::error::{Result, bad};
 use crate::model::{MedMode, Mode, RouterId, Source};
 use crate::text::{put, putln};
@@ -15,32 +15,43 @@ pub enum Timers {
     Lab,
 }
 
-pub fn whole(plan: &Plan<'_>, router: RouterId) -> Result<String> {
-    let head = format!("frr defaults traditional\nhostname {}\nip forwarding\n!\n", plan.hosts[router]);
-    Ok([head, zebra(plan, router), ospfd(plan, router, Timers::Default), bgpd(plan, router, Timers::Default)?].concat())
+pub fn whole(deployment: &Deployment<'_>, router: RouterId) -> Result<String> {
+    let head = format!("frr defaults traditional\nhostname {}\nip forwarding\n!\n", deployment.hosts[router]);
+    Ok([
+        head,
+        zebra(deployment, router),
+        ospfd(deployment, router, Timers::Default),
+        bgpd(deployment, router, Timers::Default)?,
+    ]
+    .concat())
 }
 
-pub fn zebra(plan: &Plan<'_>, router: RouterId) -> String {
-    let mut out = format!("interface lo\n ip address {}/32\n", plan.network.routers[router].address);
-    for &arc in &plan.ports[router] {
-        putln!(out, "interface {}\n description to {}", plan.interface(arc), plan.hosts[plan.network.head(arc)]);
-        putln!(out, " ip address {}/30", Plan::interface_address(arc));
+pub fn zebra(deployment: &Deployment<'_>, router: RouterId) -> String {
+    let mut out = format!("interface lo\n ip address {}/32\n", deployment.network.routers[router].address);
+    for &arc in &deployment.ports[router] {
+        putln!(
+            out,
+            "interface {}\n description to {}",
+            deployment.interface(arc),
+            deployment.hosts[deployment.network.head(arc)]
+        );
+        putln!(out, " ip address {}/30", Deployment::interface_address(arc));
     }
     out + "!\n"
 }
 
-pub fn ospfd(plan: &Plan<'_>, router: RouterId, timers: Timers) -> String {
+pub fn ospfd(deployment: &Deployment<'_>, router: RouterId, timers: Timers) -> String {
     let mut out = "interface lo\n ip ospf area 0\n".to_owned();
-    for &arc in plan.ports[router].iter().filter(|arc| plan.network.runs_igp(arc.link())) {
-        putln!(out, "interface {}\n ip ospf area 0\n ip ospf network point-to-point", plan.interface(arc));
-        putln!(out, " ip ospf cost {}", plan.metrics.whole(plan.network.direction(arc).metric));
+    for &arc in deployment.ports[router].iter().filter(|arc| deployment.network.runs_igp(arc.link())) {
+        putln!(out, "interface {}\n ip ospf area 0\n ip ospf network point-to-point", deployment.interface(arc));
+        putln!(out, " ip ospf cost {}", deployment.metrics.whole(deployment.network.direction(arc).metric));
         out.push_str(if timers == Timers::Lab {
             " ip ospf hello-interval 1\n ip ospf dead-interval 20\n ip ospf retransmit-interval 3\n"
         } else {
             ""
         });
     }
-    putln!(out, "router ospf\n ospf router-id {}", plan.network.routers[router].address);
+    putln!(out, "router ospf\n ospf router-id {}", deployment.network.routers[router].address);
     out + if timers == Timers::Lab {
         " timers throttle spf 0 50 200\n timers throttle lsa all 0\n timers lsa min-arrival 0\n!\n"
     } else {
@@ -49,26 +60,32 @@ pub fn ospfd(plan: &Plan<'_>, router: RouterId, timers: Timers) -> String {
 }
 
 /// The address that a session is opened to: a loopback inside the AS, the link's far end between ASes.
-pub fn peering_address(plan: &Plan<'_>, router: RouterId, neighbour: &Neighbour) -> Result<Ipv4Addr> {
+pub fn peering_address(deployment: &Deployment<'_>, router: RouterId, neighbour: &Neighbour) -> Result<Ipv4Addr> {
     match neighbour.source {
         Source::Router(other) if neighbour.external => {
-            let arc = plan.ports[other].iter().find(|&&arc| plan.network.head(arc) == router);
-            arc.map(|&arc| Plan::interface_address(arc)).ok_or_else(|| {
-                bad!("{} and {} have an eBGP session but no link", plan.hosts[router], plan.hosts[other])
+            let arc = deployment.ports[other].iter().find(|&&arc| deployment.network.head(arc) == router);
+            arc.map(|&arc| Deployment::interface_address(arc)).ok_or_else(|| {
+                bad!("{} and {} have an eBGP session but no link", deployment.hosts[router], deployment.hosts[other])
             })
         }
         _ => Ok(neighbour.address),
     }
 }
 
-pub fn bgpd(plan: &Plan<'_>, router: RouterId, timers: Timers) -> Result<String> {
-    let (own, asn, options) = (&plan.network.routers[router], plan.network.asn_of(router), plan.options);
-    let mode = own.multipath.mode;
-    if matches!(mode, Mode::LpBgp | Mode::Mpass) {
-        return Err(bad!("{} runs {mode}, which FRR does not have", own.name));
+pub fn check_mode(router: &crate::model::Router) -> Result<()> {
+    match router.multipath.mode {
+        mode @ (Mode::LpBgp | Mode::Mpass) => Err(bad!("{} runs {mode}, which FRR does not have", router.name)),
+        Mode::Plain | Mode::Ecmp | Mode::AddPath => Ok(()),
     }
+}
+
+pub fn bgpd(deployment: &Deployment<'_>, router: RouterId, timers: Timers) -> Result<String> {
+    let (own, asn, options) =
+        (&deployment.network.routers[router], deployment.network.asn_of(router), deployment.options);
+    let mode = own.multipath.mode;
+    check_mode(own)?;
     // FRR sets next-hop-self toward each iBGP neighbour, for all that it learns by eBGP.
-    let external = || plan.neighbours[router].iter().filter(|neighbour| neighbour.external);
+    let external = || deployment.neighbours[router].iter().filter(|neighbour| neighbour.external);
     let next_hop_self = external().all(Neighbour::next_hop_self);
     if !next_hop_self && external().any(Neighbour::next_hop_self) {
         return Err(bad!("{} sets next-hop-self for only some of its eBGP sessions, which FRR cannot", own.name));
@@ -85,7 +102,7 @@ pub fn bgpd(plan: &Plan<'_>, router: RouterId, timers: Timers) -> Result<String>
         (options.med == MedMode::Always, "bgp always-compare-med".to_owned()),
         (options.default_local_pref() != 100, format!("bgp default local-preference {}", options.default_local_pref())),
         (options.dialect == crate::model::Dialect::Cbgp, "bgp bestpath med missing-as-worst".to_owned()),
-        (own.cluster_id.is_some(), format!("bgp cluster-id {}", own.cluster_id.unwrap_or(own.address))),
+        (own.cluster_id.is_some(), format!("bgp cluster-id {}", own.cluster())),
         (mode != Mode::Plain, "bgp bestpath as-path multipath-relax".to_owned()),
         (timers == Timers::Lab, "coalesce-time 0".to_owned()),
     ] {
@@ -98,11 +115,11 @@ pub fn bgpd(plan: &Plan<'_>, router: RouterId, timers: Timers) -> Result<String>
     if mode != Mode::Plain {
         putln!(family, "  maximum-paths {0}\n  maximum-paths ibgp {0}", own.multipath.max_paths.min(64));
     }
-    for neighbour in &plan.neighbours[router] {
-        let address = peering_address(plan, router, neighbour)?;
+    for neighbour in &deployment.neighbours[router] {
+        let address = peering_address(deployment, router, neighbour)?;
         putln!(out, " neighbor {address} remote-as {}", neighbour.asn);
         match neighbour.source {
-            Source::Router(other) => putln!(out, " neighbor {address} description {}", plan.hosts[other]),
+            Source::Router(other) => putln!(out, " neighbor {address} description {}", deployment.hosts[other]),
             Source::Feed(_) => putln!(out, " neighbor {address} disable-connected-check"),
         }
         let internal = !neighbour.external && matches!(neighbour.source, Source::Router(_));

@@ -4,11 +4,8 @@
 
 use super::Neighbour;
 use crate::error::{Result, bad};
-use crate::model::{Action, Asn, Match, Policy, Relation};
+use crate::model::{Action, Asn, Match, Policy};
 use crate::text::{join, printable, putln};
-
-/// Marks a route that came from a peer or a provider, and so goes to customers only.
-const NOT_FROM_CUSTOMER: crate::model::Community = crate::model::Community(0xFFFF_0064);
 
 /// An index into `Compiler::labels`.
 type Label = usize;
@@ -151,15 +148,8 @@ impl Compiler<'_> {
 /// The route map and its lists for one direction of a session, if it needs any.
 pub fn route_map(name: &str, asn: Asn, neighbour: &Neighbour, inward: bool) -> Result<Option<String>> {
     let mut compiler = Compiler { name, asn, lists: String::new(), entries: Vec::new(), labels: vec![0] };
-    match (neighbour.relation, inward) {
-        (Some(relation), true) => {
-            let mark = if relation == Relation::Customer { Action::RemoveCommunity } else { Action::AddCommunity };
-            compiler.rule(&Match::Any, &[Action::LocalPref(relation.local_pref()), mark(NOT_FROM_CUSTOMER)], 0)?;
-        }
-        (Some(Relation::Peer | Relation::Provider), false) => {
-            compiler.rule(&Match::Community(NOT_FROM_CUSTOMER), &[Action::Deny], 0)?;
-        }
-        _ => {}
+    if let Some(rule) = &neighbour.presets()[usize::from(!inward)] {
+        compiler.rule(&rule.condition, &rule.actions, 0)?;
     }
     if let Some(policy) = if inward { &neighbour.settings.import } else { &neighbour.settings.export } {
         compiler.policy(policy)?;

@@ -6,7 +6,7 @@ mod read_scenario;
 mod write;
 mod write_scenario;
 
-pub use read::{read, read_demands};
+pub use read::{read, read_demands_file};
 pub use read_scenario::read_scenario_file;
 pub use write::write;
 pub use write_scenario::write_scenario_file;

@@ -7,10 +7,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::read_scenario::read_scenario;
 use super::{END_KEYS, SCENARIO_KEYS, TOPOLOGY_KEYS};
 use crate::error::{AtLine, Result, bad};
+use crate::format::attributed;
 use crate::format::builder::Builder;
 use crate::format::input::Origin;
 use crate::format::toml_tree::{self, Value};
 use crate::format::{policy, values};
+use crate::model::Extras;
 use crate::model::{
     ArcId, Cost, Demand, Direction, Document, Link, Lsp, Multipath, Names, Network, Policy, Position, Router, RouterId,
     Session, SessionEnd, SessionKind, StaticRoute,
@@ -32,15 +34,17 @@ const ROUTER_KEYS: &[&str] = &[
     "slack",
     "networks",
     "static",
+    "other",
 ];
-const DIRECTION_KEYS: &[&str] = &["metric", "capacity", "reserved", "weight", "affinity", "delay"];
+const DIRECTION_KEYS: &[&str] = &["metric", "capacity", "reserved", "weight", "affinity", "delay", "other"];
 
 pub fn read(text: &str, origin: &Origin) -> Result<Document> {
     let root = toml_tree::parse(text)?;
     root.allow(&[TOPOLOGY_KEYS, SCENARIO_KEYS])?;
     let mut document = match root.get("topology") {
-        Some(name) if root.get("routers").or(root.get("links")).is_some() => {
-            return Err(bad!("a file has either `topology` or its own `routers` and `links`").at(name.line));
+        Some(name) if ["routers", "links", "as", "coordinates"].iter().any(|key| root.get(key).is_some()) => {
+            return Err(bad!("a file has either `topology` or its own `routers`, `links`, `as` and `coordinates`")
+                .at(name.line));
         }
         Some(name) => name.read(|name| crate::format::load_named(name, origin))?,
         None if root.get("routers").or(root.get("links")).or(root.get("name")).is_none() => {
@@ -113,6 +117,14 @@ fn read_graph(root: &Value<'_>, origin: &Origin) -> Result<Document> {
     builder.finish()
 }
 
+fn read_others(item: &Value<'_>) -> Result<Extras> {
+    if let Some(other) = item.get("other").filter(|other| !other.is_table()) {
+        return Err(bad!("`other` is a table, as in {{ circuit = \"A7\" }}").at(other.line));
+    }
+    let entries = item.get("other").into_iter().flat_map(Value::entries);
+    entries.map(|(key, value)| Ok((attributed::foreign(key), attributed::typed(value.text()?)))).collect()
+}
+
 fn read_router(item: &Value<'_>) -> Result<Router> {
     if !item.is_table() {
         return Ok(Router::new(item.text()?));
@@ -151,6 +163,7 @@ fn read_router(item: &Value<'_>) -> Result<Router> {
         },
         networks: item.parse_list("networks", values::prefix)?,
         static_routes: item.list("static").iter().map(static_route).collect::<Result<_>>()?,
+        extras: read_others(item)?,
         ..blank
     })
 }
@@ -166,6 +179,7 @@ fn read_direction(item: &Value<'_>, base: &Direction) -> Result<Direction> {
         weight: item.parse("weight", unless_none(values::metric))?.unwrap_or(base.weight),
         affinity: item.parse("affinity", values::mask)?.unwrap_or(base.affinity),
         delay: item.parse("delay", unless_none(values::amount))?.unwrap_or(base.delay),
+        extras: read_others(item)?,
         ..Direction::new(item.parse("metric", values::metric)?.unwrap_or(base.metric))
     })
 }
@@ -179,8 +193,14 @@ pub fn read_policies(root: &Value<'_>, inherited: &[Arc<Policy>]) -> Result<Vec<
     for (name, rules) in root.get("policies").into_iter().flat_map(Value::entries) {
         let read =
             rules.items().iter().map(|rule| rule.read(|text| policy::rule(text, &policies))).collect::<Result<_>>()?;
-        policies.retain(|other| other.name != name);
-        policies.push(Arc::new(Policy::new(name, read).at(rules.line)?));
+        let policy = Policy::new(name, read).at(rules.line)?;
+        match policies.iter().find(|other| other.name == name) {
+            None => policies.push(Arc::new(policy)),
+            Some(inherited) if **inherited == policy => {}
+            Some(_) => {
+                return Err(bad!("the topology has another policy `{name}`").hint("rename one of them").at(rules.line));
+            }
+        }
     }
     Ok(policies)
 }
@@ -251,7 +271,7 @@ fn read_lsps(root: &Value<'_>, network: &Network, names: &Names<'_>) -> Result<V
     (1..).zip(root.list("lsps")).map(read).collect()
 }
 
-pub fn read_demands(root: &Value<'_>, network: &Network) -> Result<Vec<Demand>> {
+fn read_demands(root: &Value<'_>, network: &Network) -> Result<Vec<Demand>> {
     let names = Names::of(network);
     let read = |item: &Value<'_>| {
         item.allow(&[&["from", "to", "rate", "weight", "min", "max"]])?;
@@ -273,4 +293,10 @@ pub fn read_demands(root: &Value<'_>, network: &Network) -> Result<Vec<Demand>> 
         demand.check(network).at(item.line).map(|()| demand)
     };
     root.list("demands").iter().map(read).collect()
+}
+
+/// Reads a file's demands for `network`. Any topology in the file is ignored.
+pub fn read_demands_file(text: &str, network: &Network) -> Result<Vec<Demand>> {
+    let root = toml_tree::parse(text)?;
+    root.allow(&[TOPOLOGY_KEYS, SCENARIO_KEYS]).and_then(|()| read_demands(&root, network))
 }

@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::write_scenario::{put_events, put_feeds};
+use super::write_scenario::{put_events, put_options_and_feeds};
 use super::{comments, ordinal};
+use crate::format::attributed;
 use crate::format::toml_tree::{FORMAT, Inline, put_list, quoted, quoted_list};
 use crate::format::values::rate_text;
+use crate::model::Extras;
 use crate::model::{
     Cost, Demand, Direction, Document, Link, Lsp, Multipath, Network, Policy, Role, Router, Session, SessionEnd,
 };
@@ -41,7 +43,7 @@ pub fn write(document: &Document) -> String {
         network.policies.iter().chain(ends.flat_map(|end| end.import.iter().chain(&end.export))).collect();
     if let Some(scenario) = &document.scenario {
         put_events(&mut out, network, scenario);
-        put_feeds(&mut out, network, scenario);
+        put_options_and_feeds(&mut out, network, scenario);
         policies.extend(scenario.policies());
     }
     put_policies(&mut out, policies);
@@ -67,6 +69,11 @@ pub fn put_policies<'a>(out: &mut String, roots: impl IntoIterator<Item = &'a Ar
     }
 }
 
+/// The attributes from another format that mean nothing to us.
+fn others(extras: &Extras, is_setting: fn(&str) -> bool) -> Inline {
+    attributed::others(extras, is_setting).fold(Inline::default(), |table, (key, text)| table.text(&quoted(key), text))
+}
+
 fn router(router: &Router) -> Inline {
     let (own, usual) = (router.multipath, Multipath::default());
     let statics = router.static_routes.iter().map(|route| {
@@ -90,6 +97,7 @@ fn router(router: &Router) -> Inline {
         .raw("slack", Some(own.slack).filter(|&slack| slack != usual.slack))
         .raw("networks", (!router.networks.is_empty()).then(|| quoted_list(&router.networks)))
         .raw("static", (!router.static_routes.is_empty()).then(|| format!("[{}]", join(statics, ", "))))
+        .table("other", others(&router.extras, attributed::is_router_setting))
 }
 
 /// Adds the settings in which `way` differs from `base`.
@@ -105,7 +113,9 @@ fn direction(table: Inline, way: &Direction, base: &Direction) -> Inline {
         ]
     };
     let changed = fields(way).into_iter().zip(fields(base)).filter(|(own, base)| own != base);
-    changed.fold(table, |table, ((key, value), _)| table.raw(key, Some(value.unwrap_or_else(|| quoted("none")))))
+    changed
+        .fold(table, |table, ((key, value), _)| table.raw(key, Some(value.unwrap_or_else(|| quoted("none")))))
+        .table("other", others(&way.extras, attributed::is_link_setting))
 }
 
 fn link(network: &Network, link: &Link) -> Inline {

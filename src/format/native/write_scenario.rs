@@ -13,7 +13,7 @@ use crate::text::put;
 pub fn write_scenario_file(network: &Network, scenario: &Scenario) -> String {
     let mut out = format!("format = {FORMAT}\n");
     put_events(&mut out, network, scenario);
-    put_feeds(&mut out, network, scenario);
+    put_options_and_feeds(&mut out, network, scenario);
     put_policies(&mut out, scenario.policies());
     out
 }
@@ -98,7 +98,7 @@ pub fn put_events(out: &mut String, network: &Network, scenario: &Scenario) {
     put_list(out, "events", lines);
 }
 
-pub fn put_feeds(out: &mut String, network: &Network, scenario: &Scenario) {
+pub fn put_options_and_feeds(out: &mut String, network: &Network, scenario: &Scenario) {
     let (own, usual) = (scenario.options, Options::default());
     let options = Inline::default()
         .text("protocol", Some(own.protocol).filter(|&protocol| protocol != usual.protocol))

@@ -21,7 +21,8 @@ fn rate_unit(root: &Element) -> Result<Option<Unit>> {
 }
 
 /// The milliseconds in the file's unit of delay.
-fn delay_unit(root: &Element) -> f64 {
-    let unit = unit_element(root, "delay").and_then(|unit| unit.attribute("value"));
-    unit.and_then(|unit| super::values::milliseconds_in(unit).ok()).unwrap_or(1.0)
+fn delay_unit(root: &Element) -> Result<f64> {
+    let declared =
+        unit_element(root, "delay").map(|unit| unit.parse_attribute("value", super::values::milliseconds_in));
+    Ok(declared.transpose()?.flatten().unwrap_or(1.0))
 }

@@ -64,7 +64,7 @@ fn read_links<'a>(root: &'a Element, unit: Unit, builder: &mut Builder) -> Resul
     for link in root.all("igp/links", "link") {
         settings.insert(link.require("id")?, link);
     }
-    let (milliseconds, none) = (delay_unit(root), Element::default());
+    let (milliseconds, none) = (delay_unit(root)?, Element::default());
     let rate = |text: &str| values::rate_in(text, unit);
     let mut arcs = FxHashMap::default();
     for link in root.all("topology/links", "link") {

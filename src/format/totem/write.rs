@@ -26,7 +26,7 @@ pub fn write(document: &Document) -> String {
     let (mut root, before) = original.unwrap_or_else(|| (blank(), Network { asn: !network.asn, ..Network::new("") }));
     let writer = Writer {
         unit: rate_unit(&root).ok().flatten().unwrap_or(Unit::MEGABIT),
-        milliseconds: delay_unit(&root),
+        milliseconds: delay_unit(&root).unwrap_or(1.0),
         old_routers: before
             .nodes()
             .filter_map(|router| Some((before.routers[router].source_id.as_deref()?, router)))

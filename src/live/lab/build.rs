@@ -1,15 +1,17 @@
 //! Making the lab's namespaces, links, configurations and daemons.
 
 use std::net::Ipv4Addr;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::sandbox::{quote, tell};
+use super::vty::configure;
 use super::{Lab, Settings};
 use crate::error::{Error, Result};
 use crate::format::config::frr::{self, Timers};
 use crate::format::output::create_folder;
+use crate::format::output::write;
 use crate::live::find_program;
-use crate::model::{FeedId, PathElement, RouterId, Source};
+use crate::model::{FeedId, RouterId, Source};
+use crate::text::shell_word;
 use crate::text::{join, putln};
 
 pub struct Programs {
@@ -42,7 +44,7 @@ impl Programs {
     }
 
     fn start(&self, namespace: &str, daemon: &str, options: &str) -> String {
-        let (program, dir) = (quote(self.frr.join(daemon).to_string_lossy()), format!("\"$lab/{namespace}\""));
+        let (program, dir) = (shell_word(self.frr.join(daemon).to_string_lossy()), format!("\"$lab/{namespace}\""));
         format!(
             "SNMPCONFPATH={dir} inside {namespace} {program} -d -u root -g root -f /dev/null -i {dir}/{daemon}.pid -z {dir}/zserv --vty_socket {dir} -P 0 {options} >{dir}/{daemon}.log 2>&1"
         )
@@ -52,17 +54,6 @@ impl Programs {
 /// The border router's end of each link to a feed. Each such link has a namespace of its own at the far end.
 fn feed_side(feed: FeedId) -> Ipv4Addr {
     (u32::from(Ipv4Addr::new(100, 127, 0, 1)) + feed.index() as u32).into()
-}
-
-fn write(path: &Path, text: &str) -> Result<()> {
-    std::fs::write(path, text).map_err(|error| Error::io(path, &error))
-}
-
-/// Loads configuration line by line, so that a line that FRR refuses is an error and not a difference.
-pub fn configure(socket: &Path, text: &str) -> Result<()> {
-    let lines = text.lines().map(str::trim).filter(|&line| line != "!");
-    tell(socket, &["configure terminal"].into_iter().chain(lines).chain(["end"]).map(str::to_owned).collect::<Vec<_>>())
-        .map(drop)
 }
 
 impl Lab<'_> {
@@ -75,8 +66,8 @@ impl Lab<'_> {
     }
 
     fn wiring(&self) -> String {
-        let (plan, mut script) = (&self.plan, String::new());
-        let (network, feeds) = (plan.network, &plan.scenario.feeds);
+        let (deployment, mut script) = (&self.deployment, String::new());
+        let (network, feeds) = (deployment.network, &deployment.scenario.feeds);
         let namespaces = network
             .routers()
             .map(|router| format!("r{}", router.index()))
@@ -89,7 +80,8 @@ impl Lab<'_> {
             );
         }
         for link in network.link_ids().filter(|&link| network.is_internal(link)) {
-            let [a, b] = link.arcs().map(|arc| format!("{} netns r{}", plan.interface(arc), network.tail(arc).index()));
+            let [a, b] =
+                link.arcs().map(|arc| format!("{} netns r{}", deployment.interface(arc), network.tail(arc).index()));
             putln!(script, "ip link add {a} type veth peer name {b}");
         }
         for (id, feed) in FeedId::range(feeds.len()).zip(feeds) {
@@ -103,20 +95,12 @@ impl Lab<'_> {
 
     /// A feed is a bgpd alone, with a route map ready for each set of attributes that it will announce.
     fn feed_configuration(&self, id: FeedId) -> String {
-        let (scenario, mut out) = (self.plan.scenario, String::new());
+        let (scenario, mut out) = (self.deployment.scenario, String::new());
         let own =
             scenario.stages.iter().flat_map(|stage| &stage.updates).filter(|update| update.source == Source::Feed(id));
         for set in own.filter_map(|update| update.attributes).collect::<std::collections::BTreeSet<_>>() {
             let attributes = scenario.attributes.get(set);
-            // A route map cannot make an AS_SET, so its first member stands for it, which keeps the length.
-            let path = join(
-                attributes
-                    .path
-                    .iter()
-                    .filter(|element| !matches!(element, PathElement::SetMore(_)))
-                    .map(|element| element.asn()),
-                " ",
-            );
+            let path = super::flat_path(&attributes.path);
             putln!(out, "route-map a{} permit 1\n set origin {}", set.index(), attributes.origin.word().to_lowercase());
             out.extend((!path.is_empty()).then(|| format!(" set as-path prepend {path}\n")));
             out.extend(attributes.med.map(|med| format!(" set metric {med}\n")));
@@ -135,7 +119,7 @@ impl Lab<'_> {
         putln!(
             out,
             " neighbor {near} remote-as {}\n neighbor {near} timers connect 1\n neighbor {near} disable-connected-check",
-            self.plan.network.asn_of(feed.router)
+            self.deployment.network.asn_of(feed.router)
         );
         out + &format!(
             " address-family ipv4 unicast\n  neighbor {near} attribute-unchanged as-path med\n  neighbor {near} route-map nothing in\n"
@@ -151,7 +135,7 @@ impl Lab<'_> {
             let socket = format!("agentXSocket unix:{}\n", folder.join("agentx").display());
             write(
                 &folder.join("snmpd.conf"),
-                &format!("master agentx\n{socket}sysName {}\n{own}\n", self.plan.hosts[router]),
+                &format!("master agentx\n{socket}sysName {}\n{own}\n", self.deployment.hosts[router]),
             )?;
             write(&folder.join("frr.conf"), &socket)?;
             let dir = format!("\"$lab/{namespace}\"");
@@ -163,9 +147,11 @@ impl Lab<'_> {
     }
 
     pub(super) fn build(&mut self, programs: &Programs, settings: &Settings) -> Result<()> {
-        let (network, feeds) = (self.plan.network, FeedId::range(self.plan.scenario.feeds.len()));
-        let bgp =
-            network.routers().map(|router| frr::bgpd(&self.plan, router, Timers::Lab)).collect::<Result<Vec<_>>>()?;
+        let (network, feeds) = (self.deployment.network, FeedId::range(self.deployment.scenario.feeds.len()));
+        let bgp = network
+            .routers()
+            .map(|router| frr::bgpd(&self.deployment, router, Timers::Lab))
+            .collect::<Result<Vec<_>>>()?;
         self.sandbox.run(&self.wiring(), self.control)?;
         let mut starts = network
             .routers()
@@ -190,8 +176,8 @@ impl Lab<'_> {
             self.control.check()?;
             let agent = if settings.snmp.is_some() { "agentx\n" } else { "" };
             let texts = [
-                ("zebra", frr::zebra(&self.plan, router)),
-                ("ospfd", agent.to_owned() + &frr::ospfd(&self.plan, router, Timers::Lab)),
+                ("zebra", frr::zebra(&self.deployment, router)),
+                ("ospfd", agent.to_owned() + &frr::ospfd(&self.deployment, router, Timers::Lab)),
                 ("bgpd", bgp),
             ];
             texts

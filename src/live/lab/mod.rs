@@ -4,6 +4,7 @@ mod build;
 mod observe;
 mod sandbox;
 mod stages;
+mod vty;
 
 use std::path::PathBuf;
 
@@ -13,9 +14,12 @@ use self::sandbox::Sandbox;
 use crate::bgp::{Simulation, Timeline};
 use crate::control::Control;
 use crate::error::{Result, bad};
-use crate::format::config::Plan;
-use crate::model::{Cut, Event, Mode, RouterId};
+use crate::format::config::Deployment;
+use crate::model::PathElement;
+use crate::model::{Cut, Event, RouterId};
 use crate::text::count;
+use crate::text::join;
+use crate::text::shell_word;
 
 #[derive(Debug, Clone, Default)]
 pub struct Settings {
@@ -34,21 +38,22 @@ pub struct Observed {
 
 /// A running lab. Dropping it ends every process and namespace in it.
 pub struct Lab<'a> {
-    plan: Plan<'a>,
+    deployment: Deployment<'a>,
     timeline: &'a Timeline,
     sandbox: Sandbox,
     control: &'a Control,
     notes: Vec<String>,
 }
 
+/// A route map cannot make an `AS_SET`, so its first member stands for it, which keeps the length.
+fn flat_path(path: &[PathElement]) -> String {
+    join(path.iter().filter(|element| !matches!(element, PathElement::SetMore(_))).map(|element| element.asn()), " ")
+}
+
 /// Refuses, by name, what FRR or the lab cannot do.
 fn check(simulation: &Simulation) -> Result<()> {
     let (network, scenario) = (simulation.network(), &simulation.scenario);
-    if let Some(router) =
-        network.routers.iter().find(|router| matches!(router.multipath.mode, Mode::LpBgp | Mode::Mpass))
-    {
-        return Err(bad!("{} runs {}, which FRR does not have", router.name, router.multipath.mode));
-    }
+    network.routers.iter().try_for_each(crate::format::config::frr::check_mode)?;
     let updates = || scenario.stages.iter().flat_map(|stage| &stage.updates);
     let refused = [
         (network.routers().count() + scenario.feeds.len() > 250, "more than 250 routers and feeds"),
@@ -68,10 +73,7 @@ fn check(simulation: &Simulation) -> Result<()> {
         ),
         (scenario.feeds.iter().any(|feed| feed.asn == network.asn_of(feed.router)), "a feed from inside the AS"),
         (
-            updates()
-                .take(20_001)
-                .filter_map(|update| update.attributes)
-                .any(|id| scenario.attributes.get(id).local_pref.is_some()),
+            updates().filter_map(|update| update.attributes).any(|id| scenario.attributes.get(id).local_pref.is_some()),
             "a LOCAL_PREF given with a route (set it in a policy)",
         ),
     ];
@@ -89,13 +91,13 @@ impl<'a> Lab<'a> {
             ));
         }
         let mut notes = simulation.notes.clone();
-        let plan = Plan {
+        let deployment = Deployment {
             options: simulation.fabric.options,
-            ..Plan::new(simulation.network(), &simulation.scenario, &mut notes)
+            ..Deployment::new(simulation.network(), &simulation.scenario, &mut notes)
         };
         let programs = build::Programs::find(settings.snmp.is_some())?;
         control.begin("starting the routers", 0);
-        let mut lab = Self { plan, timeline, sandbox: Sandbox::new()?, control, notes };
+        let mut lab = Self { deployment, timeline, sandbox: Sandbox::new()?, control, notes };
         lab.build(&programs, settings)?;
         for (router, lines) in &settings.extra {
             lab.vtysh(*router, lines)?;
@@ -133,19 +135,19 @@ impl<'a> Lab<'a> {
         self.sandbox.try_run(
             &format!(
                 "cd {} && inside r{} sh -c {}",
-                sandbox::quote(folder.to_string_lossy()),
+                shell_word(folder.to_string_lossy()),
                 router.index(),
-                sandbox::quote(command)
+                shell_word(command)
             ),
             self.control,
         )
     }
 
     fn vtysh(&mut self, router: RouterId, lines: &[String]) -> Result<()> {
-        let commands: String = lines.iter().flat_map(|line| [" -c ".to_owned(), sandbox::quote(line)]).collect();
+        let commands: String = lines.iter().flat_map(|line| [" -c ".to_owned(), shell_word(line)]).collect();
         let script = format!(
             "vtysh --vty_socket {0} --config_dir {0} -c 'configure terminal'{commands}",
-            sandbox::quote(self.folder(router).to_string_lossy())
+            shell_word(self.folder(router).to_string_lossy())
         );
         self.sandbox.run(&script, self.control)
     }

@@ -7,12 +7,11 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 
 use super::Lab;
-use super::sandbox::tell;
+use super::vty::tell;
 use crate::error::{Error, Result};
-use crate::format::config::Plan;
+use crate::format::config::Deployment;
 use crate::format::values;
-use crate::model::{PathElement, Prefix, RouterId, Source};
-use crate::text::join;
+use crate::model::{Prefix, RouterId, Source};
 
 /// How long nothing may change before the routers count as quiet, and how long to wait for that.
 const QUIET: Duration = Duration::from_secs(3);
@@ -59,9 +58,9 @@ impl Lab<'_> {
 
     /// What to call a next hop, whichever of a router's addresses it is.
     fn next_hop_name(&self, router: RouterId, address: Ipv4Addr) -> String {
-        let network = self.plan.network;
+        let network = self.deployment.network;
         let by_link =
-            || network.arcs().find(|&arc| Plan::interface_address(arc) == address).map(|arc| network.tail(arc));
+            || network.arcs().find(|&arc| Deployment::interface_address(arc) == address).map(|arc| network.tail(arc));
         let owner = if address.is_unspecified() {
             Some(router)
         } else {
@@ -98,7 +97,7 @@ impl Lab<'_> {
             };
             if let Some(best) = paths.iter().find(|path| path["bestpath"] == true) {
                 let others = paths.iter().filter(|path| path["multipath"] == true).map(next_hop);
-                let local_pref = best["locPrf"].as_u64().unwrap_or(self.plan.options.default_local_pref().into());
+                let local_pref = best["locPrf"].as_u64().unwrap_or(self.deployment.options.default_local_pref().into());
                 tables.insert(
                     (router, values::prefix(prefix)?),
                     self.choice(
@@ -152,7 +151,7 @@ impl Lab<'_> {
 
     pub(super) fn wait(&mut self, stage: usize) -> Result<Tables> {
         let up = &self.timeline.simulation.epoch(stage).state.router_up;
-        let routers: Vec<RouterId> = self.plan.network.routers().filter(|&router| up[router]).collect();
+        let routers: Vec<RouterId> = self.deployment.network.routers().filter(|&router| up[router]).collect();
         let (began, mut changed, mut last) = (Instant::now(), Instant::now(), Vec::new());
         while changed.elapsed() < QUIET {
             self.control.check()?;
@@ -164,7 +163,7 @@ impl Lab<'_> {
             if began.elapsed() > PATIENCE {
                 let restless: Vec<RouterId> =
                     routers.iter().zip(&last).filter(|(_, health)| !health.0).map(|pair| *pair.0).collect();
-                let culprits = crate::text::some_of(self.plan.network.names(&restless), 5);
+                let culprits = crate::text::some_of(self.deployment.network.names(&restless), 5);
                 self.notes.push(format!(
                     "stage {} was not quiet after {} s; routers without all their sessions: {}",
                     stage + 1,
@@ -187,20 +186,13 @@ impl Lab<'_> {
         };
         let (mut run, routers) = (
             simulation.new_run(),
-            self.plan.network.routers().filter(|&router| simulation.epoch(stage).state.router_up[router]),
+            self.deployment.network.routers().filter(|&router| simulation.epoch(stage).state.router_up[router]),
         );
         for index in 0..simulation.prefixes().len() {
             let tables = self.timeline.state(&mut run, step, index);
             for (router, routes) in routers.clone().map(|router| (router, tables.loc_rib(router))) {
                 let Some(best) = routes.first() else { continue };
-                let path = join(
-                    best.attributes
-                        .path
-                        .iter()
-                        .filter(|element| !matches!(element, PathElement::SetMore(_)))
-                        .map(|element| element.asn()),
-                    " ",
-                );
+                let path = super::flat_path(&best.attributes.path);
                 let choice = self.choice(
                     router,
                     best.next_hop,

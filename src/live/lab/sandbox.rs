@@ -3,8 +3,7 @@
 //! It reads its commands from a pipe. However routelab ends, the pipe closes, the shell exits, and the kernel ends all
 //! that it started. The namespaces have no link to the host's network.
 
-use std::io::{BufRead, BufReader, Read, Write};
-use std::os::unix::net::UnixStream;
+use std::io::{BufRead, BufReader, Write};
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
@@ -13,12 +12,9 @@ use std::time::Duration;
 
 use crate::control::Control;
 use crate::error::{Error, Result};
+use crate::text::shell_word;
 
 const END: &str = "@@routelab-status ";
-
-pub fn quote(text: impl AsRef<str>) -> String {
-    format!("'{}'", text.as_ref().replace('\'', "'\\''"))
-}
 
 pub struct Sandbox {
     shell: Child,
@@ -50,7 +46,7 @@ impl Sandbox {
                 .try_for_each(|line| sender.send(String::from_utf8_lossy(&line).into_owned()))
         });
         let mut sandbox = Self { shell, output, folder };
-        let dir = quote(sandbox.path().to_string_lossy());
+        let dir = shell_word(sandbox.path().to_string_lossy());
         let prelude = format!(
             "PATH=$PATH:/usr/sbin:/sbin; lab={dir}; trap '' PIPE; trap 'kill -9 -1; rm -rf \"$lab\"' EXIT\ninside() {{ ns=$1; shift; nsenter --net=/run/netns/$ns \"$@\"; }}\n"
         );
@@ -110,28 +106,4 @@ impl Drop for Sandbox {
             while self.output.recv_timeout(Duration::from_secs(2)).is_ok() {}
         }
     }
-}
-
-/// Gives commands to one FRR daemon over its socket, as `vtysh` would, and returns the last one's output.
-pub fn tell(socket: &Path, commands: &[String]) -> Result<String> {
-    let failed = |error: std::io::Error| Error::io(socket, &error).about("an FRR daemon does not answer");
-    let mut stream = UnixStream::connect(socket).map_err(failed)?;
-    stream.set_read_timeout(Some(Duration::from_secs(30))).map_err(failed)?;
-    let (mut reply, mut buffer) = (Vec::new(), [0; 8192]);
-    for command in ["enable"].into_iter().chain(commands.iter().map(String::as_str)) {
-        stream.write_all(format!("{command}\0").as_bytes()).map_err(failed)?;
-        reply.clear();
-        // A reply ends with three zero bytes and a status.
-        while !matches!(reply[..], [.., 0, 0, 0, _]) {
-            match stream.read(&mut buffer).map_err(failed)? {
-                0 => return Err(failed(std::io::ErrorKind::UnexpectedEof.into())),
-                read => reply.extend(&buffer[..read]),
-            }
-        }
-        // 0 is success, and 1 a warning.
-        if reply.split_off(reply.len() - 4)[3] > 1 {
-            return Err(Error::system(format!("FRR refused `{command}`: {}", String::from_utf8_lossy(&reply).trim())));
-        }
-    }
-    Ok(String::from_utf8_lossy(&reply).into_owned())
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Lab;
-use super::build::configure;
+use super::vty::configure;
 use crate::error::Result;
 use crate::format::config::frr::peering_address;
 use crate::model::{Event, Source};
@@ -11,13 +11,16 @@ use crate::text::putln;
 
 impl Lab<'_> {
     pub(super) fn apply_events(&mut self, stage: usize) -> Result<()> {
-        let (plan, simulation) = (&self.plan, &self.timeline.simulation);
-        let (network, link_state) = (plan.network, &simulation.epoch(stage).state);
-        for event in &plan.scenario.stages[stage].events {
+        let (deployment, simulation) = (&self.deployment, &self.timeline.simulation);
+        let (network, link_state) = (deployment.network, &simulation.epoch(stage).state);
+        for event in &deployment.scenario.stages[stage].events {
             match *event {
                 Event::Metric { arc, metric } if network.runs_igp(arc.link()) => {
-                    let text =
-                        format!("interface {}\nip ospf cost {}", plan.interface(arc), plan.metrics.whole(metric));
+                    let text = format!(
+                        "interface {}\nip ospf cost {}",
+                        deployment.interface(arc),
+                        deployment.metrics.whole(metric)
+                    );
                     configure(&self.socket(Source::Router(network.tail(arc)), "ospfd"), &text)?;
                 }
                 Event::Session { router, neighbour, up } => {
@@ -28,12 +31,12 @@ impl Lab<'_> {
                     };
                     // A session may be shut from one end and raised from the other.
                     for (at, far) in [(router, neighbour)].into_iter().chain(back) {
-                        for known in plan.neighbours[at].iter().filter(|known| known.source == far) {
+                        for known in deployment.neighbours[at].iter().filter(|known| known.source == far) {
                             let text = format!(
                                 "router bgp {}\n{}neighbor {} shutdown",
                                 network.asn_of(at),
                                 if up { "no " } else { "" },
-                                peering_address(plan, at, known)?
+                                peering_address(deployment, at, known)?
                             );
                             configure(&self.socket(Source::Router(at), "bgpd"), &text)?;
                         }
@@ -45,8 +48,8 @@ impl Lab<'_> {
         // A router is down when all its links are.
         let (mut script, word) = (String::from(":\n"), |up: bool| if up { "up" } else { "down" });
         for router in network.routers() {
-            let links = plan.ports[router].iter().map(|&arc| {
-                format!("link set {} {}", plan.interface(arc), word(link_state.works(network, arc.link())))
+            let links = deployment.ports[router].iter().map(|&arc| {
+                format!("link set {} {}", deployment.interface(arc), word(link_state.works(network, arc.link())))
             });
             let feeds = simulation.fabric.feeds_at[router]
                 .iter()
@@ -62,7 +65,7 @@ impl Lab<'_> {
     }
 
     pub(super) fn apply_updates(&self, stage: usize) -> Result<()> {
-        let (network, scenario) = (self.plan.network, self.plan.scenario);
+        let (network, scenario) = (self.deployment.network, self.deployment.scenario);
         let mut texts: BTreeMap<std::path::PathBuf, String> = BTreeMap::new();
         for update in &scenario.stages[stage].updates {
             let (prefix, asn) = (

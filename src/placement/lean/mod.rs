@@ -1,6 +1,7 @@
 //! A search for a small safe design: tear a few sessions out, mend what that breaks, drop what is then not needed.
 //!
-//! It keeps the verifier's proof up to date as it goes, so each design that it accepts is proved safe.
+//! It keeps the verifier's proof up to date as it goes, so each design that it accepts is proved safe. Only on a small
+//! network may it end with one that passed the verifier's search instead.
 
 mod draft;
 mod needs;
@@ -78,7 +79,7 @@ impl Placer for Lean {
             )
             .hint("raise `max-sessions` or `effort`"));
         }
-        let best = exact_if_small(&problem, failures, best, control);
+        let best = exact_if_small(&problem, failures, effort.seed, best, control);
         let notes =
             control.check().err().map(|error| format!("{error}: this is the best design so far")).into_iter().collect();
         Ok(Design {
@@ -92,7 +93,7 @@ impl Placer for Lean {
 
 /// The proof is too strict for the best designs where metrics tie. With few routers, cut generation finds those in a
 /// few rounds, and the verifier's search passes them.
-fn exact_if_small(problem: &Problem<'_>, failures: Failures, best: Best, control: &Control) -> Best {
+fn exact_if_small(problem: &Problem<'_>, failures: Failures, seed: u64, best: Best, control: &Control) -> Best {
     let Problem { network, rules, .. } = problem;
     // On a dense network the solver can take a minute.
     let (routers, links) = (network.routers.len(), network.links.len());
@@ -102,14 +103,20 @@ fn exact_if_small(problem: &Problem<'_>, failures: Failures, best: Best, control
     }
     let mut values = Values::defaults(&Optimal.parameters());
     let exact = values
-        .set_all([("cycles", &*rules.cycles.to_string()), ("rounds", "12"), ("retries", "3")])
+        .set_all([
+            ("cycles", &*rules.cycles.to_string()),
+            ("seed", &*seed.to_string()),
+            ("rounds", "12"),
+            ("retries", "3"),
+        ])
         .and_then(|()| Optimal.place(network, &values, &control.quiet()));
     let exact = exact.map(|Design { sessions, .. }| Best { excess: 0, cost: problem.cost(&sessions), sessions });
     exact.ok().filter(|exact| exact.cost < best.cost).unwrap_or(best)
 }
 
-/// A design that is safe under any failure by construction, and takes no time to make.
+/// A design that is safe under any failure by construction. It cannot be stopped, so that a stop has something to return.
 pub(super) fn safe_start(network: &Network, rules: Rules) -> Result<Design> {
+    crate::verify::ranks::Ranks::exits_of(network)?;
     let placer: &dyn Placer = if rules.two_reflectors { &FullMesh } else { &BgpSep::WithoutPendants };
     let mut values = Values::defaults(&BgpSep::Plain.parameters());
     values.set("iterations", "200")?;

@@ -50,8 +50,16 @@ impl Placer for Optimal {
     fn place(&self, network: &Network, values: &Values, control: &Control) -> Result<Design> {
         let rules = Rules { cycles: values.get("cycles")?, ..Rules::FREE };
         let best = lean::safe_start(network, rules)?.sessions;
-        let mut solver =
-            Solver { network, values, control, rules, cost: super::hop_cost(network, &best), best, bound: 0 };
+        let mut solver = Solver {
+            network,
+            values,
+            control,
+            rules,
+            seed: values.get("seed")?,
+            cost: super::hop_cost(network, &best),
+            best,
+            bound: 0,
+        };
         let mut notes = Vec::new();
         match solver.solve() {
             Err(error) if error.kind() == ErrorKind::Stopped => {
@@ -61,7 +69,7 @@ impl Placer for Optimal {
         }
         if solver.cost < solver.bound {
             notes.push(format!(
-                "this design is safe without being in the thesis's model, whose least hop cost is {}",
+                "this beats the {} of the thesis's white-path model, which leaves out some safe designs",
                 solver.bound
             ));
         }
@@ -75,6 +83,7 @@ struct Solver<'a> {
     values: &'a Values,
     control: &'a Control,
     rules: Rules,
+    seed: u64,
     /// Always a verified design.
     best: Vec<Session>,
     cost: u64,
@@ -99,14 +108,12 @@ impl Solver<'_> {
     }
 
     /// Searches near `start`, or from scratch, and keeps what is better.
-    fn search(&mut self, problem: &Problem<'_>, start: Option<&[Session]>, round: u64) -> Result<()> {
-        let effort =
-            Effort { units: 1, seed: self.values.get::<u64>("seed")?.wrapping_add(round), good_enough: self.bound };
+    fn search(&mut self, problem: &Problem<'_>, start: Option<&[Session]>, round: u64) {
+        let effort = Effort { units: 1, seed: self.seed.wrapping_add(round), good_enough: self.bound };
         let found = lean::improve(problem, start.unwrap_or(&self.best), start.is_some(), effort, &self.control.quiet());
         if found.excess == 0 && found.cost < self.cost {
             self.adopt(found.sessions, found.cost);
         }
-        Ok(())
     }
 
     /// With many exits the verifier may neither prove a design nor fault it. That counts as passing.
@@ -117,9 +124,11 @@ impl Solver<'_> {
             ..verify::Options::default()
         };
         // With no session at all, the verifier would assume a full mesh.
-        Ok(sessions.is_empty()
+        let passed = sessions.is_empty()
             || verify::verify(&self.network.with_design(sessions), options, &self.control.quiet())?.verdict
-                != Verdict::Unsafe)
+                != Verdict::Unsafe;
+        // A search that was cut short has found no fault either.
+        self.control.check().map(|()| passed)
     }
 
     fn solve(&mut self) -> Result<()> {
@@ -127,7 +136,7 @@ impl Solver<'_> {
         self.report();
         let problem = Problem::new(network, failures, self.rules, &control.quiet())?;
         self.bound = problem.least_cost;
-        self.search(&problem, None, 0)?;
+        self.search(&problem, None, 0);
         let satellites = Satellites::new(network, failures, self.values.get("monotone")?, control)?;
         let mut master = Master::new(&problem, &satellites);
         let mut rejected: u64 = 0;
@@ -152,7 +161,7 @@ impl Solver<'_> {
                 return Ok(());
             }
             rejected += 1;
-            self.search(&problem, Some(&sessions), rejected)?;
+            self.search(&problem, Some(&sessions), rejected);
             if self.cost <= self.bound || rejected > self.values.get("retries")? {
                 return control.check();
             }

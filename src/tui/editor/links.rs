@@ -63,10 +63,7 @@ impl App {
             return Ok(());
         };
         let network = self.tab().network();
-        let both = |show: fn(&Direction) -> String| match network.links[id].directions.each_ref().map(show) {
-            [out, back] if out == back => out,
-            [out, back] => format!("{out}/{back}"),
-        };
+        let both = |show: fn(&Direction) -> String| network.links[id].both_ways(show);
         let form = Form::new(&LINK[2..])
             .with("metric", both(|way| way.metric.to_string()))
             .with("capacity", both(|way| shown(way.capacity.map(rate_text))))
@@ -75,9 +72,13 @@ impl App {
             .with("affinity", both(|way| shown((way.affinity > 0).then(|| format!("{:#x}", way.affinity)))))
             .with("delay", both(|way| shown(way.delay)))
             .with("down", if network.links[id].down { "yes" } else { "no" });
-        self.ask_to_edit("Change a link", form, move |Document { network, .. }, values| {
-            apply(&mut network.links[id], values).and_then(|()| network.check_metrics())
-        });
+        self.ask_to_edit(
+            &format!("Change the link {}", network.link_name(id)),
+            form,
+            move |Document { network, .. }, values| {
+                apply(&mut network.links[id], values).and_then(|()| network.check_metrics())
+            },
+        );
         Ok(())
     }
 

@@ -53,7 +53,7 @@ impl App {
         form: Form,
         change: impl Fn(&mut Document, &Values) -> Result<()> + 'static,
     ) {
-        let (name, before) = (title.to_lowercase(), self.document());
+        let (name, before) = (title[..1].to_lowercase() + &title[1..], self.document());
         self.ask(title, form, move |app, values| {
             app.require_unchanged(&before)?;
             app.edit(&name, |document| change(document, values))
@@ -109,7 +109,7 @@ impl App {
                 Target::Session(at) => return self.edit_session(Some(at)),
                 Target::Feed(feed) => return self.edit_feed(Some(feed)),
                 Target::Demand(at) => return self.edit_demand(Some(at)),
-                _ => return Err(bad!("this row cannot be changed")),
+                _ => return Err(bad!("this row cannot be changed").hint("to change the router, focus the map")),
             },
             (Action::Remove, subject) => return self.remove(subject?),
             (Action::MoveRouter, _) => return self.start_moving(),
@@ -161,7 +161,7 @@ impl App {
             Target::Session(_) => "remove a session".to_owned(),
             Target::Feed(_) => "remove a feed".to_owned(),
             Target::Demand(_) => "remove a demand".to_owned(),
-            _ => return Err(bad!("this row cannot be removed")),
+            _ => return Err(bad!("this row cannot be removed").hint("to remove the router, focus the map")),
         };
         self.edit(&what, |document| {
             match target {

@@ -28,7 +28,11 @@ const FIELDS: [Parameter; 12] = [
     Parameter::integer("max-paths", 1, 255, "4", "The most paths that it uses or advertises, in a multipath mode."),
     Parameter::integer("slack", 0, 255, "1", "How many ASes longer than the shortest a path may be."),
 ];
-const LINK_TO: Parameter = Parameter::new("link-to", Kind::Router, "", "A router to link it to, with a metric of 1.");
+const FIRST_LINK: [Parameter; 3] = [
+    Parameter::new("link-to", Kind::Router, "", "A router to link it to, or none."),
+    text("metric", "The metric of that link."),
+    Parameter::new("capacity", Kind::Rate, "", "The capacity of that link."),
+];
 
 fn apply(network: &mut Network, id: RouterId, values: &Values) -> Result<()> {
     let (name, address) = (values.text("name"), values.optional("address", values::ipv4)?);
@@ -91,8 +95,14 @@ impl App {
         let Some(id) = id else {
             let name = (network.routers.len() + 1..usize::MAX).map(|number| format!("R{number}"));
             let name = name.into_iter().find(|name| Names::of(network).get(name).is_none());
-            let form = Form::new(&[&FIELDS[..1], &[LINK_TO], &FIELDS[1..]].concat()).with("name", shown(name));
+            let form = Form::new(&[&FIELDS[..1], &FIRST_LINK, &FIELDS[1..]].concat()).with("name", shown(name));
             let form = form.with("link-to", shown(tab.router.map(|router| network.name_of(router))));
+            // Like a link that the neighbour has already, so that the new router is no short cut.
+            let like =
+                network.arcs().find(|&arc| Some(network.tail(arc)) == tab.router).map(|arc| network.direction(arc));
+            let form = form
+                .with("metric", like.map_or(model::Cost::ONE, |way| way.metric))
+                .with("capacity", shown(like.and_then(|way| way.capacity).map(values::rate_text)));
             return self.ask("Add a router", form, Self::add_router);
         };
         let router = &network.routers[id];
@@ -118,13 +128,17 @@ impl App {
         let neighbour = values.optional("link-to", |name| self.tab().network().find(name))?;
         let at =
             neighbour.or(self.tab().router).map_or_else(Position::default, |near| free_place(&places, places[near]));
-        self.edit("add a router", |Document { network, .. }| {
+        let direction = model::Direction {
+            capacity: values.optional("capacity", values::rate)?,
+            ..model::Direction::new(values.optional("metric", values::metric)?.unwrap_or(model::Cost::ONE))
+        };
+        let linked = shown(neighbour.map(|other| format!(", linked to {}", self.tab().network().name_of(other))));
+        self.edit(&format!("add {}{linked}", values.text("name")), |Document { network, .. }| {
             let id = network.add_router(Router::new(""));
             apply(network, id, values)?;
             place(network, &places, id, at);
-            let link = neighbour.map(|neighbour| Link::new(neighbour, id, model::Direction::new(model::Cost::ONE)));
-            network.links.extend(link);
-            Ok(())
+            network.links.extend(neighbour.map(|neighbour| Link::new(neighbour, id, direction)));
+            network.check_metrics()
         })?;
         self.select_router(RouterId::new(places.len()));
         Ok(())

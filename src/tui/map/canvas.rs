@@ -62,16 +62,26 @@ impl Canvas {
         self.cells[self.index(cell)].dots != 0
     }
 
-    /// Calls `visit` at even steps along the part of a line that is on the canvas, about `grain` apart.
-    fn trace(&mut self, from: Dot, to: Dot, grain: Dot, mut visit: impl FnMut(&mut Cell, usize, Dot)) {
-        let (span, size) = ((to.0 - from.0, to.1 - from.1), self.size());
+    /// The shares of the way at which a line enters and leaves the canvas.
+    fn clip(&self, from: Dot, to: Dot) -> (f64, f64) {
         let (mut first, mut last) = (0.0f64, 1.0f64);
-        for (start, span, size) in [(from.0, span.0, size.0), (from.1, span.1, size.1)] {
+        for (start, span, size) in [(from.0, to.0 - from.0, self.size().0), (from.1, to.1 - from.1, self.size().1)] {
             if span != 0.0 {
                 let (a, b) = (-start / span, (size - start) / span);
                 (first, last) = (first.max(a.min(b)), last.min(a.max(b)));
             }
         }
+        (first, last)
+    }
+
+    pub fn cells_crossed(&self, from: Dot, to: Dot) -> f64 {
+        let (first, last) = self.clip(from, to);
+        (last - first).max(0.0) * ((to.0 - from.0).abs() / 2.0).max((to.1 - from.1).abs() / 4.0)
+    }
+
+    /// Calls `visit` at even steps along the part of a line that is on the canvas, about `grain` apart.
+    fn trace(&mut self, from: Dot, to: Dot, grain: Dot, mut visit: impl FnMut(&mut Cell, usize, Dot)) {
+        let (span, (first, last)) = ((to.0 - from.0, to.1 - from.1), self.clip(from, to));
         let steps = (span.0.abs() / grain.0).max(span.1.abs() / grain.1).round().max(1.0);
         for step in (first * steps) as usize..=(last * steps) as usize {
             let dot = (from.0 + span.0 * step as f64 / steps, from.1 + span.1 * step as f64 / steps);

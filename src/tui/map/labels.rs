@@ -48,6 +48,11 @@ impl Labels {
         free
     }
 
+    /// Whether another sign stands right beside this one.
+    pub fn is_hemmed_in(&self, cell: Position) -> bool {
+        [-1, 1].into_iter().any(|side| self.at(i32::from(cell.x) + side, cell.y.into()) == Some(Use::Sign))
+    }
+
     /// The spot, if it is free and touches nothing at its ends but `owner`.
     fn room(&self, x: i32, y: i32, width: i32, owner: Position) -> Option<Rect> {
         let clear =

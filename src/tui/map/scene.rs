@@ -38,6 +38,10 @@ impl Glyph {
         [Self('⠂', '.'), Self('⠒', '-'), Self('⠶', '#')][pen as usize]
     }
 
+    pub fn is_line(self) -> bool {
+        [Self::ARROW, Self::of(Pen::Dotted), Self::of(Pen::Solid), Self::of(Pen::Heavy)].contains(&self)
+    }
+
     pub fn shown(self, ascii: bool) -> char {
         if ascii { self.1 } else { self.0 }
     }
@@ -50,6 +54,8 @@ pub struct Line {
     pub style: Style,
     pub arrow: bool,
     pub label: String,
+    /// Where there is no room for all lines, those of the highest detail are left out first. Those of 0 never are.
+    pub detail: u8,
 }
 
 #[derive(Debug, Clone)]
@@ -98,7 +104,7 @@ impl Scene {
     }
 
     pub fn line(&mut self, ends: [RouterId; 2], pen: Pen, style: Style) -> &mut Line {
-        self.lines.push_mut(Line { ends, pen, style, arrow: false, label: String::new() })
+        self.lines.push_mut(Line { ends, pen, style, arrow: false, label: String::new(), detail: 0 })
     }
 
     pub fn explain(&mut self, glyph: Glyph, text: impl Into<String>, style: Style) {
@@ -128,10 +134,8 @@ impl Scene {
     pub fn igp(network: &Network, title: &str) -> Self {
         let mut scene = Self::new(network, title);
         for link in &network.links {
-            let [out, back] = link.directions.each_ref().map(|way| way.metric);
             let (pen, style) = if link.down { (Pen::Dotted, BAD) } else { (Pen::Solid, FAINT) };
-            scene.line(link.ends, pen, style).label =
-                if out == back { out.to_string() } else { format!("{out}/{back}") };
+            scene.line(link.ends, pen, style).label = link.both_ways(|way| way.metric.to_string());
         }
         scene.explain_roles("router");
         scene
@@ -163,7 +167,8 @@ impl Scene {
                     _ => (Pen::Solid, FAINT),
                 };
                 let line = scene.line(session.routers(), pen, if own { style.bold() } else { style });
-                line.arrow = session.kind == SessionKind::Client && (own || sessions.len() <= 24);
+                line.arrow = session.kind == SessionKind::Client;
+                line.detail = if own { 0 } else { 1 + u8::from(pen == Pen::Dotted) };
             }
         }
         scene.explain_mark(Glyph::REFLECTOR, "reflector");

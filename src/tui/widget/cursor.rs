@@ -27,13 +27,21 @@ impl Cursor {
         self.at = wanted.min(rows.saturating_sub(1));
     }
 
-    /// The rows to draw. Leaving the screen scrolls by half of it, so that most moves redraw two rows.
+    /// On another row, at the same height on the screen.
+    pub fn carried_to(self, at: usize) -> Self {
+        Self { at, top: (at + self.top).saturating_sub(self.at), ..self }
+    }
+
+    /// The rows to draw. A step off the screen scrolls just enough, and a leap puts the cursor in the middle.
     pub fn window(&mut self, rows: usize, height: u16) -> Range<usize> {
         self.height = height.into();
         self.at = self.at.min(rows.saturating_sub(1));
-        if self.at < self.top || self.at >= self.top + self.height {
-            self.top = self.at.saturating_sub(self.height / 2);
-        }
+        let nearest = self.top.clamp((self.at + 1).saturating_sub(self.height.max(1)), self.at);
+        self.top = if nearest.abs_diff(self.top) > self.height / 2 + 1 {
+            self.at.saturating_sub(self.height / 2)
+        } else {
+            nearest
+        };
         self.top = self.top.min(rows.saturating_sub(self.height));
         self.top..rows.min(self.top + self.height)
     }

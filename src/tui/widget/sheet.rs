@@ -7,10 +7,12 @@ use ratatui::layout::Rect;
 
 use super::cursor::Cursor;
 use crate::report::{self, Report, Table, pad};
+use crate::text::folded;
 use crate::text::grouped;
 use crate::tui::action::Action;
 use crate::tui::paint::{self, ACCENT, BOLD, FAINT, PLAIN};
 use crate::tui::tab::Target;
+use unicode_width::UnicodeWidthStr;
 
 /// Wider cells are clipped, except in the last column.
 const WIDEST: usize = 34;
@@ -56,6 +58,8 @@ pub struct Sheet {
     pub filter: String,
     /// The column, and whether it runs from the largest down.
     pub sort: Option<(usize, bool)>,
+    /// A move that waits for the next content, and starts from the same row in it.
+    pub pending: Option<Action>,
     /// The rows that pass the filter, in order.
     order: Vec<usize>,
     layout: Vec<(usize, bool)>,
@@ -65,23 +69,29 @@ pub struct Sheet {
     left: usize,
 }
 
-/// Whether a row has each of the filter's words, which are in lower case.
+/// Whether a row has each of the filter's words, which are [`folded`].
 pub fn passes(cells: &[String], filter: &str) -> bool {
-    filter.split_whitespace().all(|word| cells.iter().any(|cell| cell.to_lowercase().contains(word)))
+    filter.split_whitespace().all(|word| cells.iter().any(|cell| folded(cell).contains(word)))
 }
 
 impl Sheet {
     pub fn new(content: Content) -> Self {
         let (cursor, filter, order, layout, lines) = Default::default();
-        let mut sheet = Self { content, cursor, filter, sort: None, order, layout, lines, left: 0 };
+        let mut sheet = Self { content, cursor, filter, sort: None, pending: None, order, layout, lines, left: 0 };
         sheet.arrange();
         sheet
     }
 
     /// Swaps the content, and keeps the cursor, the filter and the order.
     pub fn show(&mut self, content: Content) {
-        self.content = content;
+        let (before, cursor) = (std::mem::replace(&mut self.content, content), self.cursor);
+        let from = self.pending.take().zip(self.order.get(cursor.at).copied());
         self.arrange();
+        if let (Some((action, row)), Content::Rows(old), Some(new)) = (from, &before, self.rows()) {
+            let same = self.order.iter().position(|&at| new.table.rows[at] == old.table.rows[row]);
+            self.cursor = cursor.carried_to(same.unwrap_or(0));
+            self.go(action);
+        }
         if let Some(at) = self.rows().and_then(|rows| self.order.iter().position(|&row| Some(row) == rows.focus)) {
             self.cursor.at = at;
         }
@@ -90,7 +100,7 @@ impl Sheet {
     pub fn arrange(&mut self) {
         (self.lines, self.order) = Default::default();
         let Content::Rows(Rows { table, .. }) = &self.content else { return };
-        let filter = self.filter.to_lowercase();
+        let filter = folded(&self.filter);
         self.order = (0..table.rows.len()).filter(|&row| passes(&table.rows[row], &filter)).collect();
         if let Some((column, descending)) = self.sort.filter(|sort| sort.0 < table.columns.len()) {
             let cell = |row: usize| table.rows[row].get(column).map_or("", String::as_str);
@@ -113,8 +123,12 @@ impl Sheet {
         self.order.len().max(self.lines.0.len())
     }
 
+    pub fn target_at(&self, at: usize) -> Option<Target> {
+        self.rows()?.targets.get(*self.order.get(at)?).copied()
+    }
+
     pub fn target(&self) -> Option<Target> {
-        self.rows()?.targets.get(*self.order.get(self.cursor.at)?).copied()
+        self.target_at(self.cursor.at)
     }
 
     /// Moves the cursor to the row that stands for `target`.
@@ -148,10 +162,14 @@ impl Sheet {
     pub fn draw(&mut self, buffer: &mut Buffer, area: Rect, focused: bool) -> String {
         let Content::Rows(rows) = &self.content else { return self.draw_report(buffer, area) };
         let [head, body] = paint::split_rows(area, 1);
-        // A last column of sentences never fits, so the cursor's row has it in full below.
-        let wordy = self.layout.last().is_some_and(|last| last.0 > 44) && body.height >= 5;
+        // Where a last column of sentences does not fit, the cursor's row has it in full below.
+        let needed: usize = self.layout.iter().map(|column| column.0 + 2).sum();
+        let wordy =
+            self.layout.last().is_some_and(|last| last.0 > 18) && needed > area.width.into() && body.height >= 5;
         let [body, detail] = paint::split_rows(body, body.height - if wordy { 2 } else { 0 });
-        if let Some(text) = self.order.get(self.cursor.at).and_then(|&row| rows.table.rows[row].last()) {
+        if let Some(text) =
+            self.order.get(self.cursor.at).and_then(|&row| rows.table.rows[row].last()).filter(|_| wordy)
+        {
             super::form::draw_advice(buffer, paint::split_columns(detail, 2)[1], &(text.clone(), false));
         }
         let left = self.left.min(self.layout.len().saturating_sub(1));
@@ -191,10 +209,12 @@ impl Sheet {
             let gap = (!report.warnings.is_empty()).then(String::new);
             let mut lines = report.lines(width);
             lines.extend(gap.into_iter().chain(notes).map(|line| (line, false)));
-            let filter = self.filter.to_lowercase();
+            let filter = folded(&self.filter);
             lines.retain(|(line, _)| passes(std::slice::from_ref(line), &filter));
             self.lines = (lines, area.width);
         }
+        let widest = self.lines.0.iter().map(|line| line.0.width()).max().filter(|_| self.left > 0).unwrap_or(0);
+        self.left = self.left.min(widest.saturating_sub(area.width.into()).div_ceil(10));
         let page = self.cursor.page(self.lines.0.len(), area.height);
         for (row, (line, heading)) in self.lines.0[page.clone()].iter().enumerate() {
             let style = if *heading {

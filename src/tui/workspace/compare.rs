@@ -86,6 +86,7 @@ impl App {
             finish(move |app| {
                 let summary = count(rows.len(), "design");
                 app.desk.comparison = Some(Comparison::new(Origin::Run { tab, on, designs }, rows));
+                app.draw_attention(tab, Workspace::Compare);
                 Ok(summary)
             })
         });
@@ -94,7 +95,7 @@ impl App {
 
     pub fn open_sweep(&mut self, folder: PathBuf) {
         self.start_chore("reading the results", move |_| {
-            let rows = results::read_rows(&folder)?;
+            let rows = crate::sweep::read_rows(&folder)?;
             finish(move |app| {
                 app.desk.comparison = Some(Comparison::new(Origin::Sweep(folder), rows));
                 app.go_to(Workspace::Compare);
@@ -147,16 +148,13 @@ impl App {
             }
         };
         self.start_chore("opening the run", move |_| {
-            let (document, again) = results::reopen(&folder, &row)?;
+            let (document, again) = crate::sweep::reopen(&folder, &row)?;
             let tab = Tab::new(document, Home::Nowhere);
             finish(move |app| {
-                let kind = again.as_ref().map_or("placement", |run| run.0.kind());
-                app.go_to(if kind == "placement" {
-                    Workspace::Design
-                } else if kind == "traffic" {
-                    Workspace::Traffic
-                } else {
-                    Workspace::Simulate
+                app.go_to(match again {
+                    Some((Algorithm::Traffic(_), _)) => Workspace::Traffic,
+                    Some((Algorithm::Protocol(_), _)) => Workspace::Simulate,
+                    _ => Workspace::Design,
                 });
                 app.add_tab(tab);
                 let Some((algorithm, values)) = again else {
@@ -179,25 +177,22 @@ impl App {
                 self.key(Action::Open)
             ));
         };
-        let network = if let Origin::Run { on, .. } = origin { Some(on.network.name.clone()) } else { None };
+        let title = if let Origin::Run { on, .. } = origin { Some(results::comparison_title(on)) } else { None };
         let (view, rows, group, measure) = (self.view(), rows.clone(), group.clone(), measure.clone());
         build(move || {
             let rows: Vec<&Row> = rows.iter().collect();
-            let table = || if network.is_some() { results::comparison(&rows) } else { results::table(&rows, false) };
+            let table = || if title.is_some() { results::comparison(&rows) } else { results::table(&rows, false) };
             match view {
                 View::Table => Content::rows(table(), (0..).map(Target::Measured), "No runs."),
                 View::Groups => Content::rows(results::grouped(&rows, &group), [], "No runs."),
                 View::Charts => Content::Report(results::chart(&rows, &measure, &group)),
                 _ => {
                     let mut report = Report::default();
-                    match &network {
-                        Some(name) => report.table(&format!("Designs for {name}"), table()),
+                    match &title {
+                        Some(title) => report.table(title, table()),
                         None => report.table(&count(rows.len(), "run"), results::grouped(&rows, &group)),
                     }
-                    for measure in results::measures(&rows)
-                        .into_iter()
-                        .filter(|name| !["_min", "_max", "_variance"].iter().any(|end| name.ends_with(end)))
-                    {
+                    for measure in results::main_measures(&rows) {
                         report.append(results::chart(&rows, measure, &group));
                     }
                     Content::Report(report)

@@ -7,7 +7,7 @@ use ratatui::style::Color;
 
 use super::{Build, View, Workspace, build, note};
 use crate::catalog::{self, VERIFY};
-use crate::control::{Control, Values};
+use crate::control::Values;
 use crate::error::{Result, bad};
 use crate::graph::Failure;
 use crate::model::Document;
@@ -26,7 +26,8 @@ use crate::verify::{self, Finding, Verdict, Verification};
 
 #[derive(Debug)]
 pub struct Run {
-    algorithm: &'static str,
+    pub algorithm: &'static str,
+    pub command: String,
     values: Values,
     /// The document with this design in it.
     document: Arc<Document>,
@@ -34,6 +35,12 @@ pub struct Run {
     hop_cost: u64,
     verification: Arc<Verification>,
     seconds: f64,
+}
+
+impl Run {
+    pub fn summary(&self) -> String {
+        format!("{}, {}", count(self.design.sessions.len(), "session"), self.verification.verdict)
+    }
 }
 
 fn runs_table(runs: &[Arc<Run>], now: &Document) -> Table {
@@ -48,7 +55,7 @@ fn runs_table(runs: &[Arc<Run>], now: &Document) -> Table {
         let bound = if *proven_optimal == Some(true) {
             Some("optimal".to_owned())
         } else {
-            lower_bound.map(|bound| format!("bound {bound}"))
+            lower_bound.map(|bound| format!("hop cost cannot be below {bound}"))
         };
         let remarks: Vec<_> = run.values.changed().into_iter().chain(bound).chain(notes.iter().cloned()).collect();
         let (degree, seconds) = (report::design::largest_degree(network, sessions), rounded(run.seconds, 2));
@@ -56,6 +63,7 @@ fn runs_table(runs: &[Arc<Run>], now: &Document) -> Table {
         row![
             runs.len() - age,
             run.algorithm,
+            network.borders().len(),
             grouped(sessions.len()),
             degree,
             grouped(run.hop_cost),
@@ -65,8 +73,7 @@ fn runs_table(runs: &[Arc<Run>], now: &Document) -> Table {
             remarks.join("; ")
         ]
     };
-    let columns =
-        ["run", "algorithm", "sessions", "degree", "hop cost", "verdict", "seconds", "state", "parameters and notes"];
+    let columns = ["run", "algorithm", "exits", "sessions", "degree", "hops", "verdict", "secs", "state", "notes"];
     Table::new(&columns, runs.iter().enumerate().map(row))
 }
 
@@ -75,25 +82,24 @@ impl App {
         let (algorithm, values) = self.settings(Workspace::Design)?;
         let (placer, tab, before) = (catalog::placer(algorithm)?, self.current, self.document());
         let command = self.command("place", &["-a", algorithm, "--verify"], Some(&values));
-        self.start_job(algorithm, command, move |control| {
+        self.start_job(algorithm, command.clone(), move |control| {
             let started = Instant::now();
             let design = catalog::place(placer, &before.network, &values, control)?;
             let (seconds, network) = (started.elapsed().as_secs_f64(), before.network.with_design(&design.sessions));
-            // A search that was cancelled still has a design, and that deserves a verdict.
-            let control = if control.should_stop() { &Control::default() } else { control };
-            let options =
-                verify::Options { failures: values.get("failures").unwrap_or_default(), ..verify::Options::default() };
-            let verification = Arc::new(verify::verify(&network, options, control)?);
+            let verification = Arc::new(catalog::verify_placed(&network, &values, control)?);
             let hop_cost = placement::hop_cost(&network, &design.sessions);
             let document = Arc::new(Document { network, ..Document::clone(&before) });
-            let run = Arc::new(Run { algorithm, values, document, design, hop_cost, verification, seconds });
+            let run = Arc::new(Run { algorithm, command, values, document, design, hop_cost, verification, seconds });
             finish(move |app| {
-                let summary = format!("{}, {}", count(run.design.sessions.len(), "session"), run.verification.verdict);
+                let summary = run.summary();
                 app.tabs[tab].results.runs.insert(0, run.clone());
                 app.show_view(
                     Workspace::Design,
                     if run.verification.verdict == Verdict::Unsafe { View::Findings } else { View::Runs },
                 );
+                if run.verification.verdict == Verdict::Unsafe {
+                    app.draw_attention(tab, Workspace::Design);
+                }
                 Ok(if app.apply_run(tab, &run) {
                     summary
                 } else {
@@ -121,16 +127,23 @@ impl App {
         fits
     }
 
-    pub(super) fn restore_run(&mut self, at: usize) -> Result<()> {
+    pub fn run_at_cursor(&self) -> Option<&Run> {
+        let Target::Run(at) = self.row_target().filter(|_| self.focus == crate::tui::app::Pane::Sheet)? else {
+            return None;
+        };
+        Some(&self.tab().results.runs[at])
+    }
+
+    pub(super) fn restore_run(&mut self, at: usize) {
         let run = self.tab().results.runs[at].clone();
         self.tuner().choose(run.algorithm);
         self.tuner().form().fill(&run.values);
-        if !self.apply_run(self.current, &run) {
-            let hint = format!("its parameters are in the form: {} runs it again", self.key(Action::Run));
-            return Err(bad!("the network has changed since this run").hint(hint));
-        }
-        self.say("Restored the design and its parameters.");
-        Ok(())
+        let again = format!(
+            "The network has changed since, so only the parameters are back: {} runs them.",
+            self.key(Action::Run)
+        );
+        let restored = self.apply_run(self.current, &run);
+        self.say(if restored { "Restored the design and its parameters.".to_owned() } else { again });
     }
 
     fn verify(&mut self, title: &str, values: &Values) -> Result<()> {
@@ -138,7 +151,10 @@ impl App {
         self.start_job(title, self.command("verify", &[], Some(values)), move |control| {
             let verification = verify::verify(&document.network, options, control)?;
             finish(move |app| {
-                let summary = format!("{}; {}", verification.verdict, verification.tried);
+                let summary = match verification.findings.len() {
+                    0 => format!("{}; {}", verification.verdict, verification.tried),
+                    faults => format!("{}: {}", verification.verdict, count(faults, "fault")),
+                };
                 app.tabs[tab].results.verification = Some(Made::new(document, verification));
                 app.show_view(Workspace::Design, View::Findings);
                 if app.workspace == Workspace::Design && app.current == tab {
@@ -177,18 +193,12 @@ impl App {
         values.set("failures", failures).and_then(|()| self.verify(&title, &values))
     }
 
-    /// Plays a counterexample. It takes the place of the scenario, as an edit that can be undone.
+    /// Plays a counterexample, and leaves the document as it is.
     pub(super) fn simulate_finding(&mut self, at: usize) -> Result<()> {
         let finding = self.finding(at)?;
-        let verification = self.tab().results.verification.clone();
-        self.edit("load a counterexample", |document| {
-            document.network.routers.iter_mut().for_each(|router| router.networks.clear());
-            document.scenario = Some(Arc::new(finding.scenario(&document.network)));
-            Ok(())
-        })?;
-        let on = self.document();
-        self.tab_mut().results.verification = verification.map(|made| Made { on, ..made });
         self.go_to(Workspace::Simulate);
+        self.tab_mut().results.counterexample =
+            Some(Made::new(self.document(), finding.as_document(self.tab().network())));
         self.adopt_scenario();
         self.select_router(finding.router);
         self.set_view(View::Why);
@@ -242,6 +252,7 @@ impl App {
                 *scene = Scene::igp(network, &format!("a separator of {size}, imbalance {imbalance}"));
                 scene.lines.iter_mut().for_each(|line| line.label.clear());
                 scene.legend.clear();
+                network.routers().for_each(|router| scene.mark(router, Glyph::SPECK, crate::tui::paint::FAINT, 0));
                 for (number, part) in separator.parts.iter().enumerate() {
                     let (glyph, style) = super::forwarding::group_sign(number, true);
                     for &router in part {
@@ -250,6 +261,7 @@ impl App {
                     scene.explain(glyph, format!("part of {}", part.len()), style);
                 }
                 separator.routers.iter().for_each(|&router| scene.mark(router, Glyph::STAR, BAD, 3));
+                scene.explain_mark(Glyph::SPECK, "placed before");
                 scene.legend.insert(0, (Glyph::STAR, "separator".to_owned(), BAD));
             }
             Target::Finding(at) => {

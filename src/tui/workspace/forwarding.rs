@@ -5,7 +5,7 @@ use ratatui::style::{Color, Style};
 use super::View;
 use super::playback::Engine;
 use crate::bgp::{Fate, Forwarding};
-use crate::graph::LinkState;
+use crate::graph::Availability;
 use crate::igp::Machine;
 use crate::model::{Network, RouterId};
 use crate::tui::app::App;
@@ -20,7 +20,7 @@ pub fn group_sign(group: usize, hollow: bool) -> (Glyph, Style) {
     (Glyph(shape, letter), PLAIN.fg(COLOURS[group % 4]))
 }
 
-fn links(scene: &mut Scene, network: &Network, state: &LinkState) {
+fn links(scene: &mut Scene, network: &Network, state: &Availability) {
     for link in network.link_ids() {
         let works = state.works(network, link);
         let line = scene.line(network.links[link].ends, Pen::Dotted, if works { FAINT } else { BAD });

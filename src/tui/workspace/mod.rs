@@ -9,6 +9,7 @@ mod playback;
 mod rib;
 mod rows;
 mod simulate;
+mod simulate_views;
 mod traffic;
 mod traffic_views;
 mod views;
@@ -17,8 +18,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 pub use rib::Page;
+pub use simulate::Start;
 
-use self::simulate::Start;
 use super::action::Action;
 use super::app::{App, Mode, Pane};
 use super::map::Layer;
@@ -27,6 +28,7 @@ use super::widget::form::Form;
 use super::widget::sheet::{Content, Sheet};
 use super::widget::tuner::{Choice, Tuner};
 use crate::catalog::Algorithm;
+use crate::catalog::Category;
 use crate::control::{Control, Values};
 use crate::error::Result;
 use crate::model::{LinkId, RouterId};
@@ -72,6 +74,8 @@ pub struct Results {
     /// The newest first.
     runs: Vec<Arc<design::Run>>,
     verification: Option<Made<crate::verify::Verification>>,
+    /// Simulate plays this in place of the document, until the user leaves it.
+    counterexample: Option<Made<crate::model::Document>>,
     pub playback: Option<playback::Playback>,
     modes: Option<Made<Report>>,
     lab: Option<Made<crate::live::lab::Observed>>,
@@ -126,13 +130,13 @@ fn note(text: String) -> Build {
     build(|| Content::note(text))
 }
 
-fn tuner_for(kind: &str, first: &str) -> Tuner {
+fn tuner_for(category: Category, first: &str) -> Tuner {
     let choice = |algorithm: Algorithm| Choice {
         name: algorithm.name(),
         summary: algorithm.summary(),
         form: Form::new(&algorithm.parameters()),
     };
-    Tuner::new(Algorithm::all().filter(|algorithm| algorithm.kind() == kind).map(choice), first)
+    Tuner::new(Algorithm::all().filter(|algorithm| algorithm.category() == category).map(choice), first)
 }
 
 impl Desk {
@@ -146,9 +150,9 @@ impl Desk {
     pub fn new() -> Self {
         Self {
             tuners: [
-                tuner_for("placement", "bgpsep-d"),
-                tuner_for("protocol", "bgp"),
-                tuner_for("traffic", "cspf"),
+                tuner_for(Category::Placement, "bgpsep-d"),
+                tuner_for(Category::Protocol, "bgp"),
+                tuner_for(Category::Traffic, "cspf"),
                 internet::tuner(),
                 compare::tuner(),
             ],
@@ -186,6 +190,9 @@ impl App {
             return;
         }
         self.tuner().typing = None;
+        if self.tab_mut().results.counterexample.take().is_some() {
+            self.adopt_scenario();
+        }
         (self.workspace, self.mode, self.desk.playing, self.tab_mut().target) = (workspace, Mode::Normal, None, None);
         self.choose_layer();
         if self.focus != Pane::List {
@@ -201,7 +208,8 @@ impl App {
         match self.workspace {
             _ if self.focus == Pane::Map && self.workspace != Workspace::Simulate => &[],
             Workspace::Design if self.view() == View::Findings && self.focus == Pane::Sheet => {
-                &[(A::Mend, "mend"), (A::Verify, "verify")]
+                let hints = &[(A::Mend, "mend"), (A::Verify, "verify")];
+                &hints[usize::from(self.row_target().is_none())..]
             }
             Workspace::Design if !results.runs.is_empty() => &[(A::Simulate, "simulate"), (A::Save, "save")],
             Workspace::Simulate if results.playback.is_some() => &[
@@ -211,6 +219,7 @@ impl App {
                 (A::FindRouter, "router"),
                 (A::Play, "play"),
                 (A::FailLink, "fail a link"),
+                (A::CompareModes, "compare"),
             ],
             Workspace::Traffic if results.routed.is_some() => &[(A::Commit, "keep"), (A::WorstFailures, "failures")],
             Workspace::Compare if self.desk.comparison.is_some() => &[(A::Group, "group"), (A::Measure, "measure")],
@@ -235,10 +244,23 @@ impl App {
         self.tuner().expects_digits = false;
         match self.workspace {
             Workspace::Design => self.place(),
-            Workspace::Simulate => self.simulate(Start::Beginning),
+            Workspace::Simulate => {
+                // Run again with other settings, a scenario resumes at the event that was being watched.
+                let current = self.playback().ok().filter(|playback| self.tab().is_current(&playback.on));
+                self.simulate(Start::Stage(current.map_or(0, playback::Playback::stage)))
+            }
             Workspace::Traffic => self.route_traffic(),
             Workspace::Internet => self.analyse(),
             Workspace::Compare => self.compare(),
+        }
+    }
+
+    /// Goes from the form to a result that has come, unless the user is among the form's fields or somewhere else.
+    fn draw_attention(&mut self, tab: usize, workspace: Workspace) {
+        let waiting =
+            (self.current, self.workspace, self.focus) == (tab, workspace, Pane::Form) && self.overlay.is_none();
+        if waiting && self.tuner().spot != super::widget::tuner::Spot::Field {
+            self.focus_on(Pane::Sheet);
         }
     }
 

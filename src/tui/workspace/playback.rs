@@ -126,13 +126,7 @@ impl Playback {
         self.message =
             event.as_ref().map(|event| [if let Source::Router(from) = event.from { from } else { event.to }, event.to]);
         self.caption = event.map_or_else(
-            || {
-                format!(
-                    "stage {}: {}",
-                    cursor.stage + 1,
-                    simulation.scenario.describe(simulation.network(), cursor.stage)
-                )
-            },
+            || simulation.scenario.headline(simulation.network(), cursor.stage),
             |event| report::bgp::delivery(simulation, &event),
         );
         if let Some((index, _)) = cursor.message.filter(|_| !self.pinned && self.step < timeline.last()) {
@@ -231,6 +225,14 @@ impl App {
             Action::ToEnd => (last, false),
             _ => (boundary(action == Action::NextPrefix), false),
         };
+        if action == Action::Step && step == last {
+            let goes_on = playback.timeline().is_some_and(|timeline| !timeline.outcome.oscillating.is_empty());
+            self.say(if goes_on {
+                "The state has come back to an earlier one: from here the same steps repeat for ever."
+            } else {
+                "This is the last step."
+            });
+        }
         self.seek(to);
         self.desk.playing = playing.then(Instant::now);
         if self.view() == View::Summary {

@@ -8,7 +8,7 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::model::RouterId;
 use crate::report::Table;
-use crate::report::bgp::Rib;
+use crate::report::rib::Rib;
 use crate::tui::action::Action;
 use crate::tui::app::App;
 use crate::tui::tab::Target;
@@ -84,7 +84,7 @@ impl App {
         let playback = self.tab().results.playback.as_ref()?;
         let rib = Rib::ALL
             [[View::LocRib, View::RibIn, View::RibOut, View::Fib].iter().position(|&view| view == self.view())?];
-        let (timeline, filter) = (playback.timeline()?.clone(), self.desk.sheet.filter.to_lowercase());
+        let (timeline, filter) = (playback.timeline()?.clone(), crate::text::folded(&self.desk.sheet.filter));
         Some(Query { timeline, rib, router: self.simulated_router()?, step: playback.step, filter })
     }
 
@@ -112,6 +112,22 @@ impl App {
         let sheet = &mut self.desk.sheet;
         let Some((page, all)) = sheet.rows().and_then(|rows| rows.page.clone()) else { return false };
         let (at_top, at_end) = (sheet.cursor.at == 0, sheet.cursor.at + 1 >= sheet.len());
+        // The next page begins half-way down this one, so that the rows seem to go on.
+        if let (Some(Target::Prefix(middle)), None) = (sheet.target_at(sheet.len() / 2), sheet.sort) {
+            let next = match action {
+                Action::Down | Action::PageDown if at_end && page.end < all && middle > page.start => {
+                    Some(Page::From(middle))
+                }
+                Action::Up | Action::PageUp if at_top && page.start > 0 && middle + 1 < page.end => {
+                    Some(Page::Before(middle + 1))
+                }
+                _ => None,
+            };
+            if let Some(next) = next {
+                (self.desk.rib_page, sheet.pending) = (next, Some(action));
+                return true;
+            }
+        }
         (self.desk.rib_page, sheet.cursor.at) = match action {
             Action::Down | Action::PageDown if at_end && page.end < all => (Page::From(page.end), 0),
             Action::Up | Action::PageUp if at_top && page.start > 0 => (Page::Before(page.start), usize::MAX / 2),

@@ -57,7 +57,7 @@ impl App {
             Some(Target::Router(_) | Target::Link(_) | Target::Session(_) | Target::Feed(_)) => {
                 return self.act_on_network(Action::Edit);
             }
-            Some(Target::Run(at)) => return self.restore_run(at),
+            Some(Target::Run(at)) => self.restore_run(at),
             Some(Target::Finding(at)) => return self.simulate_finding(at),
             Some(Target::Prefix(_)) => self.set_view(View::Why),
             Some(Target::Step(step)) => self.seek(step),

@@ -1,95 +1,54 @@
-//! Simulate: running a protocol, and the views of a run.
+//! Simulate: running a protocol, and looking ahead in the run.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::playback::{Engine, Playback};
-use super::{Build, Page, View, Workspace, build, note};
+use super::{Page, View, Workspace};
 use crate::bgp::{self, Timeline, Watch};
 use crate::catalog;
+use crate::control::Values;
 use crate::control::{Kind, Parameter};
 use crate::error::{Result, bad};
 use crate::format::{output, values};
-use crate::igp::{Player, Recording};
+use crate::igp::Player;
 use crate::live::lab::{self, Lab};
+use crate::model::Document;
 use crate::model::{Mode, Protocol, RouterId};
-use crate::report::{self, Block, Plot, Report, Table, row};
-use crate::text::{count, grouped};
+use crate::report;
+use crate::text::count;
 use crate::tui::action::Action;
-use crate::tui::app::{App, Pane};
+use crate::tui::app::App;
 use crate::tui::jobs::finish;
-use crate::tui::tab::{Made, Target};
+use crate::tui::tab::Made;
 use crate::tui::widget::form::Form;
-use crate::tui::widget::sheet::{Content, Rows};
-
-/// How many steps either side of the cursor the Messages view lists.
-const MESSAGES_AROUND: u64 = 40;
 
 /// Where a new run's cursor goes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Start {
-    Beginning,
     /// Where a lesson gets interesting, and on the router that it is about.
     Lesson,
     Stage(usize),
     End,
 }
 
-fn messages(timeline: &Timeline, now: u64) -> Content {
-    let (simulation, steps) =
-        (&timeline.simulation, now.saturating_sub(MESSAGES_AROUND)..=timeline.last().min(now + MESSAGES_AROUND));
-    let mut run = simulation.new_run();
-    let row = |step| {
-        let stage = timeline.cursor(step).stage;
-        let what = timeline.event(&mut run, step).map(|event| report::bgp::delivery(simulation, &event));
-        row![
-            step,
-            what.unwrap_or_else(|| format!(
-                "stage {}: {}",
-                stage + 1,
-                simulation.scenario.describe(simulation.network(), stage)
-            ))
-        ]
-    };
-    let (table, here) = (Table::new(&["step", "what"], steps.clone().map(row)), (now - steps.start()) as usize);
-    Content::Rows(Rows {
-        table,
-        targets: steps.map(Target::Step).collect(),
-        changed: vec![here],
-        focus: Some(here),
-        ..Rows::default()
-    })
-}
-
-fn activity(stage: usize, activity: &BTreeMap<u64, u64>) -> Content {
-    let mut report = Report::default();
-    report.heading(format!("Stage {}: {} over time", stage + 1, count(activity.values().sum::<u64>(), "message")));
-    let points = activity.iter().map(|(&time, &messages)| (time as f64, messages as f64)).collect();
-    report.blocks.push(Block::Plot(Plot {
-        x_label: "time".to_owned(),
-        y_suffix: "",
-        curves: vec![("messages".to_owned(), points)],
-    }));
-    report.table(
-        "",
-        Table::new(&["time", "messages"], activity.iter().map(|(time, &messages)| row![time, grouped(messages)])),
-    );
-    Content::Report(report)
-}
-
-fn with_lesson(description: &str, rest: Report) -> Content {
-    let mut report = Report::default();
-    report.blocks.extend(
-        (!description.is_empty()).then(|| Block::Text(description.replace('\n', " ").replace(" Watch:", "\nWatch:"))),
-    );
-    report.append(rest);
-    Content::Report(report)
-}
-
 impl App {
-    /// Sets the form to what the current document's scenario says.
+    pub(super) fn counterexample(&self) -> Option<Arc<Document>> {
+        self.tab().fresh(self.tab().results.counterexample.as_ref()).cloned()
+    }
+
+    /// What Simulate works on.
+    pub(super) fn played(&self) -> Arc<Document> {
+        self.counterexample().unwrap_or_else(|| self.document())
+    }
+
+    /// No command line repeats a counterexample, which is in no file.
+    fn simulation_command(&self, verb: &str, flags: &[&str], values: Option<&Values>) -> Option<String> {
+        self.counterexample().is_none().then(|| self.command(verb, flags, values))
+    }
+
+    /// Sets the form to what the scenario says.
     pub fn adopt_scenario(&mut self) {
-        let (scenario, tuner) = (self.document().scenario.clone(), &mut self.desk.tuners[Workspace::Simulate as usize]);
+        let (scenario, tuner) = (self.played().scenario.clone(), &mut self.desk.tuners[Workspace::Simulate as usize]);
         for (choice, &protocol) in tuner.choices.iter_mut().zip(Protocol::ALL) {
             choice.form.fill(&catalog::protocol_values(protocol, scenario.as_deref()));
         }
@@ -99,67 +58,57 @@ impl App {
         self.desk.rib_page = Page::default();
     }
 
-    pub fn start_lesson(&mut self) -> Result<()> {
-        self.simulate(Start::Lesson)
-    }
-
-    pub(super) fn simulate(&mut self, start: Start) -> Result<()> {
+    pub fn simulate(&mut self, start: Start) -> Result<()> {
         let (name, values) = self.settings(Workspace::Simulate)?;
         let (protocol, tab, document) = (name.parse()?, self.current, self.document());
         let command = match protocol {
-            Protocol::Bgp => self.command("simulate", &[], Some(&values)),
-            _ => self.command("igp", &["--protocol", name], Some(&values)),
+            Protocol::Bgp => self.simulation_command("simulate", &[], Some(&values)),
+            _ => self.simulation_command("igp", &["--protocol", name], Some(&values)),
         };
-        let followed = self
-            .playback()
-            .ok()
-            .filter(|old| matches!(start, Start::Stage(_)) && old.timeline().is_some() == (protocol == Protocol::Bgp));
+        let followed = self.playback().ok().filter(|old| {
+            matches!(start, Start::Stage(1..)) && old.timeline().is_some() == (protocol == Protocol::Bgp)
+        });
         let followed = followed.map(|old| {
             (old.prefix, old.timeline().and_then(|timeline| timeline.simulation.prefixes().get(old.prefix).copied()))
         });
-        self.start_job(name, command, move |control| {
-            let engine = if protocol == Protocol::Bgp {
-                Engine::Bgp(Arc::new(Timeline::new(catalog::bgp_simulation(&document, &values)?, control)?))
-            } else {
-                let scenario = document.scenario.clone().unwrap_or_default();
-                let options = catalog::igp_options(protocol, &scenario, &values)?;
-                Engine::Igp(Box::new(Player::new(Arc::new(Recording::new(
-                    &document.network,
-                    scenario,
-                    options,
-                    control,
-                )?))))
-            };
-            let mut playback = Playback::new(document, engine, 0);
-            let followed = followed.and_then(|(index, prefix)| {
-                playback.timeline().map_or(Some(index), |new| new.simulation.find(prefix?))
-            });
-            playback.prefix = followed.unwrap_or(playback.prefix);
-            let stage = match start {
-                Start::Stage(stage) => stage,
-                Start::End => usize::MAX,
-                Start::Lesson if playback.timeline().is_none() => 1,
-                _ => 0,
-            };
-            playback.seek(playback.stage_starts().get(stage).copied().unwrap_or(u64::MAX));
-            finish(move |app| {
-                let summary = format!("{} after {}", playback.ending().0, count(playback.last(), "step"));
-                if let Some(router) =
-                    playback.troubled_router().filter(|_| start == Start::Lesson && app.current == tab)
-                {
-                    app.select_router(router);
-                }
-                app.desk.replay_by(None);
-                (app.desk.rib_page, app.desk.playing) = (Page::Around(playback.prefix), None);
-                app.tabs[tab].results.playback = Some(playback);
-                if (app.current, app.workspace, app.focus) == (tab, Workspace::Simulate, Pane::Form)
-                    && app.overlay.is_none()
-                {
-                    app.focus_on(Pane::Sheet);
-                }
-                Ok(summary)
-            })
-        });
+        let played = self.played();
+        self.start_job(
+            if self.counterexample().is_some() { "counterexample" } else { name },
+            command,
+            move |control| {
+                let engine = if protocol == Protocol::Bgp {
+                    Engine::Bgp(Arc::new(Timeline::new(catalog::bgp_simulation(&played, &values)?, control)?))
+                } else {
+                    Engine::Igp(Box::new(Player::new(Arc::new(catalog::igp_recording(
+                        &played, protocol, &values, control,
+                    )?))))
+                };
+                let mut playback = Playback::new(document, engine, 0);
+                let followed = followed.and_then(|(index, prefix)| {
+                    playback.timeline().map_or(Some(index), |new| new.simulation.find(prefix?))
+                });
+                playback.prefix = followed.unwrap_or(playback.prefix);
+                let stage = match start {
+                    Start::Stage(stage) => stage,
+                    Start::End => usize::MAX,
+                    Start::Lesson => usize::from(playback.timeline().is_none()),
+                };
+                playback.seek(playback.stage_starts().get(stage).copied().unwrap_or(u64::MAX));
+                finish(move |app| {
+                    let summary = format!("{} after {}", playback.ending().0, count(playback.last(), "step"));
+                    if let Some(router) =
+                        playback.troubled_router().filter(|_| start == Start::Lesson && app.current == tab)
+                    {
+                        app.select_router(router);
+                    }
+                    app.desk.replay_by(None);
+                    (app.desk.rib_page, app.desk.playing) = (Page::Around(playback.prefix), None);
+                    app.tabs[tab].results.playback = Some(playback);
+                    app.draw_attention(tab, Workspace::Simulate);
+                    Ok(summary)
+                })
+            },
+        );
         Ok(())
     }
 
@@ -198,7 +147,7 @@ impl App {
                     move |app, path| {
                         let timeline = timeline.clone();
                         app.start_job("dump", None, move |control| {
-                            if path.extension().is_some_and(|extension| extension == "msg") {
+                            if output::has_extension(&path, "msg") {
                                 output::write_with(&path, |out| bgp::cbgp::write_trace(&timeline, out))?;
                             } else {
                                 output::write(&path, &bgp::cbgp::dump_tables(&timeline.simulation, control)?)?;
@@ -271,27 +220,23 @@ impl App {
     }
 
     fn compare_modes(&mut self) -> Result<()> {
-        let (name, mut values) = self.settings(Workspace::Simulate)?;
+        let (name, values) = self.settings(Workspace::Simulate)?;
         let (protocol, tab, document, router) = (name.parse()?, self.current, self.document(), self.router()?);
         let command = match protocol {
-            Protocol::Bgp => values.set("mode", "as-saved").map(|()| self.command("multipath", &[], Some(&values)))?,
-            _ => self.command("igp", &["--compare"], None),
+            Protocol::Bgp => self.simulation_command("multipath", &[], Some(&values)),
+            _ => self.simulation_command(
+                "igp",
+                &["--compare"],
+                (protocol == Protocol::DistanceVector).then_some(&values),
+            ),
         };
+        let played = self.played();
         self.start_job("compare", command, move |control| {
             let report = if protocol == Protocol::Bgp {
-                let measure = |&mode: &Mode| {
-                    values.set("mode", mode.word())?;
-                    Ok((mode, bgp::multipath::measure(&catalog::bgp_simulation(&document, &values)?, control)?))
-                };
-                report::bgp::multipath(
-                    &document.network,
-                    &Mode::ALL.iter().map(measure).collect::<Result<Vec<_>>>()?,
-                    &[router],
-                )
+                let compared = catalog::multipath_comparison(&played, Mode::ALL, &values, control)?;
+                report::multipath::comparison(&played.network, &compared, &[router])
             } else {
-                let scenario = document.scenario.clone().unwrap_or_default();
-                let options = catalog::igp_options(protocol, &scenario, &values)?;
-                report::igp::comparison(&Recording::of_each_protocol(&document.network, &scenario, options, control)?)
+                report::igp::comparison(&catalog::igp_comparison(&played, protocol, &values, control)?)
             };
             finish(move |app| {
                 app.tabs[tab].results.modes = Some(Made::new(document, report));
@@ -307,8 +252,9 @@ impl App {
     fn run_lab(&mut self) -> Result<()> {
         let (tab, document, tuner) = (self.current, self.document(), &self.desk.tuners[Workspace::Simulate as usize]);
         let values = tuner.choices[Protocol::Bgp as usize].form.values(&document.network)?;
-        self.start_job("lab", self.command("lab", &[], Some(&values)), move |control| {
-            let timeline = Timeline::new(catalog::bgp_simulation(&document, &values)?, control)?;
+        let played = self.played();
+        self.start_job("lab", self.simulation_command("lab", &[], Some(&values)), move |control| {
+            let timeline = Timeline::new(catalog::bgp_simulation(&played, &values)?, control)?;
             let observed = Lab::start(&timeline, &lab::Settings::default(), control)?.play()?;
             finish(move |app| {
                 let differences = observed.observations.iter().filter(|observation| !observation.agrees()).count();
@@ -318,99 +264,5 @@ impl App {
             })
         });
         Ok(())
-    }
-
-    pub(super) fn simulation_view(&self) -> Build {
-        let (results, view, description) = (&self.tab().results, self.view(), self.tab().network().description.clone());
-        match (view, results.modes.clone(), results.lab.clone()) {
-            (View::Modes | View::Protocols, Some(made), _) => {
-                return build(move || Content::Report(Report::clone(&made.value)));
-            }
-            (View::Modes | View::Protocols, ..) => {
-                return note(format!("Press {} to compare them on this network.", self.key(Action::CompareModes)));
-            }
-            (View::Lab, _, Some(made)) => {
-                return build(move || {
-                    Content::rows(
-                        report::lab::table(&made.on.network, &made.value.observations),
-                        [],
-                        "No router has a route.",
-                    )
-                });
-            }
-            (View::Lab, ..) => {
-                return note(format!(
-                    "{} runs the scenario on real FRR routers, and shows their routes beside the simulated ones.",
-                    self.key(Action::Lab)
-                ));
-            }
-            _ => {}
-        }
-        let is_lesson = self.tab().document.scenario.is_some();
-        let description = if is_lesson { description } else { String::new() };
-        let Some(playback) = &results.playback else {
-            let mut report = Report::default();
-            report.text(self.invitation("run it"));
-            return build(move || with_lesson(&description, report));
-        };
-        let (step, stage, prefix, exit) = (playback.step, playback.stage(), playback.prefix, playback.exit);
-        let Some(router) = self.simulated_router() else {
-            return note("This router was not in the simulation.".to_owned());
-        };
-        match &playback.engine {
-            Engine::Bgp(timeline) => self.rib_view().unwrap_or_else(|| {
-                let (timeline, forwarding) = (timeline.clone(), playback.forwarding.clone());
-                build(move || match (view, forwarding, &timeline.simulation) {
-                    (View::Messages, ..) => messages(&timeline, step),
-                    (View::Updates, ..) => activity(stage, &timeline.outcome.activity[stage]),
-                    (View::Why, Some(forwarding), simulation) => {
-                        let mut run = simulation.new_run();
-                        let mut report =
-                            report::bgp::trace(simulation, &forwarding, router, simulation.prefixes()[prefix]);
-                        let mut reasons =
-                            report::bgp::explain(simulation, &mut timeline.state(&mut run, step, prefix), router, exit);
-                        // A packet that goes astray is the news, and comes first.
-                        if matches!(forwarding.fate(router), bgp::Fate::Delivered | bgp::Fate::NoRoute) {
-                            std::mem::swap(&mut report, &mut reasons);
-                        }
-                        report.append(reasons);
-                        Content::Report(report)
-                    }
-                    (_, _, simulation) => {
-                        with_lesson(&description, report::bgp::outcome(simulation, &timeline.outcome))
-                    }
-                })
-            }),
-            Engine::Igp(player) => {
-                let content = interior_view(player, view, router, &description);
-                build(|| content)
-            }
-        }
-    }
-}
-
-fn interior_view(player: &Player, view: View, router: RouterId, description: &str) -> Content {
-    let (machine, recording) = (&player.machine, &player.recording);
-    match view {
-        View::Routes => Content::Rows(Rows {
-            table: report::igp::routes(machine, router),
-            targets: machine.network.nodes().map(Target::Destination).collect(),
-            changed: player.changed_at(router).map(RouterId::index).collect(),
-            ..Rows::default()
-        }),
-        View::Database if machine.infinity().is_some() => Content::note("Only link state keeps a database."),
-        View::Database => Content::rows(report::igp::database(machine, router), [], ""),
-        View::Episodes => {
-            let row =
-                |episode: &crate::igp::Episode| row![episode.steps[0], report::igp::episode(&machine.network, episode)];
-            let steps = recording.episodes.iter().map(|episode| Target::Step(episode.steps[0]));
-            Content::rows(
-                Table::new(&["step", "what"], recording.episodes.iter().map(row)),
-                steps,
-                "No loop, and no counting to infinity.",
-            )
-        }
-        View::Updates => activity(machine.stage, &recording.stages[machine.stage].activity),
-        _ => with_lesson(description, report::igp::outcome(recording)),
     }
 }

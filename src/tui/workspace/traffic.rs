@@ -32,7 +32,7 @@ pub fn demands_of(document: &Document) -> Vec<Demand> {
 
 impl App {
     pub fn demands(&self) -> Vec<Demand> {
-        demands_of(&self.tab().document)
+        self.routed().map_or_else(|| demands_of(&self.tab().document), |routed| routed.demands.clone())
     }
 
     fn traffic_values(&self, name: &str) -> Result<Values> {
@@ -60,16 +60,21 @@ impl App {
     pub fn act_on_traffic(&mut self, action: Action) -> Result<()> {
         match action {
             Action::Commit => {
-                let routed = self.tab().results.routed.clone().filter(|made| self.tab().is_current(&made.on));
                 let routed =
-                    routed.filter(|made| !made.value.routing.flows.is_empty() || made.value.routing.metrics.is_some());
-                let routed = routed.ok_or_else(|| bad!("there are no proposed LSPs or weights to keep"))?.value;
+                    self.routed().filter(|routed| !routed.routing.flows.is_empty() || routed.routing.metrics.is_some());
+                let routed = routed.cloned().ok_or_else(|| bad!("there are no proposed LSPs or weights to keep"))?;
                 self.edit(&format!("keep the result of {}", routed.algorithm), |document| {
                     routed.routing.commit(&mut document.network);
                     Ok(())
                 })?;
                 self.tab_mut().results.routed = None;
                 self.set_view(if routed.routing.flows.is_empty() { View::Links } else { View::Lsps });
+                if !routed.routing.flows.is_empty() {
+                    self.say(format!(
+                        "Kept. Later runs add the demands on top of these LSPs; {} tears them down.",
+                        self.key(Action::TearDownAll)
+                    ));
+                }
             }
             Action::TearDownAll => self.edit("tear down every LSP", |document| {
                 document.network.lsps.clear();
@@ -189,6 +194,8 @@ impl App {
                 let summary = impacts
                     .first()
                     .map_or("none".to_owned(), |worst| format!("at worst {}", percent(worst.max_utilisation)));
+                let summary =
+                    crate::text::join([summary].into_iter().chain(te::saved_lsps_note(&document.network)), "; ");
                 app.tabs[tab].results.failures = Some(Made::new(document, impacts));
                 app.show_view(Workspace::Traffic, View::Failures);
                 Ok(summary)

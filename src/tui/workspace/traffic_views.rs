@@ -16,7 +16,7 @@ use crate::tui::tab::Target;
 use crate::tui::widget::sheet::Content;
 
 impl App {
-    fn routed(&self) -> Option<&Routed> {
+    pub(super) fn routed(&self) -> Option<&std::sync::Arc<Routed>> {
         self.tab().fresh(self.tab().results.routed.as_ref())
     }
 
@@ -67,8 +67,7 @@ impl App {
         if matches!(view, View::Summary | View::Failures | View::SideBySide) {
             return self.traffic_report();
         }
-        let routed =
-            self.tab().results.routed.clone().filter(|made| self.tab().is_current(&made.on)).map(|made| made.value);
+        let routed = self.routed().cloned();
         let no_lsp =
             format!("None: run an algorithm, or press {} to build one by hand.", self.key(Action::ExplicitRoute));
         build(move || {
@@ -85,12 +84,13 @@ impl App {
                 }
                 View::Routers => Content::rows(
                     report::traffic::routers(network, routing),
-                    network.nodes().map(Target::Router),
+                    network.routers().map(Target::Router),
                     "No routers.",
                 ),
                 View::Demands => {
-                    let table =
-                        report::traffic::demands(network, &demands_of(&document), routed.as_ref().map(|_| routing));
+                    let demands =
+                        routed.as_ref().map_or_else(|| demands_of(&document), |routed| routed.demands.clone());
+                    let table = report::traffic::demands(network, &demands, routed.as_ref().map(|_| routing));
                     Content::rows(table, (0..).map(Target::Demand), "No demands.")
                 }
                 _ => {

@@ -98,6 +98,9 @@ impl App {
     /// The router or link that the view is about.
     pub fn sheet_subject(&self) -> Option<String> {
         let network = self.tab().network();
+        if self.view() == View::Failures && !network.lsps.is_empty() {
+            return Some(format!("on top of {}", crate::text::count(network.lsps.len(), "LSP")));
+        }
         let crossing = self.crossed_link().map(|link| format!("across {}", network.link_name(link)));
         crossing.or_else(|| Some(network.name_of(self.tab().router.filter(|_| self.is_about_router())?).to_owned()))
     }
@@ -166,6 +169,11 @@ impl App {
             let content = crate::control::contain_panic(|| make(control));
             finish(move |app| {
                 app.desk.sheet.show(content.unwrap_or_else(|error| Content::note(error.to_string())));
+                if let Some(router) =
+                    app.tab().router.filter(|_| app.desk.shown.as_ref().is_none_or(|old| old.place != place))
+                {
+                    app.desk.sheet.point_at(Target::Router(router));
+                }
                 (app.desk.shown, app.desk.building) = (Some(stamp), None);
                 if app.focus == Pane::Sheet {
                     app.tab_mut().target = app.row_target();

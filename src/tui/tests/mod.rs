@@ -1,3 +1,5 @@
+mod output;
+
 use crossterm::event::{Event, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
@@ -78,6 +80,9 @@ fn a_finding_loads_into_the_simulator() {
     let mut explorer = explorer("forwarding-loop", (120, 36));
     explorer.expect("1 v enter", &["loop", "[Findings]"]);
     explorer.expect("enter", &["[2 Simulate]", "[Why]", "loop or black hole"]);
+    assert!(!explorer.app.tab().is_unsaved(), "a counterexample is no edit");
+    assert!(explorer.app.jobs.listed[0].command.is_none());
+    explorer.expect("1 2 r Y", &["routelab simulate forwarding-loop"]);
 }
 
 #[test]
@@ -232,4 +237,41 @@ fn thousands_of_random_keys_clicks_and_sizes() {
             assert!(explorer.app.jobs.listed.iter().all(|job| !job.state(0).contains("internal error")), "seed {seed}");
         }
     }
+}
+
+#[test]
+fn a_row_of_the_history_has_its_own_command_with_the_borders_in_it() {
+    let mut explorer = explorer("Abilene", (120, 36));
+    explorer.press("B Seattle,Houston enter r down right r tab tab down");
+    explorer.expect("Y", &["routelab place Abilene --border Seattle,Houston -a bgpsep-d --verify"]);
+}
+
+#[test]
+fn a_lesson_run_with_other_settings_resumes_at_its_event() {
+    let mut explorer = explorer("count-to-infinity", (80, 24));
+    explorer.expect("esc down down down right r", &["split-horizon", "becomes 60"]);
+    explorer.expect("G n", &["This is the last step"]);
+}
+
+#[test]
+fn a_table_that_could_be_demands_is_asked_about() {
+    let (folder, mut explorer) = (tempfile::tempdir().unwrap(), explorer("Abilene", (120, 36)));
+    let path = folder.path().join("peak.csv");
+    std::fs::write(&path, "Source,Destination,Peak (Mbps)\nSeattle,Denver,5\nDenver,Houston,7").unwrap();
+    explorer.expect(&format!("o {} enter", path.display()), &["Traffic on Abilene"]);
+    explorer.expect("enter r", &["[3 Traffic]", "2, asking for 12M"]);
+}
+
+#[test]
+fn names_are_found_without_their_accents() {
+    let mut explorer = explorer("Abilene", (120, 36));
+    explorer.expect("a enter München enter f Seattle enter f munchen enter", &["[München]"]);
+    explorer.expect("B MUNCHEN enter", &["▲ exit"]);
+}
+
+#[test]
+fn a_routers_row_selects_that_router_where_there_are_external_nodes() {
+    let mut explorer = explorer("Abilene", (120, 36));
+    explorer.expect("f New enter e down e enter f Denver enter 3 ] ] ] ]", &["[Routers]", "> Denver", "[Denver]"]);
+    explorer.expect("down", &["> Kansas City", "[Kansas City]"]);
 }

@@ -1,0 +1,72 @@
+//! Sessions as one router's configuration sees them.
+
+use crate::model::{Action, Community, Match, Rule};
+use crate::model::{Asn, FeedId, Network, Relation, Scenario, SessionEnd, Source};
+use std::net::Ipv4Addr;
+
+/// Marks a route that came from a peer or a provider, and so goes to customers only.
+const NOT_FROM_CUSTOMER: Community = Community(0xFFFF_0064);
+
+/// A BGP neighbour as one router's configuration sees it.
+#[derive(Debug, Clone)]
+pub struct Neighbour {
+    pub source: Source,
+    pub address: Ipv4Addr,
+    pub asn: Asn,
+    pub external: bool,
+    /// It is this router's client.
+    pub client: bool,
+    pub relation: Option<Relation>,
+    pub settings: SessionEnd,
+}
+
+impl Neighbour {
+    /// What its relation means, as a rule on the way in and one on the way out.
+    pub fn presets(&self) -> [Option<Rule>; 2] {
+        let Some(relation) = self.relation else { return [None, None] };
+        let is_customer = relation == Relation::Customer;
+        let mark = if is_customer { Action::RemoveCommunity } else { Action::AddCommunity };
+        let inward = Rule {
+            condition: Match::Any,
+            actions: vec![Action::LocalPref(relation.local_pref()), mark(NOT_FROM_CUSTOMER)],
+        };
+        let outward = Rule { condition: Match::Community(NOT_FROM_CUSTOMER), actions: vec![Action::Deny] };
+        [Some(inward), (!is_customer).then_some(outward)]
+    }
+
+    pub fn next_hop_self(&self) -> bool {
+        self.settings.next_hop_self.unwrap_or(self.external)
+    }
+}
+
+/// Each router's configured neighbours.
+pub fn neighbours(network: &Network, scenario: &Scenario) -> Vec<Vec<Neighbour>> {
+    let mut all = vec![Vec::new(); network.routers.len()];
+    for session in &network.sessions {
+        for side in (0..2).filter(|&side| !session.ends[side].missing) {
+            let other = session.routers()[1 - side];
+            all[session.routers()[side]].push(Neighbour {
+                source: Source::Router(other),
+                address: network.routers[other].address,
+                asn: network.asn_of(other),
+                external: !session.is_internal(),
+                client: session.is_client(1 - side),
+                relation: session.relation(1 - side),
+                settings: session.ends[side].clone(),
+            });
+        }
+    }
+    for (id, feed) in FeedId::range(scenario.feeds.len()).zip(&scenario.feeds) {
+        let (address, asn, relation, settings) = (feed.address, feed.asn, feed.relation, feed.settings.clone());
+        all[feed.router].push(Neighbour {
+            source: Source::Feed(id),
+            address,
+            asn,
+            external: asn != network.asn_of(feed.router),
+            client: false,
+            relation,
+            settings,
+        });
+    }
+    all
+}

@@ -1,0 +1,71 @@
+//! A link, and its settings in each direction.
+
+use super::Extras;
+use super::{Cost, RouterId};
+
+/// One direction of a link. Bandwidths are in Mbit/s.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Direction {
+    pub metric: Cost,
+    pub capacity: Option<f64>,
+    /// Taken before any LSP is counted.
+    pub reserved: f64,
+    /// The administrative weight for traffic engineering. `None` is the IGP metric.
+    pub weight: Option<Cost>,
+    /// One bit for each administrative group.
+    pub affinity: u32,
+    /// Milliseconds.
+    pub delay: Option<f64>,
+    /// Its id in the file that it came from.
+    pub source_id: Option<String>,
+    pub extras: Extras,
+}
+
+impl Direction {
+    pub fn new(metric: Cost) -> Self {
+        Self {
+            metric,
+            capacity: None,
+            reserved: 0.0,
+            weight: None,
+            affinity: 0,
+            delay: None,
+            source_id: None,
+            extras: Extras::new(),
+        }
+    }
+
+    /// The same settings for the way back, without what identifies this direction in a file.
+    pub fn mirrored(&self) -> Self {
+        Self { source_id: None, extras: Extras::new(), ..*self }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Link {
+    pub ends: [RouterId; 2],
+    /// `directions[i]` leaves `ends[i]`.
+    pub directions: [Direction; 2],
+    pub down: bool,
+    /// Whether the IGP runs on it. `None` is yes inside an AS and no between two.
+    pub igp: Option<bool>,
+}
+
+impl Link {
+    pub fn new(a: RouterId, b: RouterId, direction: Direction) -> Self {
+        let back = direction.mirrored();
+        Self { ends: [a, b], directions: [direction, back], down: false, igp: None }
+    }
+
+    /// A setting as text: `out/back` if the two directions differ in it.
+    pub fn both_ways(&self, show: impl Fn(&Direction) -> String) -> String {
+        match self.directions.each_ref().map(show) {
+            [out, back] if out == back => out,
+            [out, back] => format!("{out}/{back}"),
+        }
+    }
+
+    pub fn is_symmetric(&self) -> bool {
+        self.directions[0].mirrored() == self.directions[1].mirrored()
+    }
+}

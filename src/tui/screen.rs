@@ -1,0 +1,116 @@
+//! Sending a frame in few bytes: only the cells that changed, after the terminal has scrolled the rows that moved.
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use crossterm::cursor::MoveTo;
+use crossterm::queue;
+use crossterm::style::Print;
+use crossterm::terminal::{Clear, ClearType};
+use ratatui::backend::{Backend, CrosstermBackend};
+use ratatui::buffer::{Buffer, Cell};
+
+/// Keys that come together, and a turn of the wheel, move a table by a few rows.
+const LONGEST_SCROLL: usize = 3;
+/// About the bytes of one cursor movement, and of setting up a scroll.
+const JUMP_COST: usize = 8;
+const SCROLL_COST: usize = 32;
+
+/// A band of whole rows that moves. Blank rows come in behind.
+struct Scroll {
+    band: Range<usize>,
+    rows: usize,
+    up: bool,
+}
+
+/// About the bytes that it takes to turn one row into another.
+fn cost(old: &[Cell], new: &[Cell]) -> usize {
+    let mut in_run = false;
+    let bytes = |(old, new): (&Cell, &Cell)| match (old != new, std::mem::replace(&mut in_run, old != new)) {
+        (false, _) => 0,
+        (true, true) => new.symbol().len(),
+        (true, false) => new.symbol().len() + JUMP_COST,
+    };
+    old.iter().zip(new).map(bytes).sum()
+}
+
+impl Scroll {
+    /// The scroll that saves the most bytes, if one saves any.
+    fn best(old: &Buffer, new: &Buffer) -> Option<Self> {
+        let (width, height) = (usize::from(new.area.width).max(1), usize::from(new.area.height));
+        let blank = vec![Cell::EMPTY; width];
+        let [mut old, mut new] = [old, new].map(|buffer| buffer.content.chunks(width).collect::<Vec<_>>());
+        let (mut best, mut most) = (None, SCROLL_COST.cast_signed());
+        for up in [true, false] {
+            let in_place: Vec<usize> = old.iter().zip(&new).map(|(old, new)| cost(old, new)).collect();
+            let saving = |y: usize, from: &[Cell]| in_place[y].cast_signed() - cost(from, new[y]).cast_signed();
+            for rows in 1..=LONGEST_SCROLL {
+                // The best run of moved rows that ends at `last`, as in a maximum-sum subarray.
+                let (mut first, mut moved) = (0, 0);
+                for last in 0..height.saturating_sub(rows) {
+                    if moved < 0 {
+                        (first, moved) = (last, 0);
+                    }
+                    moved += saving(last, old[last + rows]);
+                    let end = last + 1 + rows;
+                    let saved = moved + (last + 1..end).map(|y| saving(y, &blank)).sum::<isize>();
+                    if saved > most {
+                        let band = if up { first..end } else { height - end..height - first };
+                        (best, most) = (Some(Self { band, rows, up }), saved);
+                    }
+                }
+            }
+            // Scrolling down is scrolling up, seen upside down.
+            old.reverse();
+            new.reverse();
+        }
+        best
+    }
+
+    /// Line feeds and reverse index inside margins, which every terminal since the VT100 has.
+    fn send(&self, out: &mut impl Write) -> io::Result<()> {
+        let Range { start, end } = self.band;
+        let (edge, step) = if self.up { (end - 1, "\n") } else { (start, "\x1bM") };
+        let margins = format!("\x1b[{};{end}r", start + 1);
+        queue!(out, Print(margins), MoveTo(0, edge as u16), Print(step.repeat(self.rows)), Print("\x1b[r"))
+    }
+
+    fn apply(&self, buffer: &mut Buffer) {
+        let width = usize::from(buffer.area.width);
+        let (band, cells) = (&mut buffer.content[self.band.start * width..self.band.end * width], self.rows * width);
+        if self.up {
+            band[..cells].fill(Cell::EMPTY);
+            band.rotate_left(cells);
+        } else {
+            band.rotate_right(cells);
+            band[..cells].fill(Cell::EMPTY);
+        }
+    }
+}
+
+/// What the terminal shows.
+#[derive(Debug, Default)]
+pub struct Screen(Buffer);
+
+impl Screen {
+    /// Makes the next frame be sent whole.
+    pub fn forget(&mut self) {
+        *self = Self::default();
+    }
+
+    pub fn show(&mut self, frame: Buffer, out: &mut impl Write) -> io::Result<()> {
+        if frame == self.0 {
+            return Ok(());
+        }
+        if frame.area != self.0.area {
+            queue!(out, Clear(ClearType::All))?;
+            self.0 = Buffer::empty(frame.area);
+        } else if let Some(scroll) = Scroll::best(&self.0, &frame) {
+            scroll.send(out)?;
+            scroll.apply(&mut self.0);
+        }
+        CrosstermBackend::new(&mut *out).draw(self.0.diff_iter(&frame))?;
+        self.0 = frame;
+        out.flush()
+    }
+}
