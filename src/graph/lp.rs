@@ -64,12 +64,11 @@ impl Program {
 
     /// `None` if nothing meets the rows.
     ///
-    /// No solver can be interrupted, so it runs on a thread that a cancel leaves behind.
+    /// Only microlp's integer search can be interrupted, so solvers run on a thread that a cancel leaves behind.
     pub fn solve(self, method: Method, control: &Control) -> Result<Option<Optimum>> {
         control.check()?;
-        let seconds = control.time_left().map_or(1e6, |left| left.as_secs_f64().min(1e6) + 0.1);
-        let (sender, receiver) = mpsc::channel();
-        std::thread::spawn(move || sender.send(self.solve_here(method, seconds)));
+        let ((sender, receiver), shared) = (mpsc::channel(), control.clone());
+        std::thread::spawn(move || sender.send(self.solve_here(method, &shared)));
         loop {
             match receiver.recv_timeout(Duration::from_millis(20)) {
                 Ok(Ok(optimum)) => return Ok(Some(optimum)),
@@ -83,7 +82,8 @@ impl Program {
         }
     }
 
-    fn solve_here(self, method: Method, seconds: f64) -> Result<Optimum, ResolutionError> {
+    fn solve_here(self, method: Method, control: &Control) -> Result<Optimum, ResolutionError> {
+        let seconds = control.time_left().map_or(1e6, |left| left.as_secs_f64().min(1e6) + 0.1);
         let mut problem = ProblemVariables::new();
         let definition = if method == Method::Binary { variable().binary() } else { variable().min(0) };
         let variables: Vec<Variable> = problem.add_vector(definition, self.costs.len());
@@ -114,7 +114,12 @@ impl Program {
         let model = problem.using(good_lp::highs);
         #[cfg(not(feature = "highs"))]
         let model = problem.using(good_lp::microlp);
-        let solution = WithTimeLimit::with_time_limit(model, seconds).with_all(constraints).solve()?;
+        let model = WithTimeLimit::with_time_limit(model, seconds).with_all(constraints);
+        #[cfg(not(feature = "highs"))]
+        if method == Method::Binary {
+            return branch_and_bound(&model, control);
+        }
+        let solution = model.solve()?;
         if matches!(solution.status(), SolutionStatus::TimeLimit) {
             return Err(ResolutionError::Other("out of time"));
         }
@@ -122,5 +127,73 @@ impl Program {
             values: variables.iter().map(|&variable| solution.value(variable).max(0.0)).collect(),
             duals: Vec::new(),
         })
+    }
+}
+
+/// Searches in slices, so that a cancel ends it. Slices of time would make the answer depend on the clock, and short
+/// ones slow it, since each ends a dive.
+#[cfg(not(feature = "highs"))]
+fn branch_and_bound(
+    model: &good_lp::solvers::microlp::MicroLpProblem,
+    control: &Control,
+) -> Result<Optimum, ResolutionError> {
+    const NODES: Option<u64> = Some(500);
+    /// `good_lp` does not export microlp's types, so they are inferred.
+    fn options_of<T: Default, R>(_solve: impl Fn(T) -> R) -> T {
+        T::default()
+    }
+    let solve = |options| model.as_inner().solve_with(options);
+    let mut first = options_of(solve);
+    (first.time_limit, first.node_limit) = (control.time_left(), NODES);
+    let mut outcome = solve(first)?;
+    while !control.should_stop() {
+        if let Some(solution) = outcome.solution().filter(|_| outcome.is_optimal()) {
+            return Ok(Optimum { values: solution.iter().map(|(_, value)| value).collect(), duals: Vec::new() });
+        }
+        let mut slice = outcome.last_resume_options();
+        (slice.time_limit, slice.node_limit) = (control.time_left(), NODES);
+        outcome = outcome.resume_with(slice)?;
+    }
+    Err(ResolutionError::Other("stopped"))
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+
+    /// Chooses among 14 weighted items so that each of 40 random triples has one.
+    fn cover(seed: u64) -> Program {
+        let (mut rng, mut program) = (crate::control::rng(seed, 0), Program::default());
+        (0..14).for_each(|_| _ = program.variable(rng.random_range(10..14).into()));
+        for _ in 0..40 {
+            let triple: std::collections::BTreeSet<usize> = (0..3).map(|_| rng.random_range(0..14)).collect();
+            program.require(triple.into_iter().map(|item| (item, 1.0)), Sense::AtLeast, 1.0);
+        }
+        program
+    }
+
+    #[test]
+    fn binary_programs_equal_brute_force() {
+        for seed in 0..20 {
+            let program = cover(seed);
+            let cost = |set: u32| {
+                let has = |item: usize| set >> item & 1 == 1;
+                let covers = program.rows.iter().all(|row| row.terms.iter().any(|term| has(term.0)));
+                covers.then(|| (0..14).filter(|&item| has(item)).map(|item| program.costs[item] as u32).sum::<u32>())
+            };
+            let values = program.clone().solve(Method::Binary, &Control::default()).unwrap().unwrap().values;
+            let chosen = (0..14).filter(|&item| values[item] > 0.5).map(|item| 1 << item).sum();
+            assert_eq!(cost(chosen), (0..1 << 14).filter_map(cost).min(), "seed {seed}");
+        }
+    }
+
+    #[test]
+    #[cfg(not(feature = "highs"))]
+    fn a_cancel_ends_the_solvers_thread_too() {
+        let control = Control::default();
+        control.cancel();
+        assert!(cover(0).solve_here(Method::Binary, &control).is_err());
     }
 }

@@ -76,8 +76,7 @@ impl<'a> Master<'a> {
         );
         let mut whole = ring.is_none();
         loop {
-            control.check()?;
-            let broken = self.satellites.cuts(&wiring);
+            let broken = self.satellites.cuts(&wiring, control)?;
             if broken.is_empty() {
                 return Ok(whole);
             }
@@ -89,6 +88,7 @@ impl<'a> Master<'a> {
                 }
             }
             for cut in broken {
+                control.check()?;
                 if cut.iter().any(|&[client, reflector]| wiring.way(client, reflector) == Some(Way::Up)) {
                     continue;
                 }

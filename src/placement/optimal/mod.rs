@@ -142,7 +142,7 @@ impl Solver<'_> {
         let mut rejected: u64 = 0;
         for _ in 0..self.values.get::<u64>("rounds")? {
             // A design found by search ends the run only if it is one of the model's.
-            if self.cost <= self.bound && satellites.cuts(&Wiring::new(network, &self.best)).is_empty() {
+            if self.cost <= self.bound && satellites.cuts(&Wiring::new(network, &self.best), control)?.is_empty() {
                 return Ok(());
             }
             let Some(sessions) = master.solve(control)? else { return Ok(()) };

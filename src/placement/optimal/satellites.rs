@@ -59,12 +59,13 @@ impl Satellites {
     }
 
     /// Cuts that the design breaks, the smallest first. None means that every satellite has its white path.
-    pub fn cuts(&self, wiring: &Wiring) -> Vec<Cut> {
-        let mut cuts: Vec<Cut> =
-            self.0.par_iter().with_min_len(256).flat_map_iter(|satellite| satellite.cuts(wiring)).collect();
+    pub fn cuts(&self, wiring: &Wiring, control: &Control) -> Result<Vec<Cut>> {
+        let wanted = self.0.par_iter().with_min_len(256).filter(|_| !control.should_stop());
+        let mut cuts: Vec<Cut> = wanted.flat_map_iter(|satellite| satellite.cuts(wiring)).collect();
+        control.check()?;
         cuts.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
         cuts.dedup();
-        cuts
+        Ok(cuts)
     }
 }
 
