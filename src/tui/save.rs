@@ -37,8 +37,12 @@ impl App {
         });
     }
 
-    /// Saves in place if the file's format loses nothing, and else asks for a name.
     pub fn save(&mut self, ask: bool) -> Result<()> {
+        self.save_then(ask, |_| ())
+    }
+
+    /// Saves in place if the file's format loses nothing, and else asks for a name. `next` follows once all is saved.
+    pub fn save_then(&mut self, ask: bool, next: fn(&mut Self)) -> Result<()> {
         let own_file = if let Home::File(path) = &self.tab().home { Some(path.clone()) } else { None };
         if !ask && own_file.is_some() && !self.tab().is_unsaved() {
             self.say("There are no changes to save.");
@@ -52,17 +56,17 @@ impl App {
             _ => false,
         };
         if let Some(path) = own_file.as_ref().filter(|path| !ask && whole(path)) {
-            return self.save_to(path);
+            return self.save_to(path, next);
         }
         let path = own_file.unwrap_or_else(|| output::slug(&self.tab().network().name).into()).with_extension("toml");
         let help = "The extension chooses the format: toml keeps all your work; also xml (TOTEM), graphml, gml, json, csv, cli.";
-        self.ask_for_file("Save as", &path.to_string_lossy(), help, |app, path| {
-            app.save_to(&if path.extension().is_none() { path.with_extension("toml") } else { path })
+        self.ask_for_file("Save as", &path.to_string_lossy(), help, move |app, path| {
+            app.save_to(&if path.extension().is_none() { path.with_extension("toml") } else { path }, next)
         });
         Ok(())
     }
 
-    fn save_to(&mut self, path: &Path) -> Result<()> {
+    fn save_to(&mut self, path: &Path, next: fn(&mut Self)) -> Result<()> {
         let losses = format::save(&self.tab().document, path, None)?;
         let format = Format::of(path)?;
         // Our own format leaves out only what we never read.
@@ -93,6 +97,7 @@ impl App {
         self.library.filter.clear();
         self.library.arrange(self.workspace, Some(at));
         self.say(format!("Saved {}. {}", path.display(), losses.join("; ")));
+        next(self);
         Ok(())
     }
 

@@ -146,11 +146,11 @@ impl App {
             return self.requests.push(Request::Quit);
         };
         let title = format!("Unsaved: {}", some_of(unsaved.iter().map(|&at| self.tabs[at].network().name()), 4));
-        let choices = [("save", "Save it first"), ("quit", "Quit, and drop the changes"), ("stay", "Go on working")];
+        let choices = [("save", "Save, then quit"), ("quit", "Quit, and drop the changes"), ("stay", "Go on working")];
         self.pick(&title, choices.map(|(name, detail)| (name.to_owned(), detail.to_owned())), move |app, at| {
             if at == 0 {
                 app.switch_to(first);
-                return app.save(false);
+                return app.save_then(false, Self::quit);
             }
             app.requests.extend((at == 1).then_some(Request::Quit));
             Ok(())

@@ -76,6 +76,17 @@ fn a_network_is_drawn_by_hand_and_undone() {
 }
 
 #[test]
+fn saving_on_the_way_out_goes_on_to_quit() {
+    let (folder, mut explorer) = (tempfile::tempdir().unwrap(), explorer("Abilene", (120, 36)));
+    let path = folder.path().join("kept.toml");
+    explorer.expect("B Seattle enter q enter", &["Save as"]);
+    assert_eq!(explorer.app.requests, []);
+    explorer.press(&format!("ctrl-u {} enter", path.display()));
+    assert!(path.exists());
+    assert_eq!(explorer.app.requests, [Request::Quit]);
+}
+
+#[test]
 fn a_finding_loads_into_the_simulator() {
     let mut explorer = explorer("forwarding-loop", (120, 36));
     explorer.expect("1 v enter", &["loop", "[Findings]"]);
