@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::catalog::{self};
 use crate::control::{Control, Values};
 use crate::error::Result;
-use crate::format::input::{Origin, Stream};
+use crate::format::input::{Provenance, Stream};
 use crate::model::{Document, Network, Protocol, RouterId};
 use crate::placement::{Design, Placer};
 use crate::report::{self, Report};
@@ -33,7 +33,7 @@ impl Document {
     /// # Errors
     /// If it is not a topology.
     pub fn read(bytes: &[u8]) -> Result<Self> {
-        format::read(Stream::new(bytes), &Origin { stem: "network".to_owned(), ..Origin::default() })
+        format::read(Stream::new(bytes), &Provenance { stem: "network".to_owned(), ..Provenance::default() })
     }
 
     /// Replaces the scenario with one in our TOML, TRA, MRT or `bgpdump -m` text.
@@ -44,7 +44,7 @@ impl Document {
         self.scenario = Some(Arc::new(format::read_scenario(
             Stream::new(bytes),
             &self.network,
-            &Origin::default(),
+            &Provenance::default(),
             &mut self.warnings,
         )?));
         Ok(())

@@ -79,7 +79,7 @@ impl Context<'_> {
         if path.metadata().is_ok_and(|file| file.len() > 500_000) && format::purpose(path) == Purpose::AsGraph {
             let graph = format::load_as_graph(path, &mut warnings)?;
             let mut report = report::internet::graph(&graph);
-            report.set(json!({ "name": format::input::Origin::of(path).stem, "routers": graph.len(), "external": 0, "links": graph.links().count(), "border": [], "warnings": warnings }));
+            report.set(json!({ "name": format::input::Provenance::of(path).stem, "routers": graph.len(), "external": 0, "links": graph.links().count(), "border": [], "warnings": warnings }));
             return Ok(Report { warnings, ..report });
         }
         Ok(report::topology::info(&self.load(args, None)?))

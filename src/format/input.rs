@@ -20,7 +20,7 @@ pub const DEEPEST: usize = 64;
 
 /// Where a file came from, for the other files that it names.
 #[derive(Debug, Clone, Default)]
-pub struct Origin {
+pub struct Provenance {
     /// What to call a network that has no name of its own.
     pub stem: String,
     /// `None` forbids reading other files.
@@ -28,7 +28,7 @@ pub struct Origin {
     pub depth: usize,
 }
 
-impl Origin {
+impl Provenance {
     pub fn of(path: &Path) -> Self {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let name = name.trim_end_matches(".gz").trim_end_matches(".bz2");

@@ -41,7 +41,7 @@ pub use save::{Format, render, save};
 
 use self::attributed::{edge_list, gml, graphml, node_link};
 use self::detect::{Content, detect};
-use self::input::{Origin, Stream, Text};
+use self::input::{Provenance, Stream, Text};
 use crate::error::{Error, Result, bad};
 use crate::model::{AsGraph, Demand, Document, Network, Scenario};
 
@@ -50,12 +50,12 @@ pub const SAMPLE_INTERNET: &str = "sample";
 
 /// Opens a file, standard input for `-`, or a built-in.
 pub fn load(path: &Path) -> Result<Document> {
-    load_from(path, &Origin::of(path))
+    load_from(path, &Provenance::of(path))
 }
 
-fn load_from(path: &Path, origin: &Origin) -> Result<Document> {
+fn load_from(path: &Path, provenance: &Provenance) -> Result<Document> {
     if let Some(entry) = library::find(path) {
-        return parse(entry.text, &Origin { stem: entry.name.to_owned(), folder: None, ..*origin })
+        return parse(entry.text, &Provenance { stem: entry.name.to_owned(), folder: None, ..*provenance })
             .map_err(|error| error.in_file(entry.name));
     }
     if !input::is_stdin(path) && !path.exists() {
@@ -63,40 +63,40 @@ fn load_from(path: &Path, origin: &Origin) -> Result<Document> {
         let error = bad!("there is no such file or built-in network").hint("`routelab list` shows the built-in ones");
         return Err(error.suggest(&path.to_string_lossy(), built_in).in_file(path.display()));
     }
-    read(Stream::open(path)?, origin).map_err(|error| error.in_file(input::display(path)))
+    read(Stream::open(path)?, provenance).map_err(|error| error.in_file(input::display(path)))
 }
 
 /// Opens the topology that a scenario names.
-fn load_named(name: &str, origin: &Origin) -> Result<Document> {
-    let path = origin.locate(name).or_else(|error| {
+fn load_named(name: &str, provenance: &Provenance) -> Result<Document> {
+    let path = provenance.locate(name).or_else(|error| {
         library::find(Path::new(name))
-            .filter(|_| origin.depth < input::DEEPEST_INCLUDE)
+            .filter(|_| provenance.depth < input::DEEPEST_INCLUDE)
             .map(|entry| entry.name.into())
             .ok_or(error)
     })?;
-    load_from(&path, &origin.nested(&path))
+    load_from(&path, &provenance.nested(&path))
 }
 
-pub fn read(stream: Stream<'_>, origin: &Origin) -> Result<Document> {
+pub fn read(stream: Stream<'_>, provenance: &Provenance) -> Result<Document> {
     if feed::is_feed(&stream) {
         return Err(
             bad!("this is a BGP feed, not a topology").hint("give it after one: routelab simulate TOPOLOGY FILE")
         );
     }
     let Text { content, warning } = stream.into_text()?;
-    let mut document = parse(&content, origin)?;
+    let mut document = parse(&content, provenance)?;
     document.warnings.splice(0..0, warning);
     Ok(document)
 }
 
-pub fn parse(text: &str, origin: &Origin) -> Result<Document> {
-    let stem = &origin.stem;
+pub fn parse(text: &str, provenance: &Provenance) -> Result<Document> {
+    let stem = &provenance.stem;
     let demands_only = || {
         bad!("this file holds demands, not a topology").hint("give it with one: routelab te TOPOLOGY --demands FILE")
     };
     let content = detect(text);
     let mut document = match content {
-        Content::Toml => native::read(text, origin),
+        Content::Toml => native::read(text, provenance),
         Content::Xml => match xml::parse(text.trim_end())? {
             root if root.is("domain") => totem::read(&root, stem),
             root if root.is("graphml") => graphml::read(&root)?.into_document(stem),
@@ -116,7 +116,7 @@ pub fn parse(text: &str, origin: &Origin) -> Result<Document> {
         Content::RepetitaDemands => Err(demands_only()),
         Content::Sndlib => sndlib::read_native(text, stem),
         Content::Brite => brite::read(text, stem),
-        Content::Cbgp => cbgp::read(text, origin).map(|script| script.document),
+        Content::Cbgp => cbgp::read(text, provenance).map(|script| script.document),
         Content::Table if text.trim().is_empty() => Err(bad!("the file is empty").at(1)),
         Content::Table if as_rel::is_as_graph(text) => {
             let mut warnings = vec![
@@ -139,7 +139,7 @@ pub fn parse(text: &str, origin: &Origin) -> Result<Document> {
 pub fn read_scenario(
     stream: Stream<'_>,
     network: &Network,
-    origin: &Origin,
+    provenance: &Provenance,
     warnings: &mut Vec<String>,
 ) -> Result<Scenario> {
     if feed::is_feed(&stream) {
@@ -153,7 +153,7 @@ pub fn read_scenario(
             .hint("scenarios are read from our TOML, TRA, MRT and `bgpdump -m` text")
             .at(line));
     }
-    native::read_scenario_file(&text.content, network, origin, warnings)
+    native::read_scenario_file(&text.content, network, provenance, warnings)
 }
 
 fn in_file(path: &Path) -> impl FnOnce(Error) -> Error {
@@ -163,7 +163,7 @@ fn in_file(path: &Path) -> impl FnOnce(Error) -> Error {
 pub fn load_scenario(path: &Path, network: &Network, warnings: &mut Vec<String>) -> Result<Scenario> {
     let stream =
         library::find(path).map_or_else(|| Stream::open(path), |entry| Ok(Stream::new(entry.text.as_bytes())))?;
-    read_scenario(stream, network, &Origin::of(path), warnings).map_err(in_file(path))
+    read_scenario(stream, network, &Provenance::of(path), warnings).map_err(in_file(path))
 }
 
 pub fn load_demands(path: &Path, document: &Document, warnings: &mut Vec<String>) -> Result<Vec<Demand>> {
@@ -181,7 +181,7 @@ pub fn load_as_graph(path: &Path, warnings: &mut Vec<String>) -> Result<AsGraph>
 }
 
 pub fn load_script(path: &Path) -> Result<cbgp::Script> {
-    cbgp::read(&input::read_text(path)?.content, &Origin::of(path)).map_err(in_file(path))
+    cbgp::read(&input::read_text(path)?.content, &Provenance::of(path)).map_err(in_file(path))
 }
 
 /// Marks the border routers that `list` names: `A,B,C`, `all`, or `@FILE` with a name on each line. Empty changes nothing.

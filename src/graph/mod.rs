@@ -10,5 +10,5 @@ mod paths;
 pub mod separator;
 mod state;
 
-pub use paths::{Edge, Graph, NO_HOPS, Search, find_cycle};
+pub use paths::{Edge, Graph, NO_HOPS, Search, find_cycle, find_cycle_from};
 pub use state::{Availability, Failure, Failures};

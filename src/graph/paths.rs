@@ -207,8 +207,17 @@ impl Search {
     }
 }
 
-/// A cycle in the directed graph on `0..nodes`, in order. It keeps its own stack, so chains may be of any length.
+/// A cycle in the directed graph on `0..nodes`, in order.
 pub fn find_cycle<I: Iterator<Item = usize>>(nodes: usize, successors: impl Fn(usize) -> I) -> Option<Vec<usize>> {
+    find_cycle_from(0..nodes, nodes, successors)
+}
+
+/// A cycle that one of `starts` leads to. It keeps its own stack, so chains may be of any length.
+pub fn find_cycle_from<I: Iterator<Item = usize>>(
+    starts: impl IntoIterator<Item = usize>,
+    nodes: usize,
+    successors: impl Fn(usize) -> I,
+) -> Option<Vec<usize>> {
     #[derive(Clone, Copy, PartialEq)]
     enum Mark {
         New,
@@ -217,7 +226,7 @@ pub fn find_cycle<I: Iterator<Item = usize>>(nodes: usize, successors: impl Fn(u
     }
     let mut marks = vec![Mark::New; nodes];
     let mut stack = Vec::new();
-    for start in 0..nodes {
+    for start in starts {
         if marks[start] == Mark::New {
             marks[start] = Mark::Open;
             stack.push((start, successors(start)));

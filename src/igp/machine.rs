@@ -230,22 +230,10 @@ impl Machine {
 
     /// Routers that send a destination's packets round in a circle, reached from `start`.
     pub fn loop_from(&self, start: RouterId, destination: RouterId) -> Option<Vec<RouterId>> {
-        let (mut path, mut cleared) =
-            (vec![(start, self.route(start, destination).next_hops)], rustc_hash::FxHashSet::default());
-        while let Some((router, next)) = path.last_mut().map(|(router, rest)| (*router, rest.pop())) {
-            match next {
-                Some(next) if path.iter().any(|entry| entry.0 == next) => {
-                    return Some(path.iter().map(|entry| entry.0).skip_while(|&router| router != next).collect());
-                }
-                Some(next) if !cleared.contains(&next) => path.push((next, self.route(next, destination).next_hops)),
-                Some(_) => {}
-                None => {
-                    cleared.insert(router);
-                    path.pop();
-                }
-            }
-        }
-        None
+        let next_hops =
+            |router| self.route(RouterId::new(router), destination).next_hops.into_iter().map(RouterId::index);
+        let cycle = crate::graph::find_cycle_from([start.index()], self.network.routers.len(), next_hops)?;
+        Some(cycle.into_iter().map(RouterId::new).collect())
     }
 
     pub(super) fn echo(&self, router: RouterId, destination: RouterId) -> Option<Vec<RouterId>> {

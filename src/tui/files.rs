@@ -270,7 +270,7 @@ impl App {
 /// Finds out what an entry is, and loads it if it is a network.
 fn read(entry: &Entry) -> Result<(Kind, Option<Tab>)> {
     if let Some(built_in) = entry.built_in {
-        let document = format::parse(built_in.text, &format::input::Origin::of(built_in.name.as_ref()))?;
+        let document = format::parse(built_in.text, &format::input::Provenance::of(built_in.name.as_ref()))?;
         return Ok((entry.kind, Some(Tab::new(document, Home::BuiltIn(built_in.name)))));
     }
     let (path, recovered) = (entry.path.clone(), entry.kind == Kind::Recovered);

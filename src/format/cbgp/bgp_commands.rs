@@ -7,7 +7,7 @@ use super::interpreter::{Context, Filter, Handled, Interpreter, selector};
 use super::words::options;
 use super::{PeerLine, Query};
 use crate::error::{Result, bad};
-use crate::format::input::{self, Origin};
+use crate::format::input::{self, Provenance};
 use crate::format::{as_rel, feed, policy, values};
 use crate::model::{Asn, Attributes, Cost, Match, MedMode, Relation, RouterId, Rule, Source, StaticRoute};
 
@@ -20,7 +20,7 @@ fn short_asn(asn: Asn) -> Result<Asn> {
 }
 
 impl Interpreter {
-    pub(super) fn bgp(&mut self, words: &[&str], origin: &Origin) -> Handled {
+    pub(super) fn bgp(&mut self, words: &[&str], provenance: &Provenance) -> Handled {
         let config = &mut self.config;
         match words {
             ["router", router, rest @ ..] => {
@@ -57,7 +57,7 @@ impl Interpreter {
                 self.route_map = Some(((*name).to_owned(), Vec::new()));
                 self.contexts.push(Context::Filter(Filter::RouteMap));
             }
-            ["topology", rest @ ..] => return self.topology(rest, origin),
+            ["topology", rest @ ..] => return self.topology(rest, provenance),
             _ => return Ok(false),
         }
         self.config.changed = true;
@@ -222,11 +222,11 @@ impl Interpreter {
         Ok(true)
     }
 
-    fn topology(&mut self, words: &[&str], origin: &Origin) -> Handled {
+    fn topology(&mut self, words: &[&str], provenance: &Provenance) -> Handled {
         if let ["load", rest @ ..] = words {
             let (options, plain) = options(rest, &["format"])?;
             let [name] = plain[..] else { return Ok(false) };
-            let path = origin.locate(name)?;
+            let path = provenance.locate(name)?;
             let text = input::read_text(&path)?.content;
             self.spend(text.len().max(1 << 14))?;
             let read = |text: &str| {

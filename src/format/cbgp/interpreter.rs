@@ -8,7 +8,7 @@ use super::config::Config;
 use super::{Output, Query, Script, Selector, words};
 use crate::error::{AtLine, Error, Result, bad};
 use crate::format::feed::Record;
-use crate::format::input::{self, LARGEST_FILE, Origin};
+use crate::format::input::{self, LARGEST_FILE, Provenance};
 use crate::format::values;
 use crate::model::{ArcId, AsGraph, RouterId, Rule};
 use crate::text::excerpt;
@@ -66,8 +66,8 @@ impl Interpreter {
         }
     }
 
-    pub fn run(&mut self, text: &str, origin: &Origin) -> Result<()> {
-        input::lines(text).try_for_each(|(number, line)| self.line(line, origin).at(number))
+    pub fn run(&mut self, text: &str, provenance: &Provenance) -> Result<()> {
+        input::lines(text).try_for_each(|(number, line)| self.line(line, provenance).at(number))
     }
 
     pub fn finish(mut self) -> Result<Script> {
@@ -84,7 +84,7 @@ impl Interpreter {
         Ok(())
     }
 
-    fn line(&mut self, line: &str, origin: &Origin) -> Result<()> {
+    fn line(&mut self, line: &str, provenance: &Provenance) -> Result<()> {
         let line = words::substitute(line, &self.definitions)?;
         self.spend(line.len())?;
         let words = words::split(&line)?;
@@ -93,13 +93,13 @@ impl Interpreter {
             [] | ["set", "autoflush" | "exit-on-error" | "mem-limit", ..] | ["require", ..] => {}
             ["print", text] => self.outputs.push(Output::Text(text.to_owned())),
             ["define", name, value] => drop(self.definitions.insert(name.to_owned(), value.to_owned())),
-            ["include", name] => self.include(name, origin)?,
+            ["include", name] => self.include(name, provenance)?,
             ["exit"] => self.leave(self.contexts.len().saturating_sub(1))?,
             [group @ ("net" | "bgp" | "sim"), ref rest @ ..] => {
                 self.leave(0)?;
                 let handled = match group {
                     "net" => self.net(rest)?,
-                    "bgp" => self.bgp(rest, origin)?,
+                    "bgp" => self.bgp(rest, provenance)?,
                     _ => self.sim(rest)?,
                 };
                 return handled.then_some(()).ok_or_else(|| unsupported(&words));
@@ -144,8 +144,8 @@ impl Interpreter {
         Ok(())
     }
 
-    fn include(&mut self, name: &str, origin: &Origin) -> Result<()> {
-        let path = origin.locate(name)?;
+    fn include(&mut self, name: &str, provenance: &Provenance) -> Result<()> {
+        let path = provenance.locate(name)?;
         let identity = path.canonicalize().map_err(|error| Error::io(&path, &error))?;
         if self.open_files.contains(&identity) {
             return Err(bad!("`{name}` includes itself"));
@@ -154,7 +154,7 @@ impl Interpreter {
         // Opening a file costs as much as reading a fair amount of it.
         self.spend(text.len().max(1 << 14))?;
         self.open_files.push(identity);
-        self.run(&text, &origin.nested(&path)).map_err(|error| error.in_file(path.display()))?;
+        self.run(&text, &provenance.nested(&path)).map_err(|error| error.in_file(path.display()))?;
         self.open_files.pop();
         Ok(())
     }

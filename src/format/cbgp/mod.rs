@@ -14,7 +14,7 @@ use std::net::Ipv4Addr;
 
 pub use write::write;
 
-use super::input::Origin;
+use super::input::Provenance;
 use crate::error::Result;
 use crate::model::{Asn, Document, Prefix, RouterId};
 
@@ -71,8 +71,8 @@ pub enum Query {
     Queue,
 }
 
-pub fn read(text: &str, origin: &Origin) -> Result<Script> {
-    let mut interpreter = interpreter::Interpreter::new(&origin.stem);
-    interpreter.run(text, origin)?;
+pub fn read(text: &str, provenance: &Provenance) -> Result<Script> {
+    let mut interpreter = interpreter::Interpreter::new(&provenance.stem);
+    interpreter.run(text, provenance)?;
     interpreter.finish()
 }

@@ -9,7 +9,7 @@ use super::{END_KEYS, SCENARIO_KEYS, TOPOLOGY_KEYS};
 use crate::error::{AtLine, Result, bad};
 use crate::format::attributed;
 use crate::format::builder::Builder;
-use crate::format::input::Origin;
+use crate::format::input::Provenance;
 use crate::format::toml_tree::{self, Value};
 use crate::format::{policy, values};
 use crate::model::Extras;
@@ -38,7 +38,7 @@ const ROUTER_KEYS: &[&str] = &[
 ];
 const DIRECTION_KEYS: &[&str] = &["metric", "capacity", "reserved", "weight", "affinity", "delay", "other"];
 
-pub fn read(text: &str, origin: &Origin) -> Result<Document> {
+pub fn read(text: &str, provenance: &Provenance) -> Result<Document> {
     let root = toml_tree::parse(text)?;
     root.allow(&[TOPOLOGY_KEYS, SCENARIO_KEYS])?;
     let mut document = match root.get("topology") {
@@ -46,13 +46,13 @@ pub fn read(text: &str, origin: &Origin) -> Result<Document> {
             return Err(bad!("a file has either `topology` or its own `routers`, `links`, `as` and `coordinates`")
                 .at(name.line));
         }
-        Some(name) => name.read(|name| crate::format::load_named(name, origin))?,
+        Some(name) => name.read(|name| crate::format::load_named(name, provenance))?,
         None if root.get("routers").or(root.get("links")).or(root.get("name")).is_none() => {
             return Err(bad!("this file has no `routers` or `links`")
                 .hint("a scenario goes after its topology: routelab simulate TOPOLOGY SCENARIO")
                 .at(1));
         }
-        None => read_graph(&root, origin)?,
+        None => read_graph(&root, provenance)?,
     };
     let network = &mut document.network;
     network.name = root.string("name")?.map_or(network.name.clone(), |name| printable(&name).into_owned());
@@ -72,14 +72,14 @@ pub fn read(text: &str, origin: &Origin) -> Result<Document> {
     document.demands.extend(read_demands(&root, &document.network)?);
     if SCENARIO_KEYS.iter().any(|key| root.get(key).is_some()) {
         let scenario =
-            read_scenario(&root, &document.network, &document.network.policies, origin, &mut document.warnings)?;
+            read_scenario(&root, &document.network, &document.network.policies, provenance, &mut document.warnings)?;
         document.scenario = Some(Arc::new(scenario));
     }
     Ok(document)
 }
 
-fn read_graph(root: &Value<'_>, origin: &Origin) -> Result<Document> {
-    let mut builder = Builder::new(&origin.stem);
+fn read_graph(root: &Value<'_>, provenance: &Provenance) -> Result<Document> {
+    let mut builder = Builder::new(&provenance.stem);
     builder.network.asn = root.parse("as", values::asn)?.unwrap_or(Network::DEFAULT_ASN);
     for item in root.list("routers") {
         let router = read_router(item)?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::read::{read_end, read_policies};
 use super::{END_KEYS, SCENARIO_KEYS, TOPOLOGY_KEYS};
 use crate::error::{AtLine, Result, bad};
-use crate::format::input::Origin;
+use crate::format::input::Provenance;
 use crate::format::toml_tree::{self, Value};
 use crate::format::{feed, values};
 use crate::model::{
@@ -32,7 +32,7 @@ const EVENTS: &[&str] = &[
 pub fn read_scenario_file(
     text: &str,
     network: &Network,
-    origin: &Origin,
+    provenance: &Provenance,
     warnings: &mut Vec<String>,
 ) -> Result<Scenario> {
     let root = toml_tree::parse(text)?;
@@ -40,14 +40,14 @@ pub fn read_scenario_file(
     if SCENARIO_KEYS.iter().all(|key| root.get(key).is_none()) {
         return Err(bad!("this file has no `feeds` or `events`, so it is not a scenario").at(1));
     }
-    read_scenario(&root, network, &read_policies(&root, &network.policies)?, origin, warnings)
+    read_scenario(&root, network, &read_policies(&root, &network.policies)?, provenance, warnings)
 }
 
 pub fn read_scenario(
     root: &Value<'_>,
     network: &Network,
     policies: &[Arc<Policy>],
-    origin: &Origin,
+    provenance: &Provenance,
     warnings: &mut Vec<String>,
 ) -> Result<Scenario> {
     let mut reader = Reader { network, policies, names: Names::of(network), scenario: Scenario::default() };
@@ -55,7 +55,7 @@ pub fn read_scenario(
         reader.scenario.options = read_options(table)?;
     }
     for item in root.list("feeds") {
-        reader.feed(item, origin, warnings)?;
+        reader.feed(item, provenance, warnings)?;
     }
     for item in root.list("events") {
         reader.begin_stage(item)?;
@@ -100,7 +100,7 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn feed(&mut self, item: &Value<'_>, origin: &Origin, warnings: &mut Vec<String>) -> Result<()> {
+    fn feed(&mut self, item: &Value<'_>, provenance: &Provenance, warnings: &mut Vec<String>) -> Result<()> {
         item.allow(&[&["router", "as", "address", "relation", "routes", "file", "peer"], END_KEYS])?;
         let base = self.scenario.new_feed(self.network, item.require("router", |name| self.names.router(name))?);
         let feed = Feed {
@@ -126,7 +126,7 @@ impl Reader<'_> {
             let attributes = self.attributes(route, Source::Feed(id))?;
             self.scenario.update(Source::Feed(id), prefix, Some(&attributes));
         }
-        if let Some(path) = item.parse("file", |name| origin.locate(name))? {
+        if let Some(path) = item.parse("file", |name| provenance.locate(name))? {
             let peer = item.parse("peer", values::prefix)?.map(|peer| peer.addr());
             feed::load_into(&path, &mut self.scenario, id, peer, warnings)?;
         }

@@ -23,28 +23,28 @@ use crate::tui::widget::sheet::Content;
 use crate::tui::widget::tuner::{Choice, Tuner};
 
 #[derive(Debug)]
-enum Origin {
+enum MadeBy {
     Run { tab: usize, on: Arc<Document>, designs: Vec<Option<Design>> },
     Sweep(PathBuf),
 }
 
 #[derive(Debug)]
 pub struct Comparison {
-    origin: Origin,
+    made_by: MadeBy,
     rows: Arc<Vec<Row>>,
     group: String,
     measure: String,
 }
 
 impl Comparison {
-    fn new(origin: Origin, rows: Vec<Row>) -> Self {
+    fn new(made_by: MadeBy, rows: Vec<Row>) -> Self {
         let all: Vec<&Row> = rows.iter().collect();
         let varying = results::varying(&all);
         let group =
             if varying.contains(&"algorithm") { "algorithm" } else { varying.first().copied().unwrap_or("algorithm") }
                 .to_owned();
         let measure = results::measures(&all).first().copied().unwrap_or("seconds").to_owned();
-        Self { origin, rows: Arc::new(rows), group, measure }
+        Self { made_by, rows: Arc::new(rows), group, measure }
     }
 }
 
@@ -85,7 +85,7 @@ impl App {
                 measure::compare(&on, &settings, seed, limit, control).into_iter().unzip();
             finish(move |app| {
                 let summary = count(rows.len(), "design");
-                app.desk.comparison = Some(Comparison::new(Origin::Run { tab, on, designs }, rows));
+                app.desk.comparison = Some(Comparison::new(MadeBy::Run { tab, on, designs }, rows));
                 app.draw_attention(tab, Workspace::Compare);
                 Ok(summary)
             })
@@ -97,7 +97,7 @@ impl App {
         self.start_chore("reading the results", move |_| {
             let rows = crate::sweep::read_rows(&folder)?;
             finish(move |app| {
-                app.desk.comparison = Some(Comparison::new(Origin::Sweep(folder), rows));
+                app.desk.comparison = Some(Comparison::new(MadeBy::Sweep(folder), rows));
                 app.go_to(Workspace::Compare);
                 app.focus_on(Pane::Sheet);
                 app.set_view(View::Table);
@@ -107,7 +107,7 @@ impl App {
     }
 
     pub(super) fn comparison_is_stale(&self) -> bool {
-        matches!(&self.desk.comparison, Some(Comparison { origin: Origin::Run { tab, on, .. }, .. }) if !same_ground(self.tabs[*tab].network(), &on.network))
+        matches!(&self.desk.comparison, Some(Comparison { made_by: MadeBy::Run { tab, on, .. }, .. }) if !same_ground(self.tabs[*tab].network(), &on.network))
     }
 
     pub fn choose_chart(&mut self, action: Action) -> Result<()> {
@@ -129,12 +129,12 @@ impl App {
     /// Opens a row's design. A sweep that kept none has its run repeated.
     pub(super) fn open_measured(&mut self, at: usize) -> Result<()> {
         let Some(comparison) = &self.desk.comparison else { return Ok(()) };
-        let (folder, row) = match &comparison.origin {
-            Origin::Sweep(folder) => (folder.clone(), comparison.rows[at].clone()),
-            Origin::Run { .. } if self.comparison_is_stale() => {
+        let (folder, row) = match &comparison.made_by {
+            MadeBy::Sweep(folder) => (folder.clone(), comparison.rows[at].clone()),
+            MadeBy::Run { .. } if self.comparison_is_stale() => {
                 return Err(bad!("the network has changed since this comparison"));
             }
-            Origin::Run { tab, designs, .. } => {
+            MadeBy::Run { tab, designs, .. } => {
                 let design = designs[at].clone().ok_or_else(|| bad!("this run gave no design"))?;
                 let algorithm = comparison.rows[at].get("algorithm").cloned().unwrap_or_default();
                 self.switch_to(*tab);
@@ -170,14 +170,14 @@ impl App {
     }
 
     pub(super) fn comparison_view(&self) -> Build {
-        let Some(Comparison { origin, rows, group, measure }) = &self.desk.comparison else {
+        let Some(Comparison { made_by, rows, group, measure }) = &self.desk.comparison else {
             return note(format!(
                 "{} {} opens a sweep's folder.",
                 self.invitation("compare the algorithms in the form"),
                 self.key(Action::Open)
             ));
         };
-        let title = if let Origin::Run { on, .. } = origin { Some(results::comparison_title(on)) } else { None };
+        let title = if let MadeBy::Run { on, .. } = made_by { Some(results::comparison_title(on)) } else { None };
         let (view, rows, group, measure) = (self.view(), rows.clone(), group.clone(), measure.clone());
         build(move || {
             let rows: Vec<&Row> = rows.iter().collect();
