@@ -26,8 +26,12 @@ fn key_to_frame(terminal: &mut Terminal) -> [f64; 2] {
 
 pub fn latency(folder: &Folder) {
     let start = |words: &[&str]| Terminal::start(&[&[PROGRAM], words].concat(), &folder.path(""), (120, 36));
-    let version = milliseconds(|| start(&["--version"]).expect("", "routelab"));
-    let first = milliseconds(|| start(&[]).expect("", "Kansas City"));
+    let until = |words: &[&str], text: &str| {
+        // The terminal is dropped after the timing, since ending its program involves a wait.
+        let mut terminal = None;
+        milliseconds(|| terminal.insert(start(words)).expect("", text))
+    };
+    let (version, first) = (until(&["--version"], "routelab"), until(&[], "Kansas City"));
     println!("  first frame: {first:.1} ms, {:.1}x printing the version", first / version);
 
     let mut terminal = start(&[corpus("zoo/Kdl.gml").trim_matches('\'')]);

@@ -1,5 +1,6 @@
 //! Sending a frame in few bytes: only the cells that changed, after the terminal has scrolled the rows that moved.
 
+use std::hash::BuildHasher;
 use std::io::{self, Write};
 use std::ops::Range;
 
@@ -9,6 +10,7 @@ use crossterm::style::Print;
 use crossterm::terminal::{Clear, ClearType};
 use ratatui::backend::{Backend, CrosstermBackend};
 use ratatui::buffer::{Buffer, Cell};
+use rustc_hash::FxBuildHasher;
 
 /// Keys that come together, and a turn of the wheel, move a table by a few rows.
 const LONGEST_SCROLL: usize = 3;
@@ -23,13 +25,26 @@ struct Scroll {
     up: bool,
 }
 
+/// A cell, reduced to what makes it quick to compare. A clash of hashes can only spoil an estimate.
+#[derive(Clone, Copy, PartialEq)]
+struct Digest {
+    hash: u32,
+    bytes: u32,
+}
+
+impl Digest {
+    fn of(cell: &Cell) -> Self {
+        Self { hash: FxBuildHasher.hash_one(cell) as u32, bytes: cell.symbol().len() as u32 }
+    }
+}
+
 /// About the bytes that it takes to turn one row into another.
-fn cost(old: &[Cell], new: &[Cell]) -> usize {
+fn cost(old: &[Digest], new: &[Digest]) -> usize {
     let mut in_run = false;
-    let bytes = |(old, new): (&Cell, &Cell)| match (old != new, std::mem::replace(&mut in_run, old != new)) {
+    let bytes = |(old, new): (&Digest, &Digest)| match (old != new, std::mem::replace(&mut in_run, old != new)) {
         (false, _) => 0,
-        (true, true) => new.symbol().len(),
-        (true, false) => new.symbol().len() + JUMP_COST,
+        (true, true) => new.bytes as usize,
+        (true, false) => new.bytes as usize + JUMP_COST,
     };
     old.iter().zip(new).map(bytes).sum()
 }
@@ -38,12 +53,13 @@ impl Scroll {
     /// The scroll that saves the most bytes, if one saves any.
     fn best(old: &Buffer, new: &Buffer) -> Option<Self> {
         let (width, height) = (usize::from(new.area.width).max(1), usize::from(new.area.height));
-        let blank = vec![Cell::EMPTY; width];
-        let [mut old, mut new] = [old, new].map(|buffer| buffer.content.chunks(width).collect::<Vec<_>>());
+        let blank = vec![Digest::of(&Cell::EMPTY); width];
+        let digests = [old, new].map(|buffer| buffer.content.iter().map(Digest::of).collect::<Vec<_>>());
+        let [mut old, mut new] = digests.each_ref().map(|cells| cells.chunks(width).collect::<Vec<_>>());
         let (mut best, mut most) = (None, SCROLL_COST.cast_signed());
         for up in [true, false] {
             let in_place: Vec<usize> = old.iter().zip(&new).map(|(old, new)| cost(old, new)).collect();
-            let saving = |y: usize, from: &[Cell]| in_place[y].cast_signed() - cost(from, new[y]).cast_signed();
+            let saving = |y: usize, from: &[Digest]| in_place[y].cast_signed() - cost(from, new[y]).cast_signed();
             for rows in 1..=LONGEST_SCROLL {
                 // The best run of moved rows that ends at `last`, as in a maximum-sum subarray.
                 let (mut first, mut moved) = (0, 0);
