@@ -19,14 +19,17 @@ pub fn recognise(text: &str) -> Option<Sheet> {
         let (names, below) = (rows[at].cells.get(1..).unwrap_or_default(), &rows[at + 1..]);
         let folded_names: rustc_hash::FxHashSet<String> = names.iter().map(|name| folded(name)).collect();
         let fits = |row: &Row| folded_names.contains(&folded(row.cell(0))) || is_total(row.cell(0));
-        let is_cell = |cell: &String| looks_numeric(cell) || is_missing(cell);
+        if looks_numeric(rows[at].cell(0)) || !below.iter().all(fits) {
+            return false;
+        }
+        let sources: rustc_hash::FxHashSet<String> = below.iter().map(|row| folded(row.cell(0))).collect();
+        let square: Vec<usize> = (1..=names.len())
+            .filter(|&column| !is_total(&names[column - 1]) && sources.contains(&folded(&names[column - 1])))
+            .collect();
+        let is_cell = |cell: &str| looks_numeric(cell) || is_missing(cell);
         // A stray cell is an error to report, but a list of links has a name in every row.
-        let numeric = || below.iter().filter(|row| row.cells[1..].iter().all(is_cell)).count();
-        names.len() >= 2
-            && below.len() >= 2
-            && !looks_numeric(rows[at].cell(0))
-            && below.iter().all(fits)
-            && numeric() * 2 >= below.len()
+        let numeric = below.iter().filter(|row| square.iter().all(|&column| is_cell(row.cell(column)))).count();
+        square.len() >= 2 && numeric * 2 >= below.len()
     };
     let at = (0..rows.len().min(10)).find(|&at| heads(at))?;
     let titles = rows.drain(..at).collect();
