@@ -39,15 +39,25 @@ pub fn run() -> ExitCode {
     }
     let done = match command {
         None => check_paths(&explorer.paths).and_then(|()| tui::explore(&options(explorer))),
+        Some(_) if !explorer.paths.is_empty() => {
+            Err(bad!("`{}` stands before the command", explorer.paths[0].display()).hint("put the command first"))
+        }
         Some(Command::Keys { keymap, markdown: true }) => {
-            tui::keys_page(keymap.as_deref()).and_then(|page| cli::print(&page))
+            tui::keys_page(keymap.or(explorer.keymap).as_deref()).and_then(|page| cli::print(&page))
         }
         Some(Command::Keys { keymap, .. }) => {
-            tui::keys_report(keymap.as_deref()).and_then(|report| cli::show(&report, common.json))
+            tui::keys_report(keymap.or(explorer.keymap).as_deref()).and_then(|report| cli::show(&report, common.json))
         }
         Some(Command::Screenshot(args)) => {
-            tui::screenshot(&options(args.explorer), &args.keys, &args.size, args.output.as_deref())
-                .and_then(|text| cli::print(&text))
+            let (keymap, ascii) =
+                (args.explorer.keymap.clone().or(explorer.keymap), args.explorer.ascii || explorer.ascii);
+            tui::screenshot(
+                &options(Explorer { keymap, ascii, ..args.explorer }),
+                &args.keys,
+                &args.size,
+                args.output.as_deref(),
+            )
+            .and_then(|text| cli::print(&text))
         }
         Some(Command::Batch(command)) => return cli::run(&command, &common),
     };
