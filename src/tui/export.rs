@@ -121,7 +121,7 @@ impl App {
     pub fn export_map(&mut self) {
         let name = output::slug(&self.tab().network().name) + ".svg";
         self.ask_for_file("Export the map", &name, "The layer that is shown, as svg or dot.", |app, path| {
-            let scene = app.scene();
+            let scene = app.whole_scene();
             let strokes = scene.lines.iter().map(|line| Stroke {
                 ends: line.ends,
                 colour: colour(line.style),

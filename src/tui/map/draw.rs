@@ -33,7 +33,7 @@ fn draw_scene(buffer: &mut Buffer, area: Rect, tab: &Tab, scene: &Scene, ascii: 
         let lines = wanted().filter(|line| line.detail <= detail);
         lines.map(|line| canvas.cells_crossed(dots[line.ends[0]], dots[line.ends[1]])).sum()
     };
-    let detail = (1..=2).rev().find(|&detail| ink(detail) < 0.6 * f64::from(area.area())).unwrap_or(0);
+    let detail = (2..=3).rev().find(|&detail| ink(detail) < 0.6 * f64::from(area.area())).unwrap_or(1);
     let lines = || wanted().filter(|line| line.detail <= detail);
     for line in lines() {
         canvas.line(dots[line.ends[0]], dots[line.ends[1]], line.pen, line.style);
@@ -53,7 +53,7 @@ fn draw_scene(buffer: &mut Buffer, area: Rect, tab: &Tab, scene: &Scene, ascii: 
     let crowded = touching > 20 && touching * 3 > routers.len();
     let mut crowding = Crowding {
         hidden: in_sight - routers.len(),
-        lines_left_out: wanted().count() - lines().count(),
+        lines_left_out: scene.left_out + wanted().count() - lines().count(),
         shrunk: crowded,
         ..Crowding::default()
     };
@@ -137,22 +137,22 @@ impl App {
         if let Some(router) = tab.router.filter(|_| !crowding.selected_is_named) {
             top = paint::put_right(buffer, frame.top, &format!(" [{}] ", tab.network().name_of(router)), BOLD);
         }
-        let mut edge = frame.bottom;
+        let hidden =
+            [(crowding.lines_left_out, "line"), (crowding.hidden, "router")].into_iter().filter(|part| part.0 > 0);
+        let hidden = crate::text::join(hidden.map(|(amount, noun)| count(amount, noun)), ", ");
+        let (hidden, mut edge) = (if hidden.is_empty() { hidden } else { format!(" {hidden} hidden ") }, frame.bottom);
+        // This matters more than the end of the legend.
+        if hidden.width() <= top.width.into() {
+            paint::put_right(buffer, top, &hidden, FAINT);
+        } else {
+            edge = paint::put_right(buffer, edge, &hidden, FAINT);
+        }
         for &(glyph, ref text, style) in &scene.legend {
             let glyph = if crowding.shrunk && glyph == Glyph::ROUTER { Glyph::SPECK } else { glyph };
             if usize::from(edge.width) >= text.width() + 4 {
                 edge = paint::put(buffer, edge, &format!(" {}", glyph.shown(self.look.ascii)), style);
                 edge = paint::put(buffer, edge, &format!(" {text} "), PLAIN);
             }
-        }
-        let hidden =
-            [(crowding.lines_left_out, "line"), (crowding.hidden, "router")].into_iter().filter(|part| part.0 > 0);
-        let hidden: Vec<String> = hidden.map(|(amount, noun)| count(amount, noun)).collect();
-        // As much as fits, on whichever edge has more room.
-        let edge = std::cmp::max_by_key(top, edge, |edge| edge.width);
-        let mut wordings = (1..=hidden.len()).rev().map(|parts| format!(" {} hidden ", hidden[..parts].join(", ")));
-        if let Some(text) = wordings.find(|text| text.width() <= edge.width.into()) {
-            paint::put_right(buffer, edge, &text, FAINT);
         }
     }
 }

@@ -8,9 +8,9 @@ use crate::report;
 use crate::text::keywords;
 use crate::tui::app::App;
 use crate::tui::paint::{BAD, BOLD, FAINT, GOOD, PLAIN};
-use crate::tui::tab::Target;
+use crate::tui::tab::{Tab, Target};
 
-/// With more sessions than this, only the selected router's are drawn.
+/// With more sessions than this, a frame has only the selected router's and one for each client.
 const MOST_SESSIONS: usize = 1500;
 
 keywords! {
@@ -54,7 +54,7 @@ pub struct Line {
     pub style: Style,
     pub arrow: bool,
     pub label: String,
-    /// Where there is no room for all lines, those of the highest detail are left out first. Those of 0 never are.
+    /// Where there is no room for all lines, those of the highest detail are left out first. Those of 0 and 1 never are.
     pub detail: u8,
 }
 
@@ -73,6 +73,8 @@ pub struct Scene {
     pub title: String,
     /// Later lines lie on top.
     pub lines: Vec<Line>,
+    /// Lines that were too many to be worth listing.
+    pub left_out: usize,
     pub marks: Vec<Mark>,
     pub legend: Vec<(Glyph, String, Style)>,
 }
@@ -84,6 +86,7 @@ impl Scene {
         let mut scene = Self {
             title: title.into(),
             lines: Vec::new(),
+            left_out: 0,
             marks: vec![mark; network.routers.len()],
             legend: Vec::new(),
         };
@@ -149,7 +152,8 @@ impl Scene {
         }
     }
 
-    fn ibgp(network: &Network, sessions: &[Session], selected: Option<RouterId>) -> Self {
+    fn ibgp(tab: &Tab, sessions: &[Session], most_sessions: usize) -> Self {
+        let (network, selected, places) = (tab.network(), tab.router, tab.shown_places());
         let internal = sessions.iter().filter(|session| session.is_internal()).count();
         let mut scene = Self::new(network, report::design::against_full_mesh(network, internal));
         let (client, peer) = (PLAIN.fg(Color::Cyan), PLAIN.fg(Color::Magenta));
@@ -159,44 +163,69 @@ impl Scene {
             let glyph = if is_border { Glyph::BORDER_REFLECTOR } else { Glyph::REFLECTOR };
             scene.mark(reflector, glyph, BOLD.fg(Color::Yellow), 2);
         }
-        for own in [false, true].into_iter().skip(usize::from(sessions.len() > MOST_SESSIONS)) {
-            for session in sessions.iter().filter(|session| is_own(session) == own) {
-                let (pen, style) = match session.kind {
-                    SessionKind::Client | SessionKind::Mutual => (Pen::Solid, client),
-                    SessionKind::Peer => (Pen::Dotted, peer),
-                    _ => (Pen::Solid, FAINT),
-                };
-                let line = scene.line(session.routers(), pen, if own { style.bold() } else { style });
-                line.arrow = session.kind == SessionKind::Client;
-                line.detail = if own { 0 } else { 1 + u8::from(pen == Pen::Dotted) };
+        // Each client keeps its shortest line longest, so that none looks cut off.
+        let mut nearest: Vec<Option<&Session>> = vec![None; network.routers.len()];
+        let length = |session: &Session| places[session.a].distance(places[session.b]);
+        for session in sessions.iter().filter(|session| session.kind == SessionKind::Client) {
+            if nearest[session.a].is_none_or(|other| length(session) < length(other)) {
+                nearest[session.a] = Some(session);
             }
         }
+        for session in sessions {
+            let detail = match session.kind {
+                _ if is_own(session) => 0,
+                _ if nearest[session.a].is_some_and(|nearest| std::ptr::eq(nearest, session)) => 1,
+                SessionKind::Peer => 3,
+                _ => 2,
+            };
+            if detail > 1 && sessions.len() > most_sessions {
+                scene.left_out += 1;
+                continue;
+            }
+            let (pen, style) = match session.kind {
+                SessionKind::Client | SessionKind::Mutual => (Pen::Solid, client),
+                SessionKind::Peer => (Pen::Dotted, peer),
+                _ => (Pen::Solid, FAINT),
+            };
+            let line = scene.line(session.routers(), pen, if detail == 0 { style.bold() } else { style });
+            (line.arrow, line.detail) = (session.kind == SessionKind::Client, detail);
+        }
+        scene.lines.sort_by_key(|line| line.detail == 0);
         scene.explain_mark(Glyph::REFLECTOR, "reflector");
         scene.explain_mark(Glyph::BORDER_REFLECTOR, "reflector, exit");
-        scene.explain_roles(if sessions.iter().all(|session| session.client_pairs().next().is_none()) {
-            "router"
-        } else {
-            "client"
-        });
-        scene.explain(Glyph::ARROW, "to reflector", client);
-        scene.explain(Glyph::of(Pen::Dotted), "peers", peer);
+        let has_clients = sessions.iter().any(|session| session.client_pairs().next().is_some());
+        scene.explain_roles(if has_clients { "client" } else { "router" });
+        if has_clients {
+            scene.explain(Glyph::ARROW, "to reflector", client);
+        }
+        if sessions.iter().any(|session| session.kind == SessionKind::Peer) {
+            scene.explain(Glyph::of(Pen::Dotted), "peers", peer);
+        }
         scene
     }
 }
 
 impl App {
     pub fn scene(&self) -> Scene {
+        self.scene_with(MOST_SESSIONS)
+    }
+
+    pub fn whole_scene(&self) -> Scene {
+        self.scene_with(usize::MAX)
+    }
+
+    fn scene_with(&self, most_sessions: usize) -> Scene {
         let (tab, network) = (self.tab(), self.tab().network());
         let routers = network.routers.len();
         let fits = |design: &&[Session]| design.iter().flat_map(Session::routers).all(|end| end.index() < routers);
         let searching = self.jobs.running().filter(|job| job.tab == self.current).find_map(|job| job.design.as_deref());
         let layer = match (self.layer, searching.filter(fits)) {
             (Layer::Igp | Layer::Ibgp, Some(design)) => {
-                let scene = Scene::ibgp(network, design, tab.router);
+                let scene = Scene::ibgp(tab, design, most_sessions);
                 Some(Scene { title: format!("best so far, {}", scene.title), ..scene })
             }
             (Layer::Ibgp, _) if !network.sessions.is_empty() => {
-                Some(Scene::ibgp(network, &network.sessions, tab.router))
+                Some(Scene::ibgp(tab, &network.sessions, most_sessions))
             }
             (Layer::Forwarding, _) => self.forwarding_scene(),
             (Layer::Utilisation, _) => Some(self.traffic_scene()),
