@@ -84,7 +84,7 @@ pub fn placed(network: &Network, algorithm: &str, design: &Design) -> Report {
     if let Some(bound) = design.lower_bound {
         report.fact(
             "lower bound",
-            format!("{bound}{}", if design.proven_optimal == Some(true) { ", so this design is optimal" } else { "" }),
+            format!("{bound}{}", if design.proven_optimal == Some(true) { ", which this design meets" } else { "" }),
         );
         report.set(json!({ "lower_bound": bound, "proven_optimal": design.proven_optimal }));
     }
@@ -105,9 +105,14 @@ pub fn placed(network: &Network, algorithm: &str, design: &Design) -> Report {
     report
 }
 
-fn circumstances(network: &Network, finding: &Finding) -> String {
-    some_of(network.names(&finding.exits), 4)
-        + &finding.failure.map_or(String::new(), |failure| format!("; {} down", failure.name(network)))
+fn what_happens(network: &Network, finding: &Finding) -> String {
+    finding.failure.map_or(String::new(), |failure| format!("with {} down: ", failure.name(network))) + &finding.detail
+}
+
+/// A finding in one line.
+pub fn finding_text(network: &Network, finding: &Finding) -> String {
+    let (router, exits) = (network.name_of(finding.router), some_of(network.names(&finding.exits), 8));
+    format!("Counterexample ({}) for {router}, with exits {exits}; {}", finding.fault, what_happens(network, finding))
 }
 
 /// A row for each finding, then one for each piece of advice.
@@ -120,8 +125,8 @@ pub fn findings(network: &Network, verification: &Verification) -> Table {
         row![
             finding.fault,
             network.name_of(finding.router),
-            circumstances(network, finding),
-            format!("{}{remedy}", finding.detail)
+            some_of(network.names(&finding.exits), 4),
+            what_happens(network, finding) + &remedy
         ]
     });
     let advice = verification.advice.iter().map(|advice| {

@@ -210,7 +210,10 @@ pub fn grouped(rows: &[&Row], column: &str) -> Table {
 pub fn chart(rows: &[&Row], measure: &str, column: &str) -> Report {
     let rows: Vec<&Row> = rows.iter().copied().filter(|row| !cell(row, column).is_empty()).collect();
     let mut report = Report::default();
-    report.heading(format!("Mean {measure} by {column}").replace('_', " "));
+    let averaged = groups(&rows, column).len() < rows.len();
+    let mut heading = format!("{}{measure} by {column}", if averaged { "mean " } else { "" }).replace('_', " ");
+    heading.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
+    report.heading(heading);
     if rows.iter().all(|row| Table::number(cell(row, column)).is_some()) {
         let curve = |(name, members): (&str, Vec<&Row>)| {
             (
@@ -230,7 +233,13 @@ pub fn chart(rows: &[&Row], measure: &str, column: &str) -> Report {
         let bar = |(label, members): (&str, Vec<&Row>)| {
             mean(&members, measure).map(|mean| (label.to_owned(), mean, rounded(mean, 3)))
         };
-        report.blocks.push(Block::Bars(Bars(groups(&rows, column).into_iter().filter_map(bar).collect())));
+        // With a bar for each row, they keep the order of the table.
+        let bars = if averaged {
+            groups(&rows, column)
+        } else {
+            rows.iter().map(|&row| (cell(row, column), vec![row])).collect()
+        };
+        report.blocks.push(Block::Bars(Bars(bars.into_iter().filter_map(bar).collect())));
     }
     report
 }

@@ -22,6 +22,15 @@ pub fn finish(apply: impl FnOnce(&mut App) -> Result<String> + Send + 'static) -
     Ok(Box::new(apply))
 }
 
+/// The command line of a job that was cancelled, with a limit that stops it at about the same point.
+pub fn cut_short(command: &str, seconds: f64) -> String {
+    if command.contains(" --time-limit ") {
+        return command.to_owned();
+    }
+    let (line, remark) = command.split_at(command.rfind("  # ").unwrap_or(command.len()));
+    format!("{line} --time-limit {}{remark}", rounded(seconds.max(0.1), 1))
+}
+
 #[derive(Debug)]
 pub struct Job {
     pub title: String,
@@ -170,6 +179,9 @@ impl App {
         let job = &mut self.jobs.listed[at];
         (job.ended, job.design) = (Some((outcome.clone(), job.started.elapsed())), None);
         let (summary, cancelled) = (format!("{}: {}", job.title, job.state(0)), job.control.is_cancelled());
+        if cancelled && outcome.is_ok() {
+            job.command = job.command.as_deref().map(|command| cut_short(command, job.seconds()));
+        }
         match outcome {
             Err(error) if !cancelled => self.report(Err(error)),
             _ => self.say(summary),

@@ -69,7 +69,14 @@ impl App {
     pub fn paste_in_overlay(&mut self, text: &str) {
         match self.overlay.as_mut().map(|overlay| &mut overlay.body) {
             Some(Body::Picker(picker)) => picker.line.paste(text),
-            Some(Body::Dialog(dialog)) => dialog.form.field().into_iter().for_each(|field| field.line.paste(text)),
+            Some(Body::Dialog(dialog)) => match dialog.form.field() {
+                Some(field) if matches!(field.parameter.kind, crate::control::Kind::Routers) => {
+                    let names = text.split(['\r', '\n']).map(str::trim).filter(|name| !name.is_empty());
+                    field.line.paste(&crate::text::join(names, ","));
+                }
+                Some(field) => field.line.paste(text),
+                None => {}
+            },
             _ => {}
         }
     }
@@ -143,6 +150,12 @@ impl App {
         let x = (screen.width - width) / if aside { 1 } else { 2 };
         let area = Rect { x: screen.x + x, y: screen.y + (screen.height - height) / 3, width, height };
         Clear.render(area, buffer);
+        // A wide character just outside would cover the frame.
+        for y in (area.top()..area.bottom()).filter(|_| area.x > screen.x) {
+            if unicode_width::UnicodeWidthStr::width(buffer[(area.x - 1, y)].symbol()) > 1 {
+                buffer[(area.x - 1, y)].set_char(' ');
+            }
+        }
         let frame = paint::frame(buffer, area, &overlay.title, true);
         let keys = format!(" {} {enter}  {} back ", self.key(Action::Accept), self.key(Action::Back));
         let edge = paint::put(buffer, frame.bottom, &keys, PLAIN);

@@ -29,7 +29,7 @@ fn keep_one(tab: &Tab) -> Result<()> {
     let path = if let Home::Recovered(path) = &tab.home {
         path.clone()
     } else {
-        let (folder, name) = (folder()?, output::slug(&tab.network().name));
+        let (folder, name) = (folder()?, output::slug(&tab.title()));
         output::create_folder(&folder)?;
         let numbered = (2..10_000).map(|number| folder.join(format!("{name}-{number}.toml")));
         let first = folder.join(format!("{name}.toml"));

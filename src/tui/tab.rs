@@ -108,6 +108,14 @@ impl Tab {
         &self.document.network
     }
 
+    /// Its file's name without the extension, or else the network's.
+    pub fn title(&self) -> String {
+        match &self.home {
+            Home::File(path) | Home::Recovered(path) => crate::format::input::Provenance::of(path).stem,
+            Home::BuiltIn(_) | Home::Nowhere => self.network().name.clone(),
+        }
+    }
+
     pub fn is_current(&self, document: &Arc<Document>) -> bool {
         Arc::ptr_eq(&self.document, document)
     }

@@ -145,8 +145,12 @@ impl App {
         let Some(&first) = unsaved.iter().find(|&&at| at == self.current).or(unsaved.first()) else {
             return self.requests.push(Request::Quit);
         };
-        let title = format!("Unsaved: {}", some_of(unsaved.iter().map(|&at| self.tabs[at].network().name()), 4));
-        let choices = [("save", "Save, then quit"), ("quit", "Quit, and drop the changes"), ("stay", "Go on working")];
+        let title = format!("Unsaved: {}", some_of(unsaved.iter().map(|&at| self.tabs[at].title()), 4));
+        let save = match unsaved.len() {
+            1 => "Save, then quit".to_owned(),
+            _ => format!("Save {}, then ask about the rest", self.tabs[first].title()),
+        };
+        let choices = [("save", &*save), ("quit", "Quit, and drop the changes"), ("stay", "Go on working")];
         self.pick(&title, choices.map(|(name, detail)| (name.to_owned(), detail.to_owned())), move |app, at| {
             if at == 0 {
                 app.switch_to(first);

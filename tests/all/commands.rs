@@ -204,6 +204,21 @@ fn a_mistyped_command_is_not_taken_for_a_file() {
 }
 
 #[test]
+fn what_stands_before_a_command_is_not_dropped() {
+    let folder = Folder::new();
+    assert_eq!(folder.run("--keymap vim keys", 0), folder.run("keys --keymap vim", 0));
+    assert!(folder.run("--ascii screenshot", 0).is_ascii());
+    assert!(folder.run("Abilene list", 2).contains("before the command"));
+}
+
+#[test]
+fn an_optimum_of_the_model_alone_says_so() {
+    let notes = |line: &str| String::from_utf8(Folder::new().output(line).stderr).unwrap();
+    assert!(notes("place Abilene -a optimal --border Seattle,Houston,Chicago").contains("within the white-path model"));
+    assert_eq!(notes("place Istar -a optimal"), "");
+}
+
+#[test]
 fn completions_know_the_algorithms_and_the_man_page_every_command() {
     let folder = Folder::new();
     assert!(folder.run("completions bash", 0).contains("bgpsep-d bgpsep-s"));

@@ -76,7 +76,8 @@ fn control_characters_in_a_name_never_reach_the_terminal() {
 fn unsaved_work_outlives_a_hang_up_and_a_signal() {
     for hang_up in [true, false] {
         let folder = Folder::new();
-        let mut terminal = explore(&folder, &["Abilene"]);
+        folder.run("convert Abilene -o work.gml", 0);
+        let mut terminal = explore(&folder, &["work.gml"]);
         terminal.expect("", "Abilene  11 routers");
         terminal.expect("a\rTucson\r", "12 routers");
         if hang_up {
@@ -88,7 +89,7 @@ fn unsaved_work_outlives_a_hang_up_and_a_signal() {
         let mut again = explore(&folder, &[]);
         again.expect("/recovered", "Abilene*  12 routers");
         again.expect("\rs\r", "Saved");
-        assert!(folder.read("Abilene.toml").contains("Tucson"));
+        assert!(folder.read("work.toml").contains("Tucson"));
         assert_eq!(files(folder.path(".local/state/routelab/recovered")).len(), 0);
     }
 }

@@ -59,6 +59,7 @@ impl Placer for Optimal {
             cost: super::hop_cost(network, &best),
             best,
             bound: 0,
+            floor: 0,
         };
         let mut notes = Vec::new();
         match solver.solve() {
@@ -72,6 +73,10 @@ impl Placer for Optimal {
                 "this beats the {} of the thesis's white-path model, which leaves out some safe designs",
                 solver.bound
             ));
+        } else if solver.cost == solver.bound && solver.cost > solver.floor {
+            notes.push(
+                "optimal within the white-path model; `lean` may find a cheaper safe design outside it".to_owned(),
+            );
         }
         let (lower_bound, proven_optimal) = (Some(solver.bound.min(solver.cost)), Some(solver.cost <= solver.bound));
         Ok(Design { lower_bound, proven_optimal, notes, ..Design::new(solver.best) })
@@ -87,7 +92,9 @@ struct Solver<'a> {
     /// Always a verified design.
     best: Vec<Session>,
     cost: u64,
+    /// The model's bound, and one that holds for every safe design.
     bound: u64,
+    floor: u64,
 }
 
 impl Solver<'_> {
@@ -110,10 +117,13 @@ impl Solver<'_> {
     /// Searches near `start`, or from scratch, and keeps what is better.
     fn search(&mut self, problem: &Problem<'_>, start: Option<&[Session]>, round: u64) {
         let effort = Effort { units: 1, seed: self.seed.wrapping_add(round), good_enough: self.bound };
-        let found = lean::improve(problem, start.unwrap_or(&self.best), start.is_some(), effort, &self.control.quiet());
+        // Only a search from the best design shows its progress, since any other begins with worse ones.
+        let control = if start.is_some() { self.control.quiet() } else { self.control.clone() };
+        let found = lean::improve(problem, start.unwrap_or(&self.best), start.is_some(), effort, &control);
         if found.excess == 0 && found.cost < self.cost {
-            self.adopt(found.sessions, found.cost);
+            (self.best, self.cost) = (found.sessions, found.cost);
         }
+        self.report();
     }
 
     /// With many exits the verifier may neither prove a design nor fault it. That counts as passing.
@@ -135,7 +145,7 @@ impl Solver<'_> {
         let (network, control, failures) = (self.network, self.control, self.values.get("failures")?);
         self.report();
         let problem = Problem::new(network, failures, self.rules, &control.quiet())?;
-        self.bound = problem.least_cost;
+        (self.bound, self.floor) = (problem.least_cost, problem.least_cost);
         self.search(&problem, None, 0);
         let satellites = Satellites::new(network, failures, self.values.get("monotone")?, control)?;
         let mut master = Master::new(&problem, &satellites);

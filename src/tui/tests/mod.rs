@@ -87,6 +87,44 @@ fn saving_on_the_way_out_goes_on_to_quit() {
 }
 
 #[test]
+fn a_fault_under_a_failure_names_what_failed() {
+    let mut explorer = explorer("Abilene", (80, 24));
+    explorer.press("B");
+    explorer.app.handle(&Event::Paste("Seattle\r\nHouston\r\nChicago\r\n".to_owned()));
+    let failure = "link Chicago - Indianapolis down";
+    explorer.expect(
+        "enter down enter bates-z enter r v right enter",
+        &[&format!("Map: {failure}"), &format!("with {failure}")],
+    );
+    explorer.expect("enter", &["Counterexample (farther-exit) for New York"]);
+}
+
+#[test]
+fn a_crowded_design_says_what_is_hidden_and_leaves_no_client_loose() {
+    let mut explorer = explorer("Abilene", (80, 24));
+    explorer.expect("r H", &["lines hidden"]);
+    let (scene, network) = (explorer.app.scene(), explorer.app.tab().network());
+    for [client, _] in network.sessions.iter().flat_map(crate::Session::client_pairs) {
+        assert!(scene.lines.iter().any(|line| line.ends[0] == client && line.detail <= 1));
+    }
+}
+
+#[test]
+fn an_exported_map_has_the_sessions_that_a_frame_leaves_out() {
+    let mut explorer = explorer("Uninett2010", (120, 36));
+    explorer.expect("down enter full-mesh enter r", &["2,628 lines"]);
+    let sessions = explorer.app.tab().network().sessions.len();
+    assert!(explorer.app.scene().lines.len() < sessions);
+    assert_eq!(explorer.app.whole_scene().lines.len(), sessions);
+}
+
+#[test]
+fn a_cancelled_job_is_repeated_with_a_time_limit() {
+    let repeated = super::jobs::cut_short("routelab place a.toml -a lean  # save first", 2.04);
+    assert_eq!(repeated, "routelab place a.toml -a lean --time-limit 2  # save first");
+}
+
+#[test]
 fn a_finding_loads_into_the_simulator() {
     let mut explorer = explorer("forwarding-loop", (120, 36));
     explorer.expect("1 v enter", &["loop", "[Findings]"]);

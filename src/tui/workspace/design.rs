@@ -16,8 +16,8 @@ use crate::report::{self, Table, row};
 use crate::text::{count, grouped, rounded};
 use crate::tui::action::Action;
 use crate::tui::app::App;
-use crate::tui::jobs::finish;
-use crate::tui::map::{Glyph, Layer, Scene};
+use crate::tui::jobs::{cut_short, finish};
+use crate::tui::map::{Glyph, Layer, Pen, Scene};
 use crate::tui::paint::{BAD, BOLD};
 use crate::tui::tab::{Made, Target, same_ground};
 use crate::tui::widget::form::Form;
@@ -53,7 +53,7 @@ fn runs_table(runs: &[Arc<Run>], now: &Document) -> Table {
             (false, _) => "stale",
         };
         let bound = if *proven_optimal == Some(true) {
-            Some("optimal".to_owned())
+            Some("meets its bound".to_owned())
         } else {
             lower_bound.map(|bound| format!("hop cost cannot be below {bound}"))
         };
@@ -86,6 +86,7 @@ impl App {
             let started = Instant::now();
             let design = catalog::place(placer, &before.network, &values, control)?;
             let (seconds, network) = (started.elapsed().as_secs_f64(), before.network.with_design(&design.sessions));
+            let command = if control.is_cancelled() { cut_short(&command, seconds) } else { command };
             let verification = Arc::new(catalog::verify_placed(&network, &values, control)?);
             let hop_cost = placement::hop_cost(&network, &design.sessions);
             let document = Arc::new(Document { network, ..Document::clone(&before) });
@@ -197,8 +198,9 @@ impl App {
     pub(super) fn simulate_finding(&mut self, at: usize) -> Result<()> {
         let finding = self.finding(at)?;
         self.go_to(Workspace::Simulate);
-        self.tab_mut().results.counterexample =
-            Some(Made::new(self.document(), finding.as_document(self.tab().network())));
+        let mut played = finding.as_document(self.tab().network());
+        played.network.description = report::design::finding_text(self.tab().network(), &finding);
+        self.tab_mut().results.counterexample = Some(Made::new(self.document(), played));
         self.adopt_scenario();
         self.select_router(finding.router);
         self.set_view(View::Why);
@@ -271,6 +273,18 @@ impl App {
                 scene.legend.clear();
                 scene.explain_mark(Glyph::ALERT, finding.fault.word());
                 scene.explain_mark(Glyph::STAR, "exit");
+                match finding.failure {
+                    Some(Failure::Router(router)) => scene.mark(router, Glyph::CROSS, BAD, 3),
+                    Some(Failure::Link(link)) => {
+                        let cut = scene.highlight(network.links[link].ends);
+                        (cut.pen, cut.style, cut.label) = (Pen::Dotted, BAD, "down".to_owned());
+                    }
+                    None => {}
+                }
+                if let Some(failure) = finding.failure {
+                    scene.title = format!("{} down", failure.name(network));
+                }
+                scene.explain_mark(Glyph::CROSS, "down");
                 if let Some(remedy) = finding.remedy {
                     let line = scene.highlight(remedy.routers()).clone();
                     scene.explain(Glyph::of(line.pen), "the session that mends it", line.style);

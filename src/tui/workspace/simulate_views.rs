@@ -120,7 +120,7 @@ impl App {
         let description = if is_lesson {
             description.replace('\n', " ").replace(" Watch:", "\nWatch:") + "\n" + &keys
         } else {
-            String::new()
+            self.counterexample().map(|played| played.network.description.clone()).unwrap_or_default()
         };
         let Some(playback) = &results.playback else {
             let mut report = Report::default();
@@ -152,7 +152,7 @@ impl App {
                             std::mem::swap(&mut report, &mut reasons);
                         }
                         report.append(reasons);
-                        Content::Report(report)
+                        with_lesson(if is_lesson { "" } else { &description }, report)
                     }
                     (_, _, simulation) => {
                         with_lesson(&description, report::bgp::outcome(simulation, &timeline.outcome))

@@ -118,7 +118,12 @@ impl App {
             |routed| std::borrow::Cow::Borrowed(&routed.routing),
         );
         let under = self.routed().map_or("the saved LSPs", |routed| routed.algorithm);
-        let mut scene = Scene::new(network, format!("{} at most, under {under}", percent(routing.max_utilisation())));
+        let title = if self.routed().is_none() && network.lsps.is_empty() {
+            "utilisation; route some traffic to see it".to_owned()
+        } else {
+            format!("{} at most, under {under}", percent(routing.max_utilisation()))
+        };
+        let mut scene = Scene::new(network, title);
         let bands = [(Pen::Dotted, GOOD), (Pen::Solid, PLAIN.fg(Color::Yellow)), (Pen::Heavy, BAD)];
         let mut links: Vec<_> = network
             .link_ids()
