@@ -1,6 +1,6 @@
 //! Tables of router pairs as spreadsheets and people write them: titles, headings, numbers and units.
 
-use super::rows::{Row, delimiter, looks_numeric, split_rows};
+use super::rows::{Row, delimiter, drop_margin, looks_numeric, split_rows};
 use super::values::{self, Unit};
 use crate::error::{Result, bad};
 use crate::text::{excerpt, same_word};
@@ -104,11 +104,7 @@ impl Sheet {
         let delimiter = declared.or_else(|| delimiter(text));
         let mut rows = split_rows(text, delimiter)?;
         rows.retain(|row| declared.is_none() || row.line > 1);
-        let margin =
-            rows.iter().map(|row| row.cells.iter().take_while(|cell| cell.is_empty()).count()).min().unwrap_or(0);
-        for row in &mut rows {
-            drop(row.cells.drain(..margin));
-        }
+        drop_margin(&mut rows);
         let has = |row: &Row, names| row.cells.iter().any(|cell| is_one_of(cell, names));
         let has_numbers = |row: &Row| row.cells.iter().skip(2).any(|cell| looks_numeric(cell));
         // A row is a link, however much it looks like a header, if another row names one of its routers.

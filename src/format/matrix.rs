@@ -1,7 +1,7 @@
 //! Demands as a square table: a row for each source, and a column for each destination.
 
 use super::delimited::{Sheet, is_missing};
-use super::rows::{Row, delimiter, looks_numeric, split_rows};
+use super::rows::{Row, delimiter, drop_margin, looks_numeric, split_rows};
 use super::values;
 use crate::error::{AtLine, Result, bad};
 use crate::model::{Demand, Names, Network};
@@ -11,10 +11,7 @@ use crate::text::folded;
 pub fn recognise(text: &str) -> Option<Sheet> {
     let delimiter = delimiter(text);
     let mut rows = split_rows(text, delimiter).ok()?;
-    let margin = rows.iter().map(|row| row.cells.iter().take_while(|cell| cell.is_empty()).count()).min()?;
-    for row in &mut rows {
-        drop(row.cells.drain(..margin));
-    }
+    drop_margin(&mut rows);
     let heads = |at: usize| {
         let (names, below) = (rows[at].cells.get(1..).unwrap_or_default(), &rows[at + 1..]);
         let folded_names: rustc_hash::FxHashSet<String> = names.iter().map(|name| folded(name)).collect();

@@ -104,6 +104,14 @@ pub fn split_rows(text: &str, delimiter: Option<u8>) -> Result<Vec<Row>> {
     Ok(rows)
 }
 
+/// Takes away the empty columns at the left of every row.
+pub fn drop_margin(rows: &mut [Row]) {
+    let margin = rows.iter().map(|row| row.cells.iter().take_while(|cell| cell.is_empty()).count()).min().unwrap_or(0);
+    for row in rows {
+        drop(row.cells.drain(..margin));
+    }
+}
+
 fn needs_guard(cell: &str) -> bool {
     let bare = cell.trim_start_matches('\'');
     bare.trim_start().starts_with(['=', '+', '-', '@']) && bare.parse::<f64>().is_err() && bare != "-"

@@ -77,10 +77,10 @@ fn losses(document: &Document, format: Format) -> Vec<&'static str> {
     use Format::{Cbgp, Csv, Dot, Gml, GraphMl, Json, Svg, Toml, Totem};
     let network = &document.network;
     let router = |test: fn(&Router) -> bool| network.routers.iter().any(test);
-    let arc = |test: fn(&Direction) -> bool| network.arcs().any(|arc| test(network.direction(arc)));
+    let ways = || network.links.iter().flat_map(|link| &link.directions);
+    let arc = |test: fn(&Direction) -> bool| ways().any(test);
     let linked: rustc_hash::FxHashSet<_> = network.links.iter().flat_map(|link| link.ends).collect();
     let has_policy = |end: &SessionEnd| end.import.is_some() || end.export.is_some() || end.next_hop_self.is_some();
-    let ways = || network.links.iter().flat_map(|link| &link.directions);
     let of_routers = || network.routers.iter().flat_map(|router| others(&router.extras, is_router_setting));
     let of_links = || ways().flat_map(|way| others(&way.extras, is_link_setting));
     let from_totem = document.original.as_deref().is_some_and(|text| {

@@ -61,6 +61,10 @@ impl Graph {
         &self.edges[self.starts[from.index()] as usize..self.starts[from.index() + 1] as usize]
     }
 
+    pub fn arcs(&self) -> impl Iterator<Item = ArcId> {
+        self.edges.iter().map(|edge| edge.arc)
+    }
+
     pub fn all_edges(&self) -> &[Edge] {
         &self.edges
     }

@@ -151,9 +151,7 @@ impl Machine {
         self.began = (self.wires.now, self.step);
         self.scenario.stages[self.stage].events.iter().for_each(|event: &Event| self.state.apply(event));
         let old = std::mem::replace(&mut self.wires.graph, self.state.igp(&self.network));
-        let arcs = |graph: &Graph| -> std::collections::BTreeSet<ArcId> {
-            graph.all_edges().iter().map(|edge| edge.arc).collect()
-        };
+        let arcs = |graph: &Graph| -> std::collections::BTreeSet<ArcId> { graph.arcs().collect() };
         let (before, after) = (arcs(&old), arcs(&self.wires.graph));
         self.wires.lose(|arc| !after.contains(&arc));
         if let Speakers::Vector(protocol) = &mut self.speakers {

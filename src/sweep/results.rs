@@ -210,7 +210,8 @@ pub fn grouped(rows: &[&Row], column: &str) -> Table {
 pub fn chart(rows: &[&Row], measure: &str, column: &str) -> Report {
     let rows: Vec<&Row> = rows.iter().copied().filter(|row| !cell(row, column).is_empty()).collect();
     let mut report = Report::default();
-    let averaged = groups(&rows, column).len() < rows.len();
+    let by_value = groups(&rows, column);
+    let averaged = by_value.len() < rows.len();
     let mut heading = format!("{}{measure} by {column}", if averaged { "mean " } else { "" }).replace('_', " ");
     heading.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
     report.heading(heading);
@@ -234,11 +235,7 @@ pub fn chart(rows: &[&Row], measure: &str, column: &str) -> Report {
             mean(&members, measure).map(|mean| (label.to_owned(), mean, rounded(mean, 3)))
         };
         // With a bar for each row, they keep the order of the table.
-        let bars = if averaged {
-            groups(&rows, column)
-        } else {
-            rows.iter().map(|&row| (cell(row, column), vec![row])).collect()
-        };
+        let bars = if averaged { by_value } else { rows.iter().map(|&row| (cell(row, column), vec![row])).collect() };
         report.blocks.push(Block::Bars(Bars(bars.into_iter().filter_map(bar).collect())));
     }
     report

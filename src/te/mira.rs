@@ -56,7 +56,7 @@ impl Engineer for Mira {
 
     fn route(&self, ledger: Ledger<'_>, demands: &[Demand], values: &Values, control: &Control) -> Result<Routing> {
         let (pairs, weight) = (protected(&ledger, demands, values)?, values.get("weight")?);
-        let arcs: Vec<ArcId> = ledger.graph.all_edges().iter().map(|edge| edge.arc).collect();
+        let arcs: Vec<ArcId> = ledger.graph.arcs().collect();
         let mut search = Search::default();
         place_each(ledger, demands, values, control, |ledger, demand| {
             let ends = [demand.from, demand.to];

@@ -49,7 +49,7 @@ impl Engineer for IgpWeights {
             (values.get("iterations")?, values.get("max-weight")?, values.get("objective")?, values.get("seed")?);
         let (sinks, before) = (ecmp::sinks(ledger.graph.len(), demands), ecmp::route(&ledger, &ledger.graph, demands));
         let own: Vec<Cost> = ledger.network.arcs().map(|arc| ledger.network.direction(arc).metric).collect();
-        let arcs: Vec<ArcId> = ledger.graph.all_edges().iter().map(|edge| edge.arc).collect();
+        let arcs: Vec<ArcId> = ledger.graph.arcs().collect();
         let widest = arcs.iter().map(|&arc| ledger.capacities[arc]).fold(1e-6, f64::max);
         control.begin("searching", (iterations * CHAINS) as usize);
         let chain = |number: u64| {

@@ -58,9 +58,7 @@ impl App {
         if let Some(path) = own_file.as_ref().filter(|path| !ask && whole(path)) {
             return self.save_to(path, next);
         }
-        let path = own_file
-            .unwrap_or_else(|| format!("{}.toml", output::slug(&self.tab().title())).into())
-            .with_extension("toml");
+        let path = own_file.unwrap_or_else(|| output::slug(&self.tab().title()).into()).with_extension("toml");
         let help = "The extension chooses the format: toml keeps all your work; also xml (TOTEM), graphml, gml, json, csv, cli.";
         self.ask_for_file("Save as", &path.to_string_lossy(), help, move |app, path| {
             app.save_to(&if path.extension().is_none() { path.with_extension("toml") } else { path }, next)

@@ -6,7 +6,7 @@ use super::{named, router, text};
 use crate::control::Parameter;
 use crate::error::{Result, bad};
 use crate::format::values;
-use crate::model::{Attributes, FeedId, PathElement, Role, Source};
+use crate::model::{Attributes, FeedId, Role, Source};
 use crate::tui::app::App;
 
 const FIELDS: [Parameter; 6] = [
@@ -43,11 +43,9 @@ impl App {
             if feed.asn == network.asn_of(router) {
                 return Err(bad!("as: a feed comes from another AS"));
             }
-            let mut attributes = Attributes { med: values.optional("med", values::integer)?, ..Attributes::default() };
-            values::push_path(values.text("path"), &mut attributes.path).map_err(|error| error.about("path"))?;
-            if attributes.path.is_empty() {
-                attributes.path.push(PathElement::Hop(feed.asn));
-            }
+            let med = values.optional("med", values::integer)?;
+            let path = super::typed_as_path(values.text("path"), feed.asn).map_err(|error| error.about("path"))?;
+            let attributes = Attributes { path, med, ..Attributes::default() };
             // Updates go to the last stage, so the later ones stand aside meanwhile.
             let later = scenario.stages.split_off(scenario.stages.len().min(1));
             for prefix in values.text("routes").split_whitespace() {

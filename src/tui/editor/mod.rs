@@ -15,7 +15,7 @@ use super::widget::form::Form;
 use crate::control::{Kind, Parameter, Values};
 use crate::error::{Result, bad};
 use crate::format::{self, values};
-use crate::model::{Document, Names, Network, RouterId};
+use crate::model::{Asn, Document, Names, Network, PathElement, RouterId};
 use crate::text::join;
 
 const fn text(name: &'static str, help: &'static str) -> Parameter {
@@ -29,6 +29,13 @@ const fn router(name: &'static str, help: &'static str) -> Parameter {
 /// The router that a field names.
 pub fn named(network: &Network, values: &Values, field: &str) -> Result<RouterId> {
     values.optional(field, |name| Names::of(network).find(name))?.ok_or_else(|| bad!("{field}: name a router"))
+}
+
+/// The AS path that was typed, or else the neighbour's AS alone.
+pub fn typed_as_path(text: &str, neighbour: Asn) -> Result<Vec<PathElement>> {
+    let mut path = Vec::new();
+    values::push_path(text, &mut path)?;
+    Ok(if path.is_empty() { vec![PathElement::Hop(neighbour)] } else { path })
 }
 
 /// Two different routers.

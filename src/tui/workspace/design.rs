@@ -94,12 +94,11 @@ impl App {
             finish(move |app| {
                 let summary = run.summary();
                 app.tabs[tab].results.runs.insert(0, run.clone());
-                app.show_view(
-                    Workspace::Design,
-                    if run.verification.verdict == Verdict::Unsafe { View::Findings } else { View::Runs },
-                );
                 if run.verification.verdict == Verdict::Unsafe {
+                    app.show_view(Workspace::Design, View::Findings);
                     app.draw_attention(tab, Workspace::Design);
+                } else {
+                    app.show_view(Workspace::Design, View::Runs);
                 }
                 Ok(if app.apply_run(tab, &run) {
                     summary
@@ -273,16 +272,15 @@ impl App {
                 scene.legend.clear();
                 scene.explain_mark(Glyph::ALERT, finding.fault.word());
                 scene.explain_mark(Glyph::STAR, "exit");
-                match finding.failure {
-                    Some(Failure::Router(router)) => scene.mark(router, Glyph::CROSS, BAD, 3),
-                    Some(Failure::Link(link)) => {
-                        let cut = scene.highlight(network.links[link].ends);
-                        (cut.pen, cut.style, cut.label) = (Pen::Dotted, BAD, "down".to_owned());
-                    }
-                    None => {}
-                }
                 if let Some(failure) = finding.failure {
                     scene.title = format!("{} down", failure.name(network));
+                    match failure {
+                        Failure::Router(router) => scene.mark(router, Glyph::CROSS, BAD, 3),
+                        Failure::Link(link) => {
+                            let cut = scene.highlight(network.links[link].ends);
+                            (cut.pen, cut.style, cut.label) = (Pen::Dotted, BAD, "down".to_owned());
+                        }
+                    }
                 }
                 scene.explain_mark(Glyph::CROSS, "down");
                 if let Some(remedy) = finding.remedy {

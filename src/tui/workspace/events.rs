@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::control::{Kind, Parameter, Values};
 use crate::error::{Result, bad};
 use crate::format::values;
-use crate::model::{Attributes, Event, FeedId, Names, Network, PathElement, Scenario, Source};
+use crate::model::{Attributes, Event, FeedId, Names, Network, Scenario, Source};
 use crate::tui::action::Action;
 use crate::tui::app::App;
 use crate::tui::editor::named;
@@ -72,11 +72,8 @@ fn append(scenario: &mut Scenario, network: &Network, kind: &str, typed: &Values
                 return Ok(());
             }
             let feed = feeds.first().copied().unwrap_or_else(|| scenario.add_feed(scenario.new_feed(network, router)));
-            let mut attributes = Attributes::default();
-            values::push_path(typed.text("path"), &mut attributes.path)?;
-            if attributes.path.is_empty() {
-                attributes.path.push(PathElement::Hop(scenario.feeds[feed].asn));
-            }
+            let path = crate::tui::editor::typed_as_path(typed.text("path"), scenario.feeds[feed].asn)?;
+            let attributes = Attributes { path, ..Attributes::default() };
             scenario.update(Source::Feed(feed), prefix, Some(&attributes));
         }
     }

@@ -1,5 +1,7 @@
 //! Traffic's tables, and the map's utilisation layer.
 
+use std::borrow::Cow;
+
 use ratatui::style::Color;
 
 use super::traffic::{Routed, demands_of};
@@ -14,6 +16,14 @@ use crate::tui::map::{Glyph, Pen, Scene};
 use crate::tui::paint::{BAD, GOOD, PLAIN};
 use crate::tui::tab::Target;
 use crate::tui::widget::sheet::Content;
+
+/// The result's loads, or else those of the saved LSPs.
+fn shown_routing<'a>(
+    routed: Option<&'a std::sync::Arc<Routed>>,
+    network: &crate::model::Network,
+) -> Cow<'a, te::Routing> {
+    routed.map_or_else(|| Cow::Owned(Ledger::new(network).routing()), |routed| Cow::Borrowed(&routed.routing))
+}
 
 impl App {
     pub(super) fn routed(&self) -> Option<&std::sync::Arc<Routed>> {
@@ -71,8 +81,8 @@ impl App {
         let no_lsp =
             format!("None: run an algorithm, or press {} to build one by hand.", self.key(Action::ExplicitRoute));
         build(move || {
-            let (network, saved) = (&document.network, Ledger::new(&document.network).routing());
-            let routing = routed.as_ref().map_or(&saved, |routed| &routed.routing);
+            let network = &document.network;
+            let routing = &*shown_routing(routed.as_ref(), network);
             match view {
                 View::Links => {
                     let arcs = report::traffic::by_load(network, routing);
@@ -113,10 +123,7 @@ impl App {
 
     pub fn traffic_scene(&self) -> Scene {
         let (network, [low, high]) = (self.tab().network(), self.desk.thresholds);
-        let routing = self.routed().map_or_else(
-            || std::borrow::Cow::Owned(Ledger::new(network).routing()),
-            |routed| std::borrow::Cow::Borrowed(&routed.routing),
-        );
+        let routing = shown_routing(self.routed(), network);
         let under = self.routed().map_or("the saved LSPs", |routed| routed.algorithm);
         let title = if self.routed().is_none() && network.lsps.is_empty() {
             "utilisation; route some traffic to see it".to_owned()
