@@ -59,7 +59,7 @@ impl App {
         let (source, remark) = match &tab.home {
             Home::BuiltIn(name) if as_saved => ((*name).to_owned(), ""),
             Home::File(path) => (path.to_string_lossy().into_owned(), if as_saved { "" } else { "  # save first" }),
-            _ => (output::slug(&tab.network().name) + ".toml", "  # first save the network under this name"),
+            _ => (output::slug(&tab.title()) + ".toml", "  # first save the network under this name"),
         };
         let border = marked.iter().filter(|_| remark.is_empty()).flat_map(|names| ["--border", names]);
         command_line(

@@ -88,6 +88,8 @@ fn unsaved_work_outlives_a_hang_up_and_a_signal() {
         terminal.finish();
         let mut again = explore(&folder, &[]);
         again.expect("/recovered", "Abilene*  12 routers");
+        again.expect("\rr", "sessions, safe");
+        again.expect("Y", "routelab place work.toml");
         again.expect("\rs\r", "Saved");
         assert!(folder.read("work.toml").contains("Tucson"));
         assert_eq!(files(folder.path(".local/state/routelab/recovered")).len(), 0);
