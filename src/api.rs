@@ -1,7 +1,6 @@
 //! What other programs may call. All of it is a promise, so it is kept small.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use crate::catalog::{self};
 use crate::control::{Control, Values};
@@ -41,12 +40,9 @@ impl Document {
     /// # Errors
     /// If it is not a scenario for this network.
     pub fn read_scenario(&mut self, bytes: &[u8]) -> Result<()> {
-        self.scenario = Some(Arc::new(format::read_scenario(
-            Stream::new(bytes),
-            &self.network,
-            &Provenance::default(),
-            &mut self.warnings,
-        )?));
+        let scenario =
+            format::read_scenario(Stream::new(bytes), &self.network, &Provenance::default(), &mut self.warnings)?;
+        self.set_scenario(scenario);
         Ok(())
     }
 
@@ -81,7 +77,7 @@ impl Document {
         &self.warnings
     }
 
-    /// Makes these the only border routers.
+    /// Makes these the only border routers. A router that hears routes from outside stays an [exit](Network::exits).
     ///
     /// # Panics
     /// If a router is of another, larger network.

@@ -11,7 +11,8 @@ pub use protocols::{
 
 use crate::control::{Control, Parameter, Values};
 use crate::error::{Result, bad};
-use crate::model::{Network, Protocol};
+use crate::graph::Failures;
+use crate::model::{Document, Network, Protocol};
 use crate::placement::{Bates, BgpSep, BgpSepB, BgpSepS, Design, FullMesh, Lean, Optimal, Placer, Zhang};
 use crate::te::{Cspf, Ecmp, Engineer, Fair, IgpWeights, Mira, OptimalFlow};
 use crate::text::{excerpt, join, keywords, same_word};
@@ -144,13 +145,21 @@ pub fn place(placer: &dyn Placer, network: &Network, values: &Values, control: &
     design.sessions.iter().try_for_each(|session| network.check_session(session))?;
     let has_clusters = network.routers.iter().any(|router| router.cluster_id.is_some());
     design.notes.extend(has_clusters.then(|| "the cluster ids go with the old design".to_owned()));
+    design.notes.extend(network.note_on_exits());
     Ok(design)
 }
 
 /// Judges a design that has just been placed with `values`, under the failures that it was made for.
-pub fn verify_placed(network: &Network, values: &Values, control: &Control) -> Result<Verification> {
+pub fn verify_placed(document: &Document, values: &Values, control: &Control) -> Result<Verification> {
     // A search that was stopped still has a design, and that deserves a verdict.
     let control = if control.should_stop() { &Control::default() } else { control };
-    let failures = values.get("failures").unwrap_or_default();
-    verify::verify(network, verify::Options { failures, ..verify::Options::default() }, control)
+    let options = verify::Options { failures: failures_of(values), ..verify::Options::default() };
+    let mut verification = verify::verify(&document.network, options, control)?;
+    verification.notes.extend(verify::beyond_the_verdict(document));
+    Ok(verification)
+}
+
+/// The failures that a placement algorithm was asked to withstand.
+pub fn failures_of(values: &Values) -> Failures {
+    values.get("failures").unwrap_or_default()
 }

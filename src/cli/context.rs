@@ -7,7 +7,6 @@ use crate::format::{self, Format, output};
 use crate::model::Document;
 use crate::report::Report;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use super::console::{self, print};
 
@@ -32,7 +31,7 @@ impl Context<'_> {
         format::choose_borders(&mut document.network, topology.border.as_deref().unwrap_or_default())?;
         if let Some(path) = scenario {
             let mut warnings = Vec::new();
-            document.scenario = Some(Arc::new(format::load_scenario(path, &document.network, &mut warnings)?));
+            document.set_scenario(format::load_scenario(path, &document.network, &mut warnings)?);
             console::warn(&warnings);
         }
         Ok(document)

@@ -107,7 +107,8 @@ impl Context<'_> {
         );
         let measured = measure::compare(&document, &settings, self.common.seed.unwrap_or(1), limit, &self.control);
         let rows: Vec<&Row> = measured.iter().map(|pair| &pair.0).collect();
-        let mut report = Report::default();
+        let notes = [document.network.note_on_exits(), results::note_on_forwarding(&rows)];
+        let mut report = Report { warnings: notes.into_iter().flatten().collect(), ..Report::default() };
         let table = results::comparison(&rows);
         args.output.iter().try_for_each(|path| {
             self.write(
@@ -208,6 +209,9 @@ impl Context<'_> {
                 .find_map(|row| row.get("error"))
                 .map(|error| format!("{} failed; the first: {error}", count(failed, "run"))),
         );
+        report
+            .warnings
+            .extend(results::note_on_forwarding(&rows).into_iter().chain(results::note_on_older_rows(&rows)));
         report.table(
             "",
             if rows.len() <= 60 { results::table(&rows, false) } else { results::grouped(&rows, "algorithm") },

@@ -131,6 +131,7 @@ pub fn parse(text: &str, provenance: &Provenance) -> Result<Document> {
             edge_list::read(text, stem).map_err(|error| matrix::recognise(text).map_or(error, |_| demands_only().at(1)))
         }
     }?;
+    document.mark_fed_routers();
     document.original = matches!(content, Content::Toml | Content::Xml | Content::Json).then(|| Arc::from(text));
     Ok(document)
 }

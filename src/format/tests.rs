@@ -1,5 +1,3 @@
-use std::sync::Arc;
-
 use rand::RngExt;
 
 use super::{Format, as_rel, library, render};
@@ -39,11 +37,10 @@ fn awkward_document(seed: u64) -> Document {
     network.set_design(design_from_code(&network, rng.random()));
     let demands = crate::te::default_demands(&network, seed);
     network.add_lsps([(1.5, vec![crate::model::ArcId::new(0)])]);
-    Document {
-        scenario: Some(Arc::new(generate::default_scenario(&network, 3, seed))),
-        demands,
-        ..Document::new(network)
-    }
+    let scenario = generate::default_scenario(&network, 3, seed);
+    let mut document = Document { demands, ..Document::new(network) };
+    document.set_scenario(scenario);
+    document
 }
 
 #[test]

@@ -27,6 +27,34 @@ impl Document {
         Self { network, scenario: None, demands: Vec::new(), warnings: Vec::new(), original: None }
     }
 
+    pub(crate) fn set_scenario(&mut self, scenario: impl Into<Arc<Scenario>>) {
+        self.scenario = Some(scenario.into());
+        self.mark_fed_routers();
+    }
+
+    /// For each router, whether it has a feed, or the scenario has it originate a prefix.
+    fn fed_routers(&self) -> Vec<bool> {
+        let mut fed = vec![false; self.network.routers.len()];
+        let Some(scenario) = &self.scenario else { return fed };
+        scenario.feeds.iter().for_each(|feed| fed[feed.router] = true);
+        for update in scenario.stages.iter().flat_map(|stage| &stage.updates) {
+            if let (Source::Router(router), Some(_)) = (update.source, update.attributes) {
+                fed[router] = true;
+            }
+        }
+        fed
+    }
+
+    /// Tells the network where the scenario brings routes in, so that whoever is handed only the network knows its exits.
+    pub(crate) fn mark_fed_routers(&mut self) {
+        let fed = self.fed_routers();
+        self.network.routers.iter_mut().zip(fed).for_each(|(router, fed)| router.fed = fed);
+    }
+
+    pub(crate) fn fed_routers_are_marked(&self) -> bool {
+        self.network.routers.iter().map(|router| router.fed).eq(self.fed_routers())
+    }
+
     fn edit_scenario(&mut self, edit: impl FnOnce(&mut Scenario)) {
         if let Some(scenario) = &mut self.scenario {
             edit(Arc::make_mut(scenario));

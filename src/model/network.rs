@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{ArcId, Asn, Cost, LinkId, Lsp, Policy, RouterId, Session};
 use super::{Direction, Link, Names, Projection, Role, Router};
 use crate::error::{Result, bad};
+use crate::text::some_of;
 
 /// Attributes from a file that mean nothing to us, kept so that saving loses nothing.
 pub type Extras = serde_json::Map<String, serde_json::Value>;
@@ -44,6 +45,19 @@ impl Network {
     pub fn borders(&self) -> Vec<RouterId> {
         let marked: Vec<_> = self.routers().filter(|&router| self.routers[router].role == Role::Border).collect();
         if marked.is_empty() { self.routers().collect() } else { marked }
+    }
+
+    /// Where routes can enter an AS, which is what a design must serve: the [border routers](Self::borders), and every
+    /// router that has a feed or an eBGP session, or originates a prefix.
+    #[must_use]
+    pub fn exits(&self) -> Vec<RouterId> {
+        let mut is_exit: Vec<bool> =
+            self.routers.iter().map(|router| router.fed || !router.networks.is_empty()).collect();
+        let ebgp_ends = self.sessions.iter().filter(|session| !session.is_internal()).flat_map(Session::routers);
+        for router in self.borders().into_iter().chain(ebgp_ends).chain(self.ends_of_assumed_ebgp()) {
+            is_exit[router] = true;
+        }
+        self.routers().filter(|&router| is_exit[router]).collect()
     }
 
     /// The name of a router.
@@ -195,6 +209,15 @@ impl Network {
                 self.routers[border].role = Role::Border;
             }
         }
+    }
+
+    /// Names the exits that are not border routers, if there are any.
+    pub(crate) fn note_on_exits(&self) -> Option<String> {
+        let borders = self.borders();
+        let unmarked: Vec<RouterId> =
+            self.exits().into_iter().filter(|exit| borders.binary_search(exit).is_err()).collect();
+        let names = some_of(self.names(&unmarked), 8);
+        (!unmarked.is_empty()).then(|| format!("routes also enter at {names}: counted as exits, beside the borders"))
     }
 
     /// The label edge routers: those marked, or else all.

@@ -32,6 +32,8 @@ pub struct Router {
     /// `None` is the network's own AS.
     pub asn: Option<Asn>,
     pub role: Role,
+    /// The scenario brings routes in here. [`super::Document::mark_fed_routers`] works it out, and it is never saved.
+    pub fed: bool,
     pub position: Option<Position>,
     pub pop: Option<String>,
     /// `None` is the router's own address.
@@ -59,6 +61,7 @@ impl Router {
             address: Ipv4Addr::UNSPECIFIED,
             asn: None,
             role: Role::Core,
+            fed: false,
             position: None,
             pop: None,
             cluster_id: None,

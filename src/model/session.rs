@@ -226,22 +226,30 @@ impl Network {
         reflects
     }
 
+    /// One eBGP session on each link between ASes, unless the network has eBGP sessions of its own.
+    fn assumed_ebgp(&self) -> Vec<Session> {
+        if !self.sessions.iter().all(Session::is_internal) {
+            return Vec::new();
+        }
+        let mut seen = FxHashSet::default();
+        self.link_ids()
+            .filter(|&link| self.is_internal(link))
+            .map(|link| self.links[link].ends)
+            .filter(|&[a, b]| self.asn_of(a) != self.asn_of(b) && seen.insert([a.min(b), a.max(b)]))
+            .map(|[a, b]| Session::new(a, b, SessionKind::Ebgp))
+            .collect()
+    }
+
+    pub(super) fn ends_of_assumed_ebgp(&self) -> impl Iterator<Item = RouterId> {
+        self.assumed_ebgp().into_iter().flat_map(|session| session.routers())
+    }
+
     /// Meshes each AS that has no iBGP session, and runs eBGP on the links between ASes if no session crosses one.
     /// Returns a note on each.
     pub(crate) fn add_default_sessions(&mut self) -> Result<Vec<String>> {
-        let mut notes = Vec::new();
-        if self.sessions.iter().all(Session::is_internal) {
-            let mut seen = FxHashSet::default();
-            for link in self.link_ids() {
-                let [a, b] = self.links[link].ends;
-                if self.is_internal(link) && self.asn_of(a) != self.asn_of(b) && seen.insert([a.min(b), a.max(b)]) {
-                    self.sessions.push(Session::new(a, b, SessionKind::Ebgp));
-                }
-            }
-            notes.extend(
-                (!seen.is_empty()).then(|| "no eBGP sessions: assumed one on each link between ASes".to_owned()),
-            );
-        }
+        let (mut notes, ebgp) = (Vec::new(), self.assumed_ebgp());
+        notes.extend((!ebgp.is_empty()).then(|| "no eBGP sessions: assumed one on each link between ASes".to_owned()));
+        self.sessions.extend(ebgp);
         let designed: FxHashSet<_> = self.ibgp().map(|session| self.asn_of(session.a)).collect();
         let before = self.sessions.len();
         for routers in self.systems() {

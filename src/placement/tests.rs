@@ -69,7 +69,7 @@ fn has_white_paths(network: &Network, sessions: &[Session], costs: &[Vec<Cost>])
         };
         sessions.iter().filter(|session| session.routers().contains(&at)).any(step)
     }
-    let exits = network.borders();
+    let exits = network.exits();
     let holds = |router: RouterId, exit: RouterId| {
         let rivals = || exits.iter().filter(|&&rival| costs[router][rival] > costs[router][exit]);
         let is_white =

@@ -1,5 +1,8 @@
 //! BGP runs: their messages and their outcome.
 
+use std::collections::BTreeSet;
+use std::net::{IpAddr, Ipv4Addr};
+
 use serde_json::{Value, json};
 
 use super::rib::Rib;
@@ -120,10 +123,41 @@ pub fn table_sizes(simulation: &Simulation, outcome: &Outcome) -> [Spread; 3] {
     })
 }
 
+/// The gravest thing that happens to packets in the end, in a word: `ok`, a fate, or why there is no end.
+pub fn forwarding_word(outcome: &Outcome) -> &'static str {
+    if outcome.converged() {
+        outcome.fates.keys().next_back().map_or("ok", |fate| fate.word())
+    } else {
+        verdict(outcome)
+    }
+}
+
+/// The size of each router's routing table: its BGP routes, its static ones, and one to each router and feed that it
+/// reaches.
+pub fn routing_table_sizes(simulation: &Simulation, outcome: &Outcome) -> Spread {
+    let (network, fabric) = (simulation.network(), &simulation.fabric);
+    let components = &simulation.epoch(simulation.stages() - 1).igp.component;
+    let mut members = vec![0; components.len()];
+    components.iter().for_each(|&component| members[component as usize] += 1);
+    let size = |router: RouterId| {
+        let host = |address: Ipv4Addr| Prefix::from(IpAddr::from(address));
+        let feeds = fabric.feeds_at[router].iter().map(|&feed| host(fabric.feeds[feed].address));
+        let statics = network.routers[router].static_routes.iter().map(|route| route.prefix);
+        let local: BTreeSet<Prefix> = feeds.chain(statics).collect();
+        (outcome.sizes[router].loc as usize + local.len() + members[components[router] as usize] - 1) as f64
+    };
+    Spread::of(network.routers().map(size))
+}
+
 pub fn outcome(simulation: &Simulation, outcome: &Outcome) -> Report {
     let (network, mut report) =
         (simulation.network(), Report { warnings: simulation.notes.clone(), ..Report::default() });
     let sizes = table_sizes(simulation, outcome);
+    // A design that was placed without this scenario may not serve them.
+    let has_reflectors = network.reflectors().contains(&true);
+    report.warnings.extend(network.note_on_exits().filter(|_| has_reflectors && !outcome.fates.is_empty()).map(|_| {
+        "routes enter at routers that are not borders: give `place` the scenario too, so that it serves them".to_owned()
+    }));
     report.heading(format!("{}: {}", network.name, verdict(outcome)));
     report.fact("updates", grouped(outcome.updates));
     report.fact("prefixes", grouped(simulation.prefixes().len()));
@@ -162,7 +196,7 @@ pub fn outcome(simulation: &Simulation, outcome: &Outcome) -> Report {
     report.append(unsettled(simulation, &outcome.oscillating, &outcome.oscillations, &outcome.undecided));
     let anomalies = outcome.anomalies.iter().map(|anomaly| json!({ "prefix": anomaly.prefix.to_string(), "kind": anomaly.fate.word(), "routers": network.names(&anomaly.routers).collect::<Vec<_>>() }));
     report.set(json!({
-        "updates": outcome.updates, "status": verdict(outcome), "prefixes": simulation.prefixes().len(), "prefix_classes": outcome.classes, "stage_updates": stage_updates,
+        "updates": outcome.updates, "status": verdict(outcome), "forwarding": forwarding_word(outcome), "prefixes": simulation.prefixes().len(), "prefix_classes": outcome.classes, "stage_updates": stage_updates,
         "table_sizes": { "in": sizes[0], "loc": sizes[1], "out": sizes[2] }, "forwarding_faults": anomalies.collect::<Value>(),
     }));
     report

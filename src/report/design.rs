@@ -151,6 +151,9 @@ pub fn verified(network: &Network, verification: &Verification) -> Report {
     };
     report.heading(format!("The design of {}: {}", network.name, verification.verdict));
     report.text(&verification.tried);
+    if verification.exits.len() < network.routers().count() {
+        report.text(format!("The exits: {}.", some_of(network.names(&verification.exits), 12)));
+    }
     let mut table = findings(network, verification);
     let advice = table.rows.split_off(verification.findings.len());
     table.rows.truncate(SHOWN);
@@ -175,6 +178,7 @@ pub fn verified(network: &Network, verification: &Verification) -> Report {
     let advice = verification.advice.iter().map(|advice| json!({ "kind": advice.condition.word(), "router": network.name_of(advice.router), "message": advice.detail, "places": advice.places }));
     report.set(json!({
         "verdict": verification.verdict.word(), "basis": verification.basis.word(), "tried": verification.tried,
+        "exits": network.names(&verification.exits).collect::<Vec<_>>(),
         "findings": verification.findings.iter().map(finding).collect::<Value>(), "advice": advice.collect::<Value>(),
     }));
     report

@@ -88,7 +88,11 @@ impl Report {
     pub fn append(&mut self, other: Self) {
         self.blocks.extend(other.blocks);
         self.json.extend(other.json);
-        self.warnings.extend(other.warnings);
+        for warning in other.warnings {
+            if !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+        }
         self.bad_news |= other.bad_news;
     }
 

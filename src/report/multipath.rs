@@ -43,6 +43,7 @@ pub fn comparison(
             (measures.oscillating, "oscillate"),
             (measures.undecided, "undecided"),
             (measures.forwarding_loops, "loop"),
+            (measures.black_holes, "no route at some router"),
         ];
         Some(join(
             troubles
@@ -79,7 +80,7 @@ pub fn comparison(
     report.table("By router", Table::new(&[&["router", "mode"][..], &MEASURES].concat(), each));
     let mode = |(mode, measures): &(Mode, Measures)| {
         json!({
-            "mode": mode.word(), "converged": measures.oscillating + measures.undecided == 0, "forwarding_loops": measures.forwarding_loops, "total": tally_json(&measures.total),
+            "mode": mode.word(), "converged": measures.oscillating + measures.undecided == 0, "forwarding_loops": measures.forwarding_loops, "black_holes": measures.black_holes, "total": tally_json(&measures.total),
             "routers": routers.iter().map(|&router| (network.name_of(router), tally_json(&measures.routers[router]))).collect::<Value>(),
         })
     };

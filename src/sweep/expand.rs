@@ -11,7 +11,7 @@ use crate::catalog::Algorithm;
 use crate::control::Values;
 use crate::error::{AtLine, Result, bad};
 use crate::format::{self, Format, library};
-use crate::model::Document;
+use crate::model::{Document, Protocol};
 use crate::text::join;
 
 /// A topology with one scenario or one set of demands. An input that cannot be read fails its runs, not the sweep.
@@ -119,13 +119,12 @@ pub fn load(folder: &Path, [topology, scenario, demands]: &[String; 3], border: 
     let (mut document, mut warnings) = (format::load(&locate(folder, topology))?, Vec::new());
     format::choose_borders(&mut document.network, border)?;
     if !scenario.is_empty() {
-        document.scenario =
-            Some(Arc::new(format::load_scenario(&locate(folder, scenario), &document.network, &mut warnings)?));
+        document.set_scenario(format::load_scenario(&locate(folder, scenario), &document.network, &mut warnings)?);
     }
     if !demands.is_empty() {
         document.demands = format::load_demands(&folder.join(demands), &document, &mut warnings)?;
     }
-    document.warnings.extend(warnings);
+    document.warnings.extend(warnings.into_iter().chain(document.network.note_on_exits()));
     Ok(document)
 }
 
@@ -142,6 +141,20 @@ fn input(plan: &Plan, labels: [String; 3]) -> Arc<Input> {
         document,
         labels,
     })
+}
+
+/// Gives a new id to the runs that an earlier release could get wrong, so that resuming a sweep repeats just those.
+fn revision(input: &Input, algorithm: Algorithm, values: &Values) -> Option<&'static str> {
+    let network = &input.document.as_ref().ok()?.network;
+    let is_revised = match algorithm {
+        Algorithm::Traffic(engineer) => engineer.name() == "optimal-flow" || engineer.name().contains("multipath"),
+        Algorithm::Protocol(protocol) => protocol == Protocol::Bgp,
+        Algorithm::Placement(_) | Algorithm::Generator(_) => {
+            let is_set = |name: &str| values.changed().iter().any(|pair| pair.starts_with(name));
+            network.note_on_exits().is_some() || is_set("separator=") || is_set("failures=")
+        }
+    };
+    is_revised.then_some("2")
 }
 
 pub fn expand(plan: &Plan) -> Result<Vec<Run>> {
@@ -171,10 +184,9 @@ pub fn expand(plan: &Plan) -> Result<Vec<Run>> {
                 for &seed in if plan.seeds.is_empty() { &own[..] } else { &plan.seeds } {
                     let mut values = values.clone();
                     values.has("seed").then(|| values.set("seed", &seed.to_string())).transpose()?;
-                    let id = digest(
-                        [&shared, &input.digest, algorithm.name(), &values.changed().join("\n"), &seed.to_string()]
-                            .map(str::as_bytes),
-                    );
+                    let (changed, seed_text) = (values.changed().join("\n"), seed.to_string());
+                    let parts = [&shared, &input.digest, algorithm.name(), &changed, &seed_text];
+                    let id = digest(parts.into_iter().chain(revision(&input, *algorithm, &values)).map(str::as_bytes));
                     runs.extend(seen.insert(id.clone()).then(|| Run {
                         id,
                         input: input.clone(),

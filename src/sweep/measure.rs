@@ -9,6 +9,7 @@ use crate::control::{Control, Values};
 use crate::error::{Result, bad};
 use crate::format::{self, Format};
 use crate::graph::Failures;
+use crate::graph::measures::Spread;
 use crate::model::{Document, Protocol};
 use crate::placement::{Design, hop_cost};
 use crate::text::{keywords, rounded};
@@ -52,6 +53,12 @@ impl Measurer<'_> {
         self.row.insert(column.to_owned(), value.to_string());
     }
 
+    fn put_spread(&mut self, stem: &str, Spread { min, mean, max, variance }: Spread) {
+        for (name, value) in [("mean", mean), ("variance", variance), ("min", min), ("max", max)] {
+            self.put(&format!("{stem}_{name}"), rounded(value, 4));
+        }
+    }
+
     /// Fills the row, with `status` and `seconds`. A failure is a status. Returns a placement's design.
     pub fn measure(&mut self, document: Result<&Document>, algorithm: Algorithm, values: &Values) -> Option<Design> {
         let began = std::time::Instant::now();
@@ -77,7 +84,7 @@ impl Measurer<'_> {
         match algorithm {
             Algorithm::Placement(placer) => {
                 let design = catalog::place(placer, network, values, self.control)?;
-                return self.design(document, &design).map(|()| Some(design));
+                return self.design(document, &design, catalog::failures_of(values)).map(|()| Some(design));
             }
             Algorithm::Traffic(engineer) => {
                 let routing = te::run(engineer, network, &te::demands_of(document, self.seed), values, self.control)?;
@@ -104,7 +111,7 @@ impl Measurer<'_> {
         Ok(None)
     }
 
-    fn design(&mut self, document: &Document, design: &Design) -> Result<()> {
+    fn design(&mut self, document: &Document, design: &Design, made_for: Failures) -> Result<()> {
         let network = &document.network;
         self.put("sessions", design.sessions.len());
         self.put("largest_degree", report::design::largest_degree(network, &design.sessions));
@@ -114,6 +121,7 @@ impl Measurer<'_> {
             self.put("separator_size", separator.routers.len());
             self.put("separator_parts", separator.parts.len());
             self.put("separator_imbalance", rounded(separator.imbalance(), 4));
+            self.put_spread("part_size", Spread::of(separator.parts.iter().map(|part| part.len() as f64)));
         }
         if !self.steps.simulate && self.steps.verify.is_none() && self.steps.keep.is_empty() {
             return Ok(());
@@ -125,7 +133,8 @@ impl Measurer<'_> {
             values.set("seed", &self.seed.to_string())?;
             self.simulate(catalog::bgp_simulation(&designed, &values)?)?;
         }
-        if let Some(failures) = self.steps.verify {
+        if let Some(asked) = self.steps.verify {
+            let failures = if asked == Failures::None { made_for } else { asked };
             let options =
                 verify::Options { failures, seed: self.seed, verdict_only: true, ..verify::Options::default() };
             self.put("verdict", verify::verify(&designed.network, options, self.control)?.verdict);
@@ -138,15 +147,12 @@ impl Measurer<'_> {
         let (simulation, outcome) = (&timeline.simulation, &timeline.outcome);
         self.put("updates", outcome.updates);
         self.put("converged", outcome.converged());
-        for (table, spread) in
-            ["rib_in", "loc_rib", "rib_out"].into_iter().zip(report::bgp::table_sizes(simulation, outcome))
-        {
-            for (name, value) in
-                [("mean", spread.mean), ("variance", spread.variance), ("min", spread.min), ("max", spread.max)]
-            {
-                self.put(&format!("{table}_{name}"), rounded(value, 4));
-            }
+        self.put("forwarding", report::bgp::forwarding_word(outcome));
+        let sizes = report::bgp::table_sizes(simulation, outcome);
+        for (table, spread) in ["rib_in", "loc_rib", "rib_out"].into_iter().zip(sizes) {
+            self.put_spread(table, spread);
         }
+        self.put_spread("routing_table", report::bgp::routing_table_sizes(simulation, outcome));
         self.keep(Keep::Cbgp, || {
             format::cbgp::write(simulation.network(), Some(&simulation.scenario), &mut Vec::new())
         })?;

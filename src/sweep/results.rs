@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::{Value, json};
 
 use super::Row;
+use crate::bgp::Fate;
 use crate::report::{Bars, Block, Plot, Report, Table};
-use crate::text::rounded;
+use crate::text::{count, rounded, some_of};
 
 const INPUTS: &[&str] = &["run", "topology", "scenario", "demands", "border", "algorithm", "parameters", "seed"];
 const OUTCOME: &[&str] = &["status", "error", "routers", "links"];
@@ -37,6 +38,15 @@ const MEASURES: &[&str] = &[
     "max_utilization",
     "lsps",
     "rejected",
+    "forwarding",
+    "routing_table_mean",
+    "routing_table_variance",
+    "routing_table_min",
+    "routing_table_max",
+    "part_size_mean",
+    "part_size_variance",
+    "part_size_min",
+    "part_size_max",
 ];
 const TRAILER: &[&str] = &["version", "seconds"];
 
@@ -113,6 +123,7 @@ pub fn table(rows: &[&Row], whole: bool) -> Table {
         "largest_degree",
         "hop_cost",
         "verdict",
+        "forwarding",
         "updates",
         "rib_in_mean",
         "rib_out_mean",
@@ -122,12 +133,11 @@ pub fn table(rows: &[&Row], whole: bool) -> Table {
         "seconds",
         "error",
     ];
-    let status = rows.iter().any(|row| cell(row, "status") != "ok").then_some("status");
     readable(select(
         rows,
         &inputs
             .into_iter()
-            .chain(status)
+            .chain(status_column(rows))
             .chain(results.into_iter().filter(|column| is_filled(rows, column)))
             .collect::<Vec<_>>(),
     ))
@@ -138,6 +148,7 @@ pub fn comparison(rows: &[&Row]) -> Table {
     let columns = [
         "algorithm",
         "verdict",
+        "forwarding",
         "sessions",
         "largest_degree",
         "hop_cost",
@@ -148,7 +159,36 @@ pub fn comparison(rows: &[&Row]) -> Table {
         "parameters",
         "error",
     ];
-    readable(select(rows, &columns.into_iter().filter(|column| is_filled(rows, column)).collect::<Vec<_>>()))
+    let mut columns: Vec<&str> = columns.into_iter().filter(|column| is_filled(rows, column)).collect();
+    columns.extend(status_column(rows));
+    readable(select(rows, &columns))
+}
+
+fn status_column(rows: &[&Row]) -> Option<&'static str> {
+    rows.iter().any(|row| cell(row, "status") != "ok").then_some("status")
+}
+
+/// Whether the run ended with a router that has no route, with a loop, or not at all.
+fn loses_packets(row: &Row) -> bool {
+    !["", "ok", Fate::Deflected.word()].contains(&cell(row, "forwarding"))
+}
+
+/// Says how many runs lose packets, for where their rows may not be read one by one.
+pub fn note_on_forwarding(rows: &[&Row]) -> Option<String> {
+    let lossy = || rows.iter().filter(|row| loses_packets(row));
+    let algorithms: BTreeSet<&str> = lossy().map(|row| cell(row, "algorithm")).collect();
+    (!algorithms.is_empty()).then(|| {
+        let runs = count(lossy().count(), "run");
+        format!("packets are lost, or BGP does not settle, in {runs} ({}): see `forwarding`", some_of(algorithms, 6))
+    })
+}
+
+/// Says how many simulated runs were saved without a `forwarding`, so that an empty cell is not taken for good news.
+pub fn note_on_older_rows(rows: &[&Row]) -> Option<String> {
+    let older = rows.iter().filter(|row| row.contains_key("loc_rib_mean") && !row.contains_key("forwarding")).count();
+    (older > 0).then(|| {
+        format!("{} of an earlier release did not measure `forwarding`: a new folder does", count(older, "run"))
+    })
 }
 
 /// With short headings and few decimals.
@@ -197,13 +237,15 @@ fn mean(rows: &[&Row], measure: &str) -> Option<f64> {
 
 /// A row for each value of `column`, with the mean of each measure.
 pub fn grouped(rows: &[&Row], column: &str) -> Table {
-    let measures = main_measures(rows);
+    let (measures, has_losses) = (main_measures(rows), rows.iter().any(|row| loses_packets(row)));
     let row = |(value, members): (&str, Vec<&Row>)| {
         let means =
             measures.iter().map(|measure| mean(&members, measure).map_or(String::new(), |mean| rounded(mean, 3)));
-        [value.to_owned(), members.len().to_string()].into_iter().chain(means).collect()
+        let lossy = has_losses.then(|| members.iter().filter(|row| loses_packets(row)).count().to_string());
+        [value.to_owned(), members.len().to_string()].into_iter().chain(lossy).chain(means).collect()
     };
-    Table::new(&[&[column, "runs"], &measures[..]].concat(), groups(rows, column).into_iter().map(row))
+    let counts: &[&str] = if has_losses { &[column, "runs", "losing packets"] } else { &[column, "runs"] };
+    Table::new(&[counts, &measures[..]].concat(), groups(rows, column).into_iter().map(row))
 }
 
 /// The mean of `measure` against `column`: a curve for each algorithm if that is a number, else bars.

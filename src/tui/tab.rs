@@ -78,10 +78,10 @@ pub struct Tab {
     pub results: Results,
 }
 
-/// Whether two networks have the same routers, borders and links, so that a design for one is a design for the other.
+/// Whether two networks have the same routers, exits and links, so that a design for one is a design for the other.
 pub fn same_ground(a: &Network, b: &Network) -> bool {
     let facts = |router: &crate::model::Router| (router.role, router.asn, router.down);
-    a.links == b.links && a.routers.iter().map(facts).eq(b.routers.iter().map(facts))
+    a.links == b.links && a.routers.iter().map(facts).eq(b.routers.iter().map(facts)) && a.exits() == b.exits()
 }
 
 impl Tab {
@@ -131,7 +131,10 @@ impl Tab {
     }
 
     /// Makes `document` the current one, as an edit that can be undone.
-    pub fn commit(&mut self, name: &str, document: Arc<Document>) {
+    pub fn commit(&mut self, name: &str, mut document: Arc<Document>) {
+        if !document.fed_routers_are_marked() {
+            Arc::make_mut(&mut document).mark_fed_routers();
+        }
         let old = self.swap(document);
         self.undo.push((old, name.to_owned()));
         self.undo.drain(..self.undo.len().saturating_sub(UNDO_DEPTH));

@@ -5,6 +5,7 @@
 mod advice;
 pub mod proof;
 pub mod ranks;
+mod scope;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 
 pub use advice::Advice;
 use rayon::prelude::*;
+pub use scope::beyond_the_verdict;
 
 use self::ranks::Ranks;
 use self::search::Coverage;
@@ -80,7 +82,9 @@ impl Finding {
         let mut network = network.clone();
         network.routers.iter_mut().for_each(|router| router.networks.clear());
         let scenario = trial::scenario(&network, &self.exits, self.failure, self.order);
-        Document { scenario: Some(Arc::new(scenario)), ..Document::new(network) }
+        let mut document = Document::new(network);
+        document.set_scenario(scenario);
+        document
     }
 }
 
@@ -110,6 +114,8 @@ pub struct Verification {
     pub basis: Basis,
     /// The same in a sentence, with what was tried.
     pub tried: String,
+    /// The exits that it covers.
+    pub exits: Vec<RouterId>,
     pub findings: Vec<Finding>,
     pub advice: Vec<Advice>,
     pub notes: Vec<String>,
@@ -128,10 +134,11 @@ pub fn verify(network: &Network, options: Options, control: &Control) -> Result<
     if network.systems().iter().filter(|system| system.len() > 1).any(is_split) {
         notes.push("the IGP is in several parts: a router is judged only on the exits that it can reach".to_owned());
     }
+    notes.extend(network.note_on_exits());
+    let exits = Ranks::exits_of(&network)?;
     // Each AS is judged alone, on routes that tie up to the IGP cost.
     network.sessions.retain(Session::is_internal);
     let network = Arc::new(network);
-    let exits = Ranks::exits_of(&network)?;
     let advice = if options.verdict_only { Vec::new() } else { advice::advise(&network, &exits, control)? };
     let cases = options.failures.cases(&network);
     let wiring = Wiring::for_proof(&network);
@@ -202,5 +209,5 @@ pub fn verify(network: &Network, options: Options, control: &Control) -> Result<
             format!("Not proved. Tried {}.{unproved}", coverage.describe(options)),
         ),
     };
-    Ok(Verification { verdict, basis, tried, findings, advice, notes })
+    Ok(Verification { verdict, basis, tried, exits, findings, advice, notes })
 }

@@ -27,13 +27,12 @@ pub struct Ranks {
 }
 
 impl Ranks {
-    /// The border routers, unless the tables for them would take gigabytes.
+    /// The exits, unless the tables for them would take gigabytes.
     pub fn exits_of(network: &Network) -> Result<Vec<RouterId>> {
-        let (exits, routers) = (network.borders(), network.routers.len());
+        let (exits, routers) = (network.exits(), network.routers.len());
         if exits.len() * routers > 25_000_000 || routers > 20_000 {
-            let error =
-                bad!("{} with {} are too many to judge", count(routers, "router"), count(exits.len(), "border router"));
-            return Err(error.hint("the limit is 20,000 routers, and 25 million for routers times border routers"));
+            let error = bad!("{} with {} are too many to judge", count(routers, "router"), count(exits.len(), "exit"));
+            return Err(error.hint("the limit is 20,000 routers, and 25 million for routers times exits"));
         }
         Ok(exits)
     }

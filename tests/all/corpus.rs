@@ -246,3 +246,31 @@ fn the_hierarchy_that_others_never_settle_gets_an_answer() {
     let status = serde_json::from_slice::<Value>(&output.stdout).unwrap()["status"].clone();
     assert!(status == "converged" || status == "oscillates", "{status}");
 }
+
+#[test]
+#[ignore = "needs the corpus"]
+fn safe_designs_give_every_router_of_the_thesis_networks_every_route() {
+    for network in files(path("thesis")) {
+        let stem = network.join(network.file_name().unwrap());
+        let [topology, feeds] = ["xml", "tra"].map(|extension| quoted(stem.with_extension(extension)));
+        for algorithm in ["full-mesh", "bgpsep", "bgpsep-d", "bgpsep-s", "bgpsep-b", "optimal", "lean"] {
+            let folder = Folder::new();
+            folder.run(&format!("place {topology} {feeds} -a {algorithm} -o design.xml"), 0);
+            folder.run(&format!("verify design.xml {feeds}"), 0);
+            let run = folder.json(&format!("simulate design.xml {feeds}"), 0);
+            assert_eq!(number(&run["table_sizes"]["loc"]["min"]), number(&run["prefixes"]), "{topology} {algorithm}");
+            assert_eq!(run["forwarding"], "ok", "{topology} {algorithm}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn routing_tables_are_as_large_as_in_the_thesis() {
+    // The least and the most of figure 5.5.
+    for (name, sizes) in [("ABILENE", [77, 77]), ("CESNet", [66, 67]), ("CWIX", [43, 44]), ("RNP", [37, 38])] {
+        let [topology, feeds] = ["xml", "tra"].map(|extension| quoted(format!("thesis/{name}/{name}.{extension}")));
+        let row = &Folder::new().json(&format!("compare {topology} {feeds} -a full-mesh"), 0)["rows"][0];
+        assert_eq!([&row["routing_table_min"], &row["routing_table_max"]], sizes, "{name}");
+    }
+}

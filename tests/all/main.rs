@@ -5,6 +5,7 @@ mod commands;
 mod corpus;
 mod daemons;
 mod docs;
+mod exits;
 mod explorer;
 mod fuzz;
 mod layers;

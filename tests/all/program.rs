@@ -75,6 +75,11 @@ impl Folder {
         if status == 2 { stderr } else { stdout }
     }
 
+    /// What a command prints on standard error, however it ends.
+    pub fn notes(&self, line: &str) -> String {
+        String::from_utf8(self.output(line).stderr).unwrap()
+    }
+
     #[track_caller]
     pub fn json(&self, line: &str, status: i32) -> Value {
         serde_json::from_str(&self.run(&format!("--json {line}"), status)).unwrap()

@@ -34,3 +34,13 @@ fn a_keymap_of_format_1_that_names_every_action_loads() {
     let keys = Folder::new().json(&format!("keys --keymap {}", saved("keymap.toml")), 0);
     assert!(list(&keys["actions"]).iter().any(|action| action["name"] == "lab" && action["keys"] == json!(["f9"])));
 }
+
+#[test]
+fn a_sweep_of_format_1_resumes_and_says_what_its_rows_lack() {
+    let folder = Folder::new();
+    folder.write("out/results.csv", include_str!("../saved/1/results/results.csv"));
+    folder.write("out/results.toml", include_str!("../saved/1/results/results.toml"));
+    let line = format!("sweep {} -o out", saved("plan.toml"));
+    assert_eq!(folder.json(&line, 0)["done_before"], 6);
+    assert!(folder.notes(&line).contains("did not measure `forwarding`"));
+}

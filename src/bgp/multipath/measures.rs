@@ -49,6 +49,8 @@ pub struct Measures {
     pub oscillating: u64,
     pub undecided: u64,
     pub forwarding_loops: u64,
+    /// Prefixes that some router has no route to, though others have.
+    pub black_holes: u64,
 }
 
 #[derive(Debug, Clone)]
@@ -107,8 +109,9 @@ pub fn measure(simulation: &Simulation, control: &Control) -> Result<Measures> {
                 .nodes()
                 .for_each(|router| sum.routers[router].add(&tally(state, &forwarding, router, &mut ases)));
 
-            sum.forwarding_loops +=
-                u64::from(ending == Ending::Quiet && forwarding.routers_with(Fate::Loop).next().is_some());
+            let ends_with = |fate: Fate| ending == Ending::Quiet && forwarding.routers_with(fate).next().is_some();
+            sum.forwarding_loops += u64::from(ends_with(Fate::Loop));
+            sum.black_holes += u64::from(ends_with(Fate::NoRoute) || ends_with(Fate::BlackHole));
         },
     )?;
     let mut all = blank();
@@ -118,6 +121,7 @@ pub fn measure(simulation: &Simulation, control: &Control) -> Result<Measures> {
         all.oscillating += part.oscillating;
         all.undecided += part.undecided;
         all.forwarding_loops += part.forwarding_loops;
+        all.black_holes += part.black_holes;
     }
     Ok(all)
 }

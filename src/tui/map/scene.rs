@@ -90,11 +90,13 @@ impl Scene {
             marks: vec![mark; network.routers.len()],
             legend: Vec::new(),
         };
+        let has_borders = network.routers.iter().any(|router| router.role == Role::Border);
         for (id, router) in network.nodes().zip(&network.routers) {
             match router.role {
                 _ if router.down => scene.mark(id, Glyph::CROSS, BAD, 0),
                 Role::Border => scene.mark(id, Glyph::BORDER, GOOD, 1),
                 Role::External => scene.mark(id, Glyph::EXTERNAL, FAINT, 0),
+                Role::Core if router.fed && has_borders => scene.mark(id, Glyph::BORDER, GOOD, 1),
                 Role::Core => {}
             }
         }

@@ -84,7 +84,8 @@ impl App {
             let (rows, designs): (Vec<_>, _) =
                 measure::compare(&on, &settings, seed, limit, control).into_iter().unzip();
             finish(move |app| {
-                let summary = count(rows.len(), "design");
+                let losses = results::note_on_forwarding(&rows.iter().collect::<Vec<_>>());
+                let summary = join([count(rows.len(), "design")].into_iter().chain(losses), "; ");
                 app.desk.comparison = Some(Comparison::new(MadeBy::Run { tab, on, designs }, rows));
                 app.draw_attention(tab, Workspace::Compare);
                 Ok(summary)

@@ -63,7 +63,7 @@ fn runs_table(runs: &[Arc<Run>], now: &Document) -> Table {
         row![
             runs.len() - age,
             run.algorithm,
-            network.borders().len(),
+            network.exits().len(),
             grouped(sessions.len()),
             degree,
             grouped(run.hop_cost),
@@ -87,9 +87,9 @@ impl App {
             let design = catalog::place(placer, &before.network, &values, control)?;
             let (seconds, network) = (started.elapsed().as_secs_f64(), before.network.with_design(&design.sessions));
             let command = if control.is_cancelled() { cut_short(&command, seconds) } else { command };
-            let verification = Arc::new(catalog::verify_placed(&network, &values, control)?);
             let hop_cost = placement::hop_cost(&network, &design.sessions);
             let document = Arc::new(Document { network, ..Document::clone(&before) });
+            let verification = Arc::new(catalog::verify_placed(&document, &values, control)?);
             let run = Arc::new(Run { algorithm, command, values, document, design, hop_cost, verification, seconds });
             finish(move |app| {
                 let summary = run.summary();
@@ -149,7 +149,8 @@ impl App {
     fn verify(&mut self, title: &str, values: &Values) -> Result<()> {
         let (options, tab, document) = (catalog::verify_options(values)?, self.current, self.document());
         self.start_job(title, self.command("verify", &[], Some(values)), move |control| {
-            let verification = verify::verify(&document.network, options, control)?;
+            let mut verification = verify::verify(&document.network, options, control)?;
+            verification.notes.extend(verify::beyond_the_verdict(&document));
             finish(move |app| {
                 let summary = match verification.findings.len() {
                     0 => format!("{}; {}", verification.verdict, verification.tried),

@@ -32,9 +32,9 @@ fn bgp(scene: &mut Scene, network: &Network, forwarding: &Forwarding) {
     let mut exits: Vec<RouterId> = forwarding.exits.iter().flatten().copied().collect();
     exits.sort_unstable();
     exits.dedup();
-    // Border routers keep their signs from step to step.
-    let borders = network.borders();
-    let sign = |exit: RouterId, hollow| group_sign(borders.binary_search(&exit).unwrap_or(exit.index()), hollow);
+    // Exits keep their signs from step to step.
+    let possible = network.exits();
+    let sign = |exit: RouterId, hollow| group_sign(possible.binary_search(&exit).unwrap_or(exit.index()), hollow);
     for router in network.routers() {
         let (fate, exit) = (forwarding.fate(router), forwarding.exits[router]);
         let (glyph, style) = match (fate, exit) {
