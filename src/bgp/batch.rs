@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::forwarding::{Fate, Forwarding};
-use super::run::Ending;
+use super::run::{Ending, Speaker};
 use super::simulation::{Simulation, State};
 use super::tables::Delivery;
 use crate::control::Control;
@@ -23,9 +23,9 @@ pub struct Oscillation {
     /// The messages of that prefix and stage before the cycle, and in it.
     pub start: u32,
     pub length: u32,
-    /// The routers whose best route keeps changing.
+    /// The routers whose routes in use keep changing.
     pub routers: Vec<RouterId>,
-    /// The first messages of the cycle that change a best route.
+    /// The first messages of the cycle that change the routes in use.
     pub changes: Vec<Delivery>,
 }
 
@@ -237,12 +237,12 @@ impl Simulation {
         self.replay(&mut run, index, steps);
         let mut view = self.state(&mut run, index, stage);
         let routers = view.run.restless_routers(view.context, length);
-        let mut bests: Vec<_> = view.run.speakers.iter().map(|speaker| speaker.best).collect();
+        let mut stances: Vec<_> = view.run.speakers.iter().map(Speaker::stance).collect();
         let change = |_| {
             let message = view.run.step(view.context)?;
             let router = view.context.epoch.channels[message.channel].receiver();
-            (std::mem::replace(&mut bests[router], view.run.speakers[router].best) != bests[router])
-                .then(|| view.describe(message))
+            let before = std::mem::replace(&mut stances[router], view.run.speakers[router].stance());
+            (before != stances[router]).then(|| view.describe(message))
         };
         let changes = (0..length).filter_map(change).take(40).collect();
         Oscillation { prefix: self.prefixes()[index], stage, start: steps[stage] - length, length, routers, changes }

@@ -15,6 +15,7 @@ keywords! {
         Med = "MED",
         External = "eBGP over iBGP",
         IgpCost = "IGP cost",
+        Age = "the older route stays",
         RouterId = "router id",
         ClusterList = "cluster list length",
         NeighbourAddress = "neighbour address",
@@ -80,15 +81,31 @@ impl Candidate {
 
     /// The step at which this one is eliminated from `all`, of which `best` wins.
     pub fn lost_at(&self, best: &Self, all: &[Self], mode: MedMode) -> Step {
-        self.merit.difference(best.merit).unwrap_or_else(|| match () {
-            () if self.loses_on_med(all, mode) => Step::Med,
-            () if self.internal != best.internal => Step::External,
-            () if self.cost != best.cost => Step::IgpCost,
-            () if self.router_id != best.router_id => Step::RouterId,
-            () if self.cluster_length != best.cluster_length => Step::ClusterList,
-            () => Step::NeighbourAddress,
-        })
+        if let Some(step) = self.merit.difference(best.merit) {
+            return step;
+        }
+        let steps = [
+            (self.loses_on_med(all, mode), Step::Med),
+            (self.internal != best.internal, Step::External),
+            (self.cost != best.cost, Step::IgpCost),
+            // Only its age lets a route stay that would lose the steps below.
+            (self.tie_break() < best.tie_break(), Step::Age),
+            (self.router_id != best.router_id, Step::RouterId),
+            (self.cluster_length != best.cluster_length, Step::ClusterList),
+        ];
+        steps.into_iter().find(|step| step.0).map_or(Step::NeighbourAddress, |step| step.1)
     }
+}
+
+/// RFC 5004: the eBGP route in use, which came over `channel`, stays unless `winner` beats it before the router id.
+pub fn keep_oldest<'a>(
+    all: &'a [Candidate],
+    winner: &'a Candidate,
+    channel: ChannelId,
+    mode: MedMode,
+) -> &'a Candidate {
+    let stays = |old: &&Candidate| !old.internal && old.lost_at(winner, all, mode) == Step::RouterId;
+    all.iter().find(|old| old.channel == channel).filter(stays).unwrap_or(winner)
 }
 
 #[inline]
@@ -140,7 +157,7 @@ mod tests {
             let all: Vec<Candidate> = keys.iter().map(candidate).collect();
             let best = decide(&all, mode).unwrap();
             let mut alive = keys.clone();
-            for (at, &step) in Step::ALL.iter().enumerate() {
+            for (at, &step) in Step::ALL.iter().filter(|&&step| step != Step::Age).enumerate() {
                 let rivals = alive.clone();
                 let comparable =
                     |a: &[u32; 11], b: &[u32; 11]| step != Step::Med || mode == MedMode::Always || a[10] == b[10];

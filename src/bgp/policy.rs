@@ -64,9 +64,9 @@ impl<'a> Filtering<'a, '_> {
     }
 
     fn edit_communities(&mut self, edit: impl FnOnce(&mut Vec<Community>)) {
-        let mut list = self.arena.communities(self.route.communities).collect();
+        let mut list = self.arena.communities(self.route.communities).to_vec();
         edit(&mut list);
-        self.route.communities = self.arena.community_list(&mut list);
+        self.route.communities = self.arena.community_set(&mut list);
     }
 
     fn holds(&self, condition: &Match) -> bool {
@@ -74,7 +74,7 @@ impl<'a> Filtering<'a, '_> {
             Match::Any => true,
             Match::Prefix(test) => test.holds(self.context.prefix),
             Match::Path(pattern) => pattern.regex.is_match(&path_text(self.arena.items(self.route.path))),
-            Match::Community(community) => self.arena.contains(self.route.communities, community.0),
+            Match::Community(community) => self.arena.communities(self.route.communities).contains(community),
             Match::NextHop(net) => net.contains(&IpAddr::from(self.context.fabric.address(self.route.next_hop))),
             Match::Not(inner) => !self.holds(inner),
             Match::All(parts) => parts.iter().all(|part| self.holds(part)),

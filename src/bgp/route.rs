@@ -17,6 +17,15 @@ id! {
     ListId
 }
 
+id! {
+    /// A set of communities in an [`Arena`].
+    CommunitiesId
+}
+
+impl CommunitiesId {
+    pub const EMPTY: Self = Self::new(0);
+}
+
 impl RouteId {
     /// No route: a withdrawal, or nothing yet.
     pub const NONE: Self = Self::new(0);
@@ -29,8 +38,7 @@ impl ListId {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Route {
     pub path: ListId,
-    /// In ascending order.
-    pub communities: ListId,
+    pub communities: CommunitiesId,
     pub clusters: ListId,
     pub next_hop: NodeId,
     /// Where it entered this AS.
@@ -42,6 +50,8 @@ pub struct Route {
     pub origin: Origin,
     /// Whom this AS had it from, for the customer, peer and provider presets.
     pub learned_from: Option<Relation>,
+    /// The path ends in a set that the sender's AS is to join, in place of standing in front.
+    pub joins_set: bool,
     /// With ADD-PATH, the next route of the same advertisement.
     pub more: RouteId,
 }
@@ -52,7 +62,7 @@ impl Route {
         let empty = ListId::EMPTY;
         Self {
             path: empty,
-            communities: empty,
+            communities: CommunitiesId::EMPTY,
             clusters: empty,
             next_hop,
             exit,
@@ -61,6 +71,7 @@ impl Route {
             med,
             origin,
             learned_from,
+            joins_set: false,
             more: RouteId::NONE,
         }
     }
@@ -74,6 +85,12 @@ pub struct Stored {
     pub cluster_length: u32,
     /// 0 for a route from inside the AS.
     pub neighbour_as: Asn,
+    /// The [`filter_bit`] of each AS on the path, so that most checks for a loop need not walk it.
+    path_filter: u32,
+}
+
+fn filter_bit(asn: Asn) -> u32 {
+    1 << (asn % 32)
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -83,6 +100,7 @@ struct Cell {
     tail: ListId,
     /// An AS_SET counts as one.
     length: u32,
+    filter: u32,
 }
 
 #[derive(Debug, Clone)]
@@ -91,6 +109,10 @@ pub struct Arena {
     cell_index: FxHashMap<(PathElement, ListId), ListId>,
     routes: Vec<Stored>,
     route_index: HashTable<RouteId>,
+    /// The sets end to end, each in ascending order. Set `i` is from `community_bounds[i]` up to the next bound.
+    communities: Vec<Community>,
+    community_bounds: Vec<usize>,
+    community_index: HashTable<CommunitiesId>,
 }
 
 impl Default for Arena {
@@ -100,13 +122,17 @@ impl Default for Arena {
             path_length: 0,
             cluster_length: 0,
             neighbour_as: 0,
+            path_filter: 0,
         };
-        let end = Cell { head: PathElement::Hop(0), tail: ListId::EMPTY, length: 0 };
+        let end = Cell { head: PathElement::Hop(0), tail: ListId::EMPTY, length: 0, filter: 0 };
         Self {
             cells: vec![end],
             cell_index: FxHashMap::default(),
             routes: vec![nothing],
             route_index: HashTable::new(),
+            communities: Vec::new(),
+            community_bounds: vec![0; 2],
+            community_index: HashTable::new(),
         }
     }
 }
@@ -117,10 +143,13 @@ impl Arena {
         self.cell_index.clear();
         self.routes.truncate(1);
         self.route_index.clear();
+        self.communities.clear();
+        self.community_bounds.truncate(2);
+        self.community_index.clear();
     }
 
     pub fn len(&self) -> usize {
-        self.cells.len() + self.routes.len()
+        self.cells.len() + self.routes.len() + self.communities.len()
     }
 
     #[inline]
@@ -152,6 +181,7 @@ impl Arena {
                 path_length: path.length,
                 cluster_length: self.cells[route.clusters].length,
                 neighbour_as,
+                path_filter: path.filter,
             });
         }
         id
@@ -165,7 +195,7 @@ impl Arena {
     pub fn prepend(&mut self, head: PathElement, tail: ListId) -> ListId {
         *self.cell_index.entry((head, tail)).or_insert_with(|| {
             let length = self.cells[tail].length + u32::from(!matches!(head, PathElement::SetMore(_)));
-            self.cells.push(Cell { head, tail, length });
+            self.cells.push(Cell { head, tail, length, filter: self.cells[tail].filter | filter_bit(head.asn()) });
             ListId::new(self.cells.len() - 1)
         })
     }
@@ -185,13 +215,43 @@ impl Arena {
         self.items(list).any(|item| item.asn() == value)
     }
 
-    pub fn communities(&self, list: ListId) -> impl Iterator<Item = Community> {
-        self.items(list).map(|item| Community(item.asn()))
+    #[inline]
+    pub fn path_holds(&self, route: RouteId, asn: Asn) -> bool {
+        let stored = &self.routes[route];
+        stored.path_filter & filter_bit(asn) != 0 && self.contains(stored.route.path, asn)
     }
 
-    pub fn community_list(&mut self, communities: &mut Vec<Community>) -> ListId {
-        communities.sort_unstable();
-        communities.dedup();
-        self.list(communities.iter().map(|community| PathElement::Hop(community.0)))
+    /// The path with `asn` among the members of its last set.
+    pub fn join_last_set(&mut self, path: ListId, asn: Asn) -> ListId {
+        let mut elements: Vec<PathElement> = self.items(path).collect();
+        let start = elements.iter().rposition(|element| matches!(element, PathElement::SetStart(_)));
+        let mut members: Vec<Asn> = elements.drain(start.unwrap_or(elements.len())..).map(PathElement::asn).collect();
+        members.push(asn);
+        members.sort_unstable();
+        elements.extend(PathElement::set(members));
+        self.list(elements.into_iter())
+    }
+
+    pub fn communities(&self, set: CommunitiesId) -> &[Community] {
+        &self.communities[self.community_bounds[set.index()]..self.community_bounds[set.index() + 1]]
+    }
+
+    pub fn community_set(&mut self, members: &mut Vec<Community>) -> CommunitiesId {
+        if members.is_empty() {
+            return CommunitiesId::EMPTY;
+        }
+        members.sort_unstable();
+        members.dedup();
+        let (all, bounds) = (&mut self.communities, &mut self.community_bounds);
+        let set = |id: &CommunitiesId| &all[bounds[id.index()]..bounds[id.index() + 1]];
+        let hash = |members: &[Community]| FxBuildHasher.hash_one(members);
+        let fresh = CommunitiesId::new(bounds.len() - 1);
+        let slot = self.community_index.entry(hash(members), |id| set(id) == &members[..], |id| hash(set(id)));
+        let id = *slot.or_insert(fresh).get();
+        if id == fresh {
+            all.extend_from_slice(members);
+            bounds.push(all.len());
+        }
+        id
     }
 }

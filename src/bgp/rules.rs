@@ -5,7 +5,7 @@ use std::fmt;
 use super::decision::{Candidate, Merit};
 use super::fabric::{Channel, ChannelId, Context};
 use super::policy::{Denial, Filtering};
-use super::route::{Arena, ListId, Route, RouteId};
+use super::route::{Arena, CommunitiesId, Route, RouteId};
 use crate::model::{Community, Cost, Dialect, PathElement, Relation};
 
 #[derive(Debug, Clone, Copy)]
@@ -40,6 +40,7 @@ impl fmt::Display for Refusal<'_> {
             Self::SessionDown => f.write_str("the session is down"),
             Self::CameFromThere => f.write_str("it came from there"),
             Self::NotReflected => f.write_str("not reflected: a route from a non-client goes to clients only"),
+            Self::Community(Community::LOCAL_AS) => f.write_str("it carries local-as"),
             Self::Community(community) => write!(f, "it carries {community}"),
             Self::Valley(from) => write!(f, "a route from a {from} goes to customers only"),
         }
@@ -66,11 +67,13 @@ impl<'a> Context<'a> {
         let Self { fabric, epoch, .. } = self;
         let channel = &epoch.channels[id];
         let (own, route) = (&fabric.nodes[channel.to], arena.route(received));
-        if channel.external {
-            if arena.contains(route.path, own.asn) {
-                return Err(Refusal::AsLoop);
-            }
-        } else if let Some(originator) = route.originator {
+        // RFC 4271, 9.1.2, makes no exception for iBGP. C-BGP does.
+        if arena.path_holds(received, own.asn)
+            && (channel.external || !channel.is_own() && fabric.options.dialect == Dialect::Rfc)
+        {
+            return Err(Refusal::AsLoop);
+        }
+        if let Some(originator) = route.originator {
             if originator == channel.to {
                 return Err(Refusal::OwnOriginator);
             } else if arena.contains(route.clusters, own.cluster) {
@@ -90,7 +93,7 @@ impl<'a> Context<'a> {
             cost,
             channel: id,
             route: kept,
-            med: route.med.unwrap_or(if fabric.options.dialect == Dialect::Cbgp { u32::MAX } else { 0 }),
+            med: route.med.unwrap_or(fabric.options.missing_med().value()),
             neighbour_as: stored.neighbour_as,
             router_id: route.originator.map_or(neighbour_address, |originator| fabric.nodes[originator].address),
             neighbour_address,
@@ -127,14 +130,17 @@ impl<'a> Context<'a> {
     #[inline(always)]
     pub(super) fn may_export(self, arena: &Arena, offer: Offer, out: &Channel) -> Result<(), Refusal<'a>> {
         let (came, route) = (&self.epoch.channels[offer.channel], arena.route(offer.route));
-        let carries =
-            |community: Community| route.communities != ListId::EMPTY && arena.contains(route.communities, community.0);
-        match () {
-            () if !out.up => Err(Refusal::SessionDown),
-            () if out.to == came.from => Err(Refusal::CameFromThere),
-            () if carries(Community::NO_ADVERTISE) => Err(Refusal::Community(Community::NO_ADVERTISE)),
-            () if out.external => match (route.learned_from, out.relation) {
-                _ if carries(Community::NO_EXPORT) => Err(Refusal::Community(Community::NO_EXPORT)),
+        if !out.up {
+            return Err(Refusal::SessionDown);
+        }
+        if out.to == came.from {
+            return Err(Refusal::CameFromThere);
+        }
+        if route.communities != CommunitiesId::EMPTY {
+            self.check_communities(arena.communities(route.communities), out)?;
+        }
+        if out.external {
+            return match (route.learned_from, out.relation) {
                 (Some(from @ (Relation::Peer | Relation::Provider)), Some(Relation::Peer | Relation::Customer)) => {
                     Err(Refusal::Valley(from))
                 }
@@ -145,11 +151,23 @@ impl<'a> Context<'a> {
                     Err(Refusal::AsLoop)
                 }
                 _ => Ok(()),
-            },
-            () if !out.to_client && !goes_to_non_clients(came) => Err(Refusal::NotReflected),
-            () if route.originator == Some(out.to) => Err(Refusal::OwnOriginator),
-            () => Ok(()),
+            };
         }
+        if !out.to_client && !goes_to_non_clients(came) {
+            return Err(Refusal::NotReflected);
+        }
+        if route.originator == Some(out.to) { Err(Refusal::OwnOriginator) } else { Ok(()) }
+    }
+
+    /// The well-known communities of RFC 1997. C-BGP knows only the first two.
+    fn check_communities(self, carried: &[Community], out: &Channel) -> Result<(), Refusal<'a>> {
+        let stops = |community: &&Community| match **community {
+            Community::NO_ADVERTISE => true,
+            Community::NO_EXPORT => out.external,
+            Community::LOCAL_AS => out.external && self.fabric.options.dialect == Dialect::Rfc,
+            _ => false,
+        };
+        carried.iter().find(stops).map_or(Ok(()), |&community| Err(Refusal::Community(community)))
     }
 
     /// The route as it goes out. Without an export policy, it is the same for all iBGP neighbours and for all eBGP ones.
@@ -171,7 +189,11 @@ impl<'a> Context<'a> {
                 .map_err(Refusal::Denied)?;
         }
         if out.external {
-            let path = arena.prepend(PathElement::Hop(own.asn), route.path);
+            let path = if route.joins_set {
+                arena.join_last_set(route.path, own.asn)
+            } else {
+                arena.prepend(PathElement::Hop(own.asn), route.path)
+            };
             route = Route {
                 path,
                 communities: route.communities,
@@ -180,6 +202,7 @@ impl<'a> Context<'a> {
                 ..Route::new(out.from, came.receiver())
             };
         } else {
+            route.joins_set = false;
             if came.next_hop_self {
                 route.next_hop = out.from;
             }

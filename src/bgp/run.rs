@@ -1,13 +1,13 @@
 //! The engine: one prefix, message by message.
 
-use super::decision::{Candidate, decide};
+use super::decision::{Candidate, decide, keep_oldest};
 use super::fabric::{ChannelId, Context, NodeId};
 use super::multipath::{self, Choice};
 use super::queue::{Message, Queue, Slot};
 use super::route::{Arena, Route, RouteId};
 use super::rules::{Offer, goes_to_non_clients};
 use crate::control::Control;
-use crate::model::{Attributes, Dialect, Mode, RouterId, Schedule, Source};
+use crate::model::{Attributes, Dialect, Mode, RouterId, Schedule, Source, TieBreak};
 
 /// How a stage ended for one prefix.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -46,6 +46,11 @@ pub(super) struct Speaker {
 impl Speaker {
     pub fn installed(&self) -> &[Candidate] {
         self.choice.as_ref().map_or(self.best.as_slice(), |choice| &choice.installed)
+    }
+
+    /// What it uses and what it advertises. In a multipath mode either can change while the best route stays.
+    pub fn stance(&self) -> (Option<Candidate>, Option<Box<Choice>>) {
+        (self.best, self.choice.clone())
     }
 
     pub fn offers(&self) -> Vec<Offer> {
@@ -118,7 +123,7 @@ impl Run {
         let route = attributes.map_or(RouteId::NONE, |attributes| {
             let (path, communities) = (
                 self.arena.list(attributes.path.iter().copied()),
-                self.arena.community_list(&mut attributes.communities),
+                self.arena.community_set(&mut attributes.communities),
             );
             let local_pref =
                 attributes.local_pref.or((!channel.external).then(|| context.fabric.options.default_local_pref()));
@@ -252,7 +257,13 @@ impl Run {
     #[inline]
     fn choose(&mut self, context: Context<'_>, router: RouterId) -> bool {
         let speaker = &mut self.speakers[router];
-        let best = decide(&speaker.candidates, context.fabric.options.med).copied();
+        let options = &context.fabric.options;
+        let mut best = decide(&speaker.candidates, options.med).copied();
+        if options.tie_break == TieBreak::Oldest
+            && let (Some(winner), Some(old)) = (&best, &speaker.best)
+        {
+            best = Some(*keep_oldest(&speaker.candidates, winner, old.channel, options.med));
+        }
         let [old, new] = [&speaker.best, &best].map(|best| best.as_ref().map(Offer::from));
         speaker.best = best;
         if old != new {
@@ -311,7 +322,10 @@ impl Run {
     }
 
     pub(super) fn same_state(&self, other: &Self) -> bool {
-        self.fingerprint == other.fingerprint && self.queue.same_state(&other.queue)
+        // Where the oldest route stays, the tables alone do not say which is best.
+        self.fingerprint == other.fingerprint
+            && self.queue.same_state(&other.queue)
+            && self.speakers.iter().zip(&other.speakers).all(|(own, theirs)| own.best == theirs.best)
     }
 
     /// Runs until nothing is left to deliver, or a state repeats (by Brent's method), or a limit is reached.
@@ -352,13 +366,13 @@ impl Run {
         if self.queue.pending().next().is_none() { Ending::Quiet } else { Ending::Undecided }
     }
 
-    /// Goes once round a cycle of `length` messages, and returns the routers whose best route changes, in order.
+    /// Goes once round a cycle of `length` messages, and returns the routers whose routes change, in order.
     pub fn restless_routers(&mut self, context: Context<'_>, length: u32) -> Vec<RouterId> {
-        let bests: Vec<_> = self.speakers.iter().map(|speaker| speaker.best).collect();
+        let stances: Vec<_> = self.speakers.iter().map(Speaker::stance).collect();
         let mut restless = std::collections::BTreeSet::new();
         for _ in 0..length {
             let receiver = self.step(context).map(|message| context.epoch.channels[message.channel].receiver());
-            restless.extend(receiver.filter(|&router| self.speakers[router].best != bests[router]));
+            restless.extend(receiver.filter(|&router| self.speakers[router].stance() != stances[router]));
         }
         restless.into_iter().collect()
     }

@@ -83,7 +83,7 @@ impl State<'_> {
                 origin: route.origin,
                 med: route.med,
                 local_pref: route.local_pref,
-                communities: arena.communities(route.communities).collect(),
+                communities: arena.communities(route.communities).to_vec(),
             },
             originator: route.originator.map(|node| fabric.address(node)),
             cluster_list: arena.items(route.clusters).map(|cluster| cluster.asn().into()).collect(),

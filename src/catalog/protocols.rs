@@ -10,7 +10,9 @@ use crate::format::values;
 use crate::graph::{Failures, generate};
 use crate::igp::Recording;
 use crate::model::Mode;
-use crate::model::{Document, Horizon, MedMode, Multipath, Options, Protocol, Scenario, Schedule};
+use crate::model::{
+    Document, Horizon, MedMode, MissingMed, Multipath, Options, Protocol, Scenario, Schedule, TieBreak,
+};
 use crate::text::count;
 use crate::verify;
 
@@ -70,6 +72,12 @@ pub fn parameters(protocol: Protocol) -> Vec<Parameter> {
                 "1",
                 "How many ASes longer than the shortest a path may be, for lp-bgp and mpass.",
             ),
+            Parameter::choice("missing-med", MissingMed::WORDS, "Whether a route with no MED is best or worst on MED."),
+            Parameter::choice(
+                "tie-break",
+                TieBreak::WORDS,
+                "Between equal eBGP routes, take the lower router id, or keep the one in use (RFC 5004).",
+            ),
             Parameter::integer(
                 "origins",
                 1,
@@ -100,13 +108,15 @@ pub fn parameters(protocol: Protocol) -> Vec<Parameter> {
 /// A protocol's defaults, with whatever the scenario sets in their place.
 pub fn protocol_values(protocol: Protocol, scenario: Option<&Scenario>) -> Values {
     let mut values = Values::defaults(&parameters(protocol));
-    let Options { horizon, infinity, schedule, seed, mrai, med, max_messages, .. } =
-        scenario.map(|scenario| scenario.options).unwrap_or_default();
+    let options = scenario.map(|scenario| scenario.options).unwrap_or_default();
+    let Options { horizon, infinity, schedule, seed, mrai, med, tie_break, max_messages, .. } = options;
     for (name, value) in [
         ("schedule", schedule.to_string()),
         ("seed", seed.to_string()),
         ("mrai", mrai.min(3600.0).to_string()),
         ("med", med.to_string()),
+        ("missing-med", options.missing_med().to_string()),
+        ("tie-break", tie_break.to_string()),
         ("max-messages", max_messages.to_string()),
         ("horizon", horizon.to_string()),
         ("infinity", infinity.unwrap_or_default().value().to_string()),
@@ -135,8 +145,12 @@ pub fn scenario_of(document: &Document, values: &Values) -> Result<Arc<Scenario>
 
 pub fn bgp_simulation(document: &Document, values: &Values) -> Result<Simulation> {
     let scenario = scenario_of(document, values)?;
+    let missing_med: MissingMed = values.get("missing-med")?;
+    let is_as_saved = missing_med == scenario.options.missing_med();
     let options = Options {
         protocol: Protocol::Bgp,
+        missing_med: if is_as_saved { scenario.options.missing_med } else { Some(missing_med) },
+        tie_break: values.get("tie-break")?,
         mrai: values.get("mrai")?,
         med: values.get("med")?,
         ..shared_options(&scenario, values)?

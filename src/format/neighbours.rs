@@ -5,7 +5,7 @@ use crate::model::{Asn, FeedId, Network, Relation, Scenario, SessionEnd, Source}
 use std::net::Ipv4Addr;
 
 /// Marks a route that came from a peer or a provider, and so goes to customers only.
-const NOT_FROM_CUSTOMER: Community = Community(0xFFFF_0064);
+const NOT_FROM_CUSTOMER: Community = Community::Standard(0xFFFF_0064);
 
 /// A BGP neighbour as one router's configuration sees it.
 #[derive(Debug, Clone)]

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use crate::error::{Result, bad};
 use crate::model::{Asn, Community, Cost, PathElement, Prefix};
-use crate::text::{choose, excerpt};
+use crate::text::{choose, excerpt, same_word};
 
 pub fn number(text: &str) -> Result<f64> {
     let word = text.trim();
@@ -215,14 +215,35 @@ pub fn push_path(text: &str, path: &mut Vec<PathElement>) -> Result<()> {
     }
 }
 
+/// `64500:1`, the same as one number, the large `64500:1:2`, or a well-known name.
 pub fn community(text: &str) -> Result<Community> {
-    let halves = |(high, low): (&str, &str)| {
-        Some(u32::from(high.parse::<u16>().ok()?) << 16 | u32::from(low.parse::<u16>().ok()?))
+    const NAMED: [(&str, u32); 7] = [
+        ("no-export", 0xFFFF_FF01),
+        ("no-advertise", 0xFFFF_FF02),
+        ("local-as", 0xFFFF_FF03),
+        ("no-export-subconfed", 0xFFFF_FF03),
+        ("no-peer", 0xFFFF_FF04),
+        ("graceful-shutdown", 0xFFFF_0000),
+        ("blackhole", 0xFFFF_029A),
+    ];
+    let parse = || {
+        let mut parts = text.split(':');
+        match [parts.next(), parts.next(), parts.next(), parts.next()] {
+            [Some(word), None, ..] => {
+                let named = || NAMED.iter().find(|known| same_word(known.0, word)).map(|known| known.1);
+                word.parse().ok().or_else(named).map(Community::Standard)
+            }
+            [Some(high), Some(low), None, _] => {
+                let [high, low]: [u16; 2] = [high.parse().ok()?, low.parse().ok()?];
+                Some(Community::Standard(u32::from(high) << 16 | u32::from(low)))
+            }
+            [Some(global), Some(first), Some(second), None] => {
+                Some(Community::Large([global.parse().ok()?, first.parse().ok()?, second.parse().ok()?]))
+            }
+            _ => None,
+        }
     };
-    let named =
-        || choose(text, &["no-export", "no-advertise", "local-as"]).ok().map(|at| Community::NO_EXPORT.0 + at as u32);
-    let value = text.split_once(':').and_then(halves).or_else(|| text.parse().ok()).or_else(named);
-    value.map(Community).ok_or_else(|| bad!("`{}` is not a community, such as 64500:1", excerpt(text)))
+    parse().ok_or_else(|| bad!("`{}` is not a community, such as 64500:1 or 64500:1:2", excerpt(text)))
 }
 
 /// A whole number where the value is one, so that JSON says `5` and not `5.0`.

@@ -20,11 +20,22 @@ keywords! {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Community(pub u32);
+pub enum Community {
+    /// RFC 1997.
+    Standard(u32),
+    /// RFC 8092.
+    Large([u32; 3]),
+}
 
 impl Community {
-    pub const NO_EXPORT: Self = Self(0xFFFF_FF01);
-    pub const NO_ADVERTISE: Self = Self(0xFFFF_FF02);
+    pub const NO_EXPORT: Self = Self::Standard(0xFFFF_FF01);
+    pub const NO_ADVERTISE: Self = Self::Standard(0xFFFF_FF02);
+    /// `NO_EXPORT_SUBCONFED`. Without confederations it does what `NO_EXPORT` does.
+    pub const LOCAL_AS: Self = Self::Standard(0xFFFF_FF03);
+
+    pub fn is_large(self) -> bool {
+        matches!(self, Self::Large(_))
+    }
 }
 
 impl fmt::Display for Community {
@@ -32,7 +43,8 @@ impl fmt::Display for Community {
         match *self {
             Self::NO_EXPORT => f.write_str("no-export"),
             Self::NO_ADVERTISE => f.write_str("no-advertise"),
-            Self(value) => write!(f, "{}:{}", value >> 16, value & 0xFFFF),
+            Self::Standard(value) => write!(f, "{}:{}", value >> 16, value & 0xFFFF),
+            Self::Large([global, first, second]) => write!(f, "{global}:{first}:{second}"),
         }
     }
 }
@@ -91,7 +103,8 @@ id! {
 
 /// Attribute sets packed end to end, since a full table has millions.
 ///
-/// Each is: its length in words; flags and the number of communities; MED; LOCAL_PREF; the communities; the path.
+/// Each is: its length in words; flags and the number of standard communities; MED; LOCAL_PREF; those communities; if
+/// there are large ones, their number and three words for each; the path.
 /// A path is a word for each AS, or two (kind and AS) if it has a set.
 #[derive(Debug, Clone, Default)]
 pub struct AttributePool {
@@ -102,6 +115,7 @@ pub struct AttributePool {
 const HAS_MED: u32 = 1 << 2;
 const HAS_LOCAL_PREF: u32 = 1 << 3;
 const HAS_SETS: u32 = 1 << 4;
+const HAS_LARGE: u32 = 1 << 5;
 const HEADER: usize = 4;
 
 fn entry(words: &[u32], start: u32) -> &[u32] {
@@ -112,14 +126,26 @@ impl AttributePool {
     pub fn intern(&mut self, attributes: &Attributes) -> AttributesId {
         let Attributes { path, origin, med, local_pref, communities } = attributes;
         let has_sets = path.iter().any(|element| !matches!(element, PathElement::Hop(_)));
+        let large = communities.iter().filter(|community| community.is_large()).count() as u32;
         let flag = |on: bool, bit: u32| if on { bit } else { 0 };
         let flags = *origin as u32
             | flag(med.is_some(), HAS_MED)
             | flag(local_pref.is_some(), HAS_LOCAL_PREF)
-            | flag(has_sets, HAS_SETS);
-        let start = self.words.len();
-        self.words.extend([0, flags | (communities.len() as u32) << 8, med.unwrap_or(0), local_pref.unwrap_or(0)]);
-        self.words.extend(communities.iter().map(|community| community.0));
+            | flag(has_sets, HAS_SETS)
+            | flag(large > 0, HAS_LARGE);
+        let (start, standard) = (self.words.len(), communities.len() as u32 - large);
+        self.words.extend([0, flags | standard << 8, med.unwrap_or(0), local_pref.unwrap_or(0)]);
+        for community in communities {
+            if let Community::Standard(value) = community {
+                self.words.push(*value);
+            }
+        }
+        self.words.extend((large > 0).then_some(large));
+        for community in communities {
+            if let Community::Large(parts) = community {
+                self.words.extend(parts);
+            }
+        }
         for element in path {
             if has_sets {
                 self.words.push(match element {
@@ -150,9 +176,14 @@ impl AttributePool {
         out.origin = Origin::ALL[flags as usize & 3];
         out.med = (flags & HAS_MED != 0).then_some(words[2]);
         out.local_pref = (flags & HAS_LOCAL_PREF != 0).then_some(words[3]);
-        let (communities, path) = words[HEADER..].split_at(flags as usize >> 8);
+        let (standard, mut path) = words[HEADER..].split_at(flags as usize >> 8);
         out.communities.clear();
-        out.communities.extend(communities.iter().copied().map(Community));
+        out.communities.extend(standard.iter().copied().map(Community::Standard));
+        if flags & HAS_LARGE != 0 {
+            let large;
+            (large, path) = path[1..].split_at(3 * path[0] as usize);
+            out.communities.extend(large.as_chunks().0.iter().copied().map(Community::Large));
+        }
         out.path.clear();
         if flags & HAS_SETS == 0 {
             out.path.extend(path.iter().copied().map(PathElement::Hop));
@@ -177,8 +208,8 @@ mod tests {
     fn equal_sets_are_stored_once_and_come_back_whole() {
         let mut path = vec![PathElement::Hop(4_200_000_000)];
         path.extend(PathElement::set([7, 8]));
-        let rich =
-            Attributes { path, origin: Origin::Egp, med: Some(0), local_pref: None, communities: vec![Community(9)] };
+        let communities = vec![Community::Standard(9), Community::Large([1, 2, 3]), Community::Large([4, 5, 6])];
+        let rich = Attributes { path, origin: Origin::Egp, med: Some(0), local_pref: None, communities };
         let mut pool = AttributePool::default();
         let ids = [&rich, &Attributes::default(), &rich].map(|attributes| pool.intern(attributes));
         assert_eq!(ids[0], ids[2]);

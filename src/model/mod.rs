@@ -27,7 +27,8 @@ pub use policy::{Action, Match, Policy, PrefixTest, Rule};
 pub use position::{Position, Projection};
 pub use router::{Role, Router, StaticRoute};
 pub use scenario::{
-    Cut, Dialect, Event, Feed, Horizon, MedMode, Options, Protocol, Scenario, Schedule, Source, Stage, Update,
+    Cut, Dialect, Event, Feed, Horizon, MedMode, MissingMed, Options, Protocol, Scenario, Schedule, Source, Stage,
+    TieBreak, Update,
 };
 pub use session::{Mode, Multipath, Relation, Session, SessionEnd, SessionKind};
 pub use traffic::{Demand, Lsp};

@@ -35,6 +35,35 @@ keywords! {
 }
 
 keywords! {
+    /// How a route without a MED compares with one that has a MED.
+    pub enum MissingMed {
+        Best = "best",
+        Worst = "worst",
+    }
+}
+
+impl MissingMed {
+    #[inline]
+    pub fn value(self) -> u32 {
+        match self {
+            Self::Best => 0,
+            Self::Worst => u32::MAX,
+        }
+    }
+}
+
+keywords! {
+    /// What decides between eBGP routes that tie up to the IGP cost.
+    #[derive(Default)]
+    pub enum TieBreak {
+        #[default]
+        RouterId = "router-id",
+        /// The route in use stays (RFC 5004).
+        Oldest = "oldest",
+    }
+}
+
+keywords! {
     /// Whose rules apply where C-BGP departs from the RFCs.
     #[derive(Default)]
     pub enum Dialect {
@@ -77,6 +106,9 @@ pub struct Options {
     /// Seconds between two announcements of a prefix on a session, under the timed schedule.
     pub mrai: f64,
     pub med: MedMode,
+    /// `None` is the dialect's: best, or worst for C-BGP.
+    pub missing_med: Option<MissingMed>,
+    pub tie_break: TieBreak,
     pub dialect: Dialect,
     /// `None` is the dialect's: 100, or 0 for C-BGP.
     pub local_pref: Option<u32>,
@@ -95,6 +127,8 @@ impl Default for Options {
             seed: 1,
             mrai: 5.0,
             med,
+            missing_med: None,
+            tie_break: TieBreak::default(),
             dialect,
             local_pref: None,
             max_messages: 20_000_000,
@@ -103,6 +137,11 @@ impl Default for Options {
 }
 
 impl Options {
+    #[inline]
+    pub fn missing_med(&self) -> MissingMed {
+        self.missing_med.unwrap_or(if self.dialect == Dialect::Cbgp { MissingMed::Worst } else { MissingMed::Best })
+    }
+
     pub fn default_local_pref(&self) -> u32 {
         self.local_pref.unwrap_or(if self.dialect == Dialect::Cbgp { 0 } else { 100 })
     }

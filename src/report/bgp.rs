@@ -74,7 +74,7 @@ pub fn unsettled(
         );
         report.fact("routers", some_of(network.names(&first.routers), 12));
         report.table(
-            "Best routes that change in the cycle",
+            "Messages of the cycle that change the routes in use",
             Table::new(
                 &["", "message"],
                 (1..)
@@ -138,7 +138,9 @@ pub fn routing_table_sizes(simulation: &Simulation, outcome: &Outcome) -> Spread
     let (network, fabric) = (simulation.network(), &simulation.fabric);
     let components = &simulation.epoch(simulation.stages() - 1).igp.component;
     let mut members = vec![0; components.len()];
-    components.iter().for_each(|&component| members[component as usize] += 1);
+    for &component in components {
+        members[component as usize] += 1;
+    }
     let size = |router: RouterId| {
         let host = |address: Ipv4Addr| Prefix::from(IpAddr::from(address));
         let feeds = fabric.feeds_at[router].iter().map(|&feed| host(fabric.feeds[feed].address));

@@ -98,6 +98,7 @@ pub fn entry_json(simulation: &Simulation, entry: &Entry) -> Value {
     json!({
         "exit": simulation.network().name_of(entry.exit), "as_path": path_json(&attributes.path), "neighbor": name(simulation, entry.neighbour), "next_hop": entry.next_hop,
         "local_pref": attributes.local_pref, "med": attributes.med, "igp_cost": entry.cost.map(|cost| number(cost.value())), "status": entry.status.to_string(),
+        "communities": attributes.communities.iter().map(ToString::to_string).collect::<Vec<_>>(),
     })
 }
 

@@ -258,7 +258,7 @@ fn safe_designs_give_every_router_of_the_thesis_networks_every_route() {
             folder.run(&format!("place {topology} {feeds} -a {algorithm} -o design.xml"), 0);
             folder.run(&format!("verify design.xml {feeds}"), 0);
             let run = folder.json(&format!("simulate design.xml {feeds}"), 0);
-            assert_eq!(number(&run["table_sizes"]["loc"]["min"]), number(&run["prefixes"]), "{topology} {algorithm}");
+            assert_eq!(run["table_sizes"]["loc"]["min"].as_f64(), run["prefixes"].as_f64(), "{topology} {algorithm}");
             assert_eq!(run["forwarding"], "ok", "{topology} {algorithm}");
         }
     }

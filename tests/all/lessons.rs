@@ -37,6 +37,15 @@ fn no_stable_state_and_med_oscillation_are_proved() {
 }
 
 #[test]
+fn both_multipath_modes_oscillate_on_a_triangle() {
+    for mode in ["", "-p mode=lp-bgp"] {
+        let cycle = &simulate(&format!("multipath-oscillation {mode}"), 1)["oscillations"][0];
+        assert!(cycle["routers"] == json!(["A", "B"]) && list(&cycle["cycle"]).len() == 4, "{cycle}");
+    }
+    assert_eq!(simulate("multipath-oscillation -p mode=plain", 0)["converged"], true);
+}
+
+#[test]
 fn two_stable_states() {
     let exit = |seed| {
         route(&simulate(&format!("two-stable-states --schedule random --seed {seed}"), 0), "R1")["exit"].to_string()

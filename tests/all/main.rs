@@ -4,6 +4,7 @@
 mod commands;
 mod corpus;
 mod daemons;
+mod decisions;
 mod docs;
 mod exits;
 mod explorer;

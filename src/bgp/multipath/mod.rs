@@ -10,7 +10,7 @@ mod mpass;
 pub use deploy::deploy;
 pub use measures::{Comparison, Measures, Tally, measure};
 
-use super::decision::{Candidate, Step};
+use super::decision::{Candidate, Step, decide};
 use super::fabric::Context;
 use super::route::Arena;
 use super::rules::Offer;
@@ -34,6 +34,15 @@ impl Field<'_> {
         let mut ranked = vec![*self.best];
         ranked.extend(self.candidates.iter().filter(|&rival| rival != self.best && keep(rival)));
         ranked[1..].sort_by_key(|rival| (rival.merit, rival.tie_break(), rival.route));
+        // MED is no total order, so each place goes to the winner among those that are left.
+        if ranked.iter().any(|route| route.med != self.best.med) {
+            for place in 1..ranked.len() {
+                let rest = &ranked[place..];
+                let winner = decide(rest, self.context.fabric.options.med);
+                let offset = rest.iter().position(|route| Some(route) == winner).unwrap_or(0);
+                ranked[place..=place + offset].rotate_right(1);
+            }
+        }
         ranked
     }
 
@@ -67,7 +76,7 @@ fn variant(mode: Mode) -> Option<&'static dyn Variant> {
     }
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
 pub(super) struct Choice {
     pub installed: Vec<Candidate>,
     pub offers: Vec<Offer>,

@@ -1,4 +1,6 @@
 //! MpASS: advertise the best path with an AS_SET of every other AS in use, so that each of them sees a loop.
+//!
+//! The sender's own AS goes inside that set, so the path is as long as plain BGP's (the report, section V).
 
 use super::{Arena, Candidate, Field, Offer, Variant};
 use crate::bgp::route::Route;
@@ -12,18 +14,16 @@ impl Variant for Mpass {
     }
 
     fn offers(&self, field: &Field<'_>, installed: &[Candidate], arena: &mut Arena) -> Vec<Offer> {
-        if installed.len() == 1 {
+        let best = *arena.route(field.best.route);
+        let used = installed.iter().flat_map(|route| arena.items(arena.route(route.route).path)).map(PathElement::asn);
+        let mut others: Vec<Asn> = used.filter(|&asn| !arena.contains(best.path, asn)).collect();
+        if others.is_empty() {
             return vec![field.best.into()];
         }
-        // A set that the best path has already is merged into the new one, so that sets do not pile up.
-        let best = *arena.route(field.best.route);
-        let hops: Vec<PathElement> =
-            arena.items(best.path).filter(|element| matches!(element, PathElement::Hop(_))).collect();
-        let used = installed.iter().flat_map(|route| arena.items(arena.route(route.route).path)).map(PathElement::asn);
-        let mut others: Vec<Asn> = used.filter(|&asn| !hops.contains(&PathElement::Hop(asn))).collect();
         others.sort_unstable();
         others.dedup();
-        let path = arena.list(hops.into_iter().chain(PathElement::set(others).collect::<Vec<_>>()));
-        vec![Offer { channel: field.best.channel, route: arena.intern(&Route { path, ..best }) }]
+        let elements: Vec<PathElement> = arena.items(best.path).chain(PathElement::set(others)).collect();
+        let path = arena.list(elements.into_iter());
+        vec![Offer { channel: field.best.channel, route: arena.intern(&Route { path, joins_set: true, ..best }) }]
     }
 }

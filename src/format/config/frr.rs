@@ -101,7 +101,7 @@ pub fn bgpd(deployment: &Deployment<'_>, router: RouterId, timers: Timers) -> Re
     for (wanted, line) in [
         (options.med == MedMode::Always, "bgp always-compare-med".to_owned()),
         (options.default_local_pref() != 100, format!("bgp default local-preference {}", options.default_local_pref())),
-        (options.dialect == crate::model::Dialect::Cbgp, "bgp bestpath med missing-as-worst".to_owned()),
+        (options.missing_med() == crate::model::MissingMed::Worst, "bgp bestpath med missing-as-worst".to_owned()),
         (own.cluster_id.is_some(), format!("bgp cluster-id {}", own.cluster())),
         (mode != Mode::Plain, "bgp bestpath as-path multipath-relax".to_owned()),
         (timers == Timers::Lab, "coalesce-time 0".to_owned()),

@@ -92,10 +92,12 @@ fn fill(record: &mut Record, element: &BgpElem, from_table: bool) {
     attributes.med = element.med;
     attributes.communities.clear();
     attributes.communities.extend(element.communities.iter().flatten().filter_map(|community| match *community {
-        MetaCommunity::Plain(Standard::Custom(asn, value)) => Some(Community(u32::from(asn) << 16 | u32::from(value))),
+        MetaCommunity::Plain(Standard::Custom(asn, value)) => {
+            Some(Community::Standard(u32::from(asn) << 16 | u32::from(value)))
+        }
         MetaCommunity::Plain(Standard::NoAdvertise) => Some(Community::NO_ADVERTISE),
         MetaCommunity::Plain(Standard::NoExport) => Some(Community::NO_EXPORT),
-        MetaCommunity::Plain(Standard::NoExportSubConfed) => Some(Community(Community::NO_EXPORT.0 + 2)),
+        MetaCommunity::Plain(Standard::NoExportSubConfed) => Some(Community::LOCAL_AS),
         _ => None,
     }));
 }

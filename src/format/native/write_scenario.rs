@@ -113,6 +113,8 @@ pub fn put_options_and_feeds(out: &mut String, network: &Network, scenario: &Sce
         )
         .raw("mrai", Some(own.mrai).filter(|mrai| mrai.total_cmp(&usual.mrai).is_ne()))
         .text("med", Some(own.med).filter(|&med| med != usual.med))
+        .text("missing-med", own.missing_med)
+        .text("tie-break", Some(own.tie_break).filter(|&rule| rule != usual.tie_break))
         .text("dialect", Some(own.dialect).filter(|&dialect| dialect != usual.dialect))
         .raw("local-pref", own.local_pref)
         .raw("max-messages", Some(own.max_messages).filter(|&most| most != usual.max_messages));
