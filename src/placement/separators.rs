@@ -30,7 +30,7 @@ const EVOLUTION: [Parameter; 7] = [
     Parameter::choice(
         "fitness",
         Fitness::WORDS,
-        "`small` prefers small separators; `published` is the thesis's, which prefers large ones.",
+        "`small` prefers small, balanced separators; `published` is the thesis's, which prefers large ones.",
     ),
 ];
 

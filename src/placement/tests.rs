@@ -158,3 +158,18 @@ fn clustering_into_pops_can_be_cancelled() {
         crate::ErrorKind::Stopped
     );
 }
+
+#[test]
+fn the_evolutionary_separator_halves_a_grid_rather_than_cut_off_a_spur() {
+    let name = |row: usize, column: usize| format!("r{row}c{column}");
+    let mut links = format!("{}-spur", name(0, 0));
+    for (row, column) in (0..5).flat_map(|row| (0..5).map(move |column| (row, column))) {
+        links.extend((row < 4).then(|| format!(" {}-{}", name(row, column), name(row + 1, column))));
+        links.extend((column < 4).then(|| format!(" {}-{}", name(row, column), name(row, column + 1))));
+    }
+    let placer = super::BgpSep::Plain;
+    let values = crate::testing::set(Values::defaults(&placer.parameters()), "separator=evolutionary depth=1");
+    let design = placer.place(&crate::testing::network(&links), &values, &Control::default()).unwrap();
+    let separator = &design.separators[0].1;
+    assert!(separator.routers.len() <= 5 && separator.parts.iter().all(|part| part.len() <= 12), "{separator:?}");
+}

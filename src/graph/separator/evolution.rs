@@ -12,7 +12,7 @@ use crate::text::keywords;
 
 keywords! {
     pub enum Fitness {
-        /// Prefers small separators whose largest part is small.
+        /// Prefers small separators that leave no part larger than all the others together.
         Small = "small",
         /// The thesis's formula, which prefers large separators with equal parts.
         Published = "published",
@@ -65,7 +65,30 @@ fn part_sizes(graph: &Subgraph, individual: &Individual) -> Vec<usize> {
     sizes
 }
 
+/// A separator's size, plus the routers that its largest part has beyond half of all those left.
+fn lopsided_size(routers: usize, parts: &[usize]) -> f64 {
+    let (left, largest) = (parts.iter().sum::<usize>(), parts.iter().copied().max().unwrap_or(0));
+    (routers - left) as f64 + (largest as f64 - left as f64 / 2.0).max(0.0)
+}
+
 impl Evolution {
+    /// Takes out of the separator each router that it is better without. A band across the map holds many of those.
+    fn trim(&self, graph: &Subgraph, (mut rating, mut individual): (f64, Individual)) -> (f64, Individual) {
+        let mut improved = self.fitness == Fitness::Small;
+        while std::mem::take(&mut improved) {
+            for router in 0..individual.len() {
+                if !std::mem::take(&mut individual[router]) {
+                    continue;
+                }
+                match self.rate(graph, &individual) {
+                    (trimmed, true) if trimmed > rating => (rating, improved) = (trimmed, true),
+                    _ => individual[router] = true,
+                }
+            }
+        }
+        (rating, individual)
+    }
+
     /// The fitness, and whether the individual splits the graph at all.
     fn rate(&self, graph: &Subgraph, individual: &Individual) -> (f64, bool) {
         let sizes = part_sizes(graph, individual);
@@ -78,11 +101,7 @@ impl Evolution {
         }
         let merit = match self.fitness {
             Fitness::Published => 2.0 * (routers + 1.0) * size / (imbalance(sizes.iter().copied()) * routers + 1.0),
-            Fitness::Small => {
-                // The sessions of this level, and a guess at those below it, against a full mesh's.
-                let below: f64 = sizes.iter().map(|&part| (part as f64).powf(1.5)).sum();
-                (routers * routers / (size * routers + below)).powi(3)
-            }
+            Fitness::Small => (routers / lopsided_size(graph.len(), &sizes)).powi(6),
         };
         (merit + floor, true)
     }
@@ -100,14 +119,17 @@ impl Evolution {
             let mut population: Vec<Individual> = (0..self.population).map(|_| random_cut(positions, rng)).collect();
             for _ in 0..self.generations {
                 control.check()?;
-                let mut fitness = Vec::with_capacity(population.len());
-                for individual in &population {
-                    let (rating, splits) = self.rate(graph, individual);
-                    if splits && best.as_ref().is_none_or(|best| rating > best.0) {
-                        best = Some((rating, individual.clone()));
+                let ratings: Vec<(f64, bool)> =
+                    population.iter().map(|individual| self.rate(graph, individual)).collect();
+                // The first of the fittest that split the graph.
+                let splitting = ratings.iter().zip(&population).filter(|(rated, _)| rated.1).rev();
+                if let Some((rated, fittest)) = splitting.max_by(|a, b| a.0.0.total_cmp(&b.0.0)) {
+                    let found = self.trim(graph, (rated.0, fittest.clone()));
+                    if best.as_ref().is_none_or(|best| found.0 > best.0) {
+                        best = Some(found);
                     }
-                    fitness.push(rating);
                 }
+                let fitness = ratings.iter().map(|rated| rated.0);
                 let Ok(roulette) = WeightedIndex::new(fitness) else { break };
                 let mut children: Vec<Individual> =
                     (0..self.offspring).map(|_| population[rng.sample(&roulette)].clone()).collect();
