@@ -1,5 +1,7 @@
 //! The static conditions of the literature. Each suffices for something, and none is needed, so they are only advice.
 
+use std::collections::VecDeque;
+
 use super::proof::{Finder, Front};
 use super::ranks::{Exit, Ranks, UNRANKED};
 use super::wiring::{Way, Wiring};
@@ -66,12 +68,9 @@ pub fn advise(network: &Network, exits: &[RouterId], control: &Control) -> Resul
             format!("has no white path from {}", name(exits[exit]))
         }),
         first(Condition::SpuriousPeer, spurious, |other| format!("is a client, yet peers with {}", name(other))),
-        first(Condition::PreferClient, prefer_non_client(&wiring, &ranks), |[near, far]| {
-            format!(
-                "is no nearer to {}, which is below it, than to {}, which is not",
-                name(exits[far]),
-                name(exits[near])
-            )
+        first(Condition::PreferClient, prefer_non_client(network, &wiring, &ranks), |[heard, below]| {
+            let (heard, below) = (name(exits[heard]), name(exits[below]));
+            format!("may prefer a non-client's route through {heard} to a client's through {below}")
         }),
     ];
     Ok(advice.into_iter().flatten().collect())
@@ -97,22 +96,53 @@ fn without_white_path(wiring: &Wiring, ranks: &Ranks, control: &Control) -> Resu
     Ok(lacking)
 }
 
-/// Griffin and Wilfong's condition: a reflector is nearer to each exit below it than to any other.
-fn prefer_non_client(wiring: &Wiring, ranks: &Ranks) -> Vec<(RouterId, [Exit; 2])> {
+/// For each router, the fewest sessions over which its route can come to `reflector` from one of the `senders`.
+///
+/// A route is dropped where it meets a cluster id again, so none counts that the reflector's own cluster passes on.
+fn sessions_away(network: &Network, wiring: &Wiring, reflector: RouterId, senders: &[Way]) -> Vec<Option<u32>> {
+    let cluster = network.routers[reflector].cluster();
+    // A router passes any route down to its clients, but only its clients' routes up or over.
+    let mut seen = vec![[false; 2]; wiring.len()];
+    let mut away = vec![None; wiring.len()];
+    let first = wiring.neighbours(reflector).iter().filter(|(_, way)| senders.contains(way));
+    let mut open: VecDeque<_> = first.map(|&(sender, way)| (sender, way == Way::Up, 1)).collect();
+    while let Some((router, passes_any, sessions)) = open.pop_front() {
+        if router == reflector || std::mem::replace(&mut seen[router][usize::from(passes_any)], true) {
+            continue;
+        }
+        away[router].get_or_insert(sessions);
+        if network.routers[router].cluster() != cluster {
+            let sources = wiring.neighbours(router).iter().filter(|(_, way)| passes_any || *way == Way::Down);
+            open.extend(sources.map(|&(source, way)| (source, way == Way::Up, sessions + 1)));
+        }
+    }
+    away
+}
+
+/// Griffin and Wilfong's condition (the thesis's 2.6): a reflector prefers every route from a client to any other.
+///
+/// It is about paths and not exits: an exit below the reflector may be heard from a non-client too.
+fn prefer_non_client(network: &Network, wiring: &Wiring, ranks: &Ranks) -> Vec<(RouterId, [Exit; 2])> {
     let breach = |reflector: RouterId| {
         wiring.toward(reflector, Way::Down).next()?;
-        let (mut below, mut open) = (vec![false; wiring.len()], vec![reflector]);
-        below[reflector] = true;
-        while let Some(router) = open.pop() {
-            open.extend(
-                wiring.toward(router, Way::Down).filter(|&client| !std::mem::replace(&mut below[client], true)),
-            );
-        }
-        let level = |exit: &Exit| ranks.level[*exit][reflector];
-        let (inside, outside): (Vec<Exit>, Vec<Exit>) =
-            (0..ranks.exits.len()).filter(|exit| level(exit) != UNRANKED).partition(|&exit| below[ranks.exits[exit]]);
-        let (near, far) = (outside.into_iter().min_by_key(level)?, inside.into_iter().max_by_key(level)?);
-        (level(&near) <= level(&far)).then_some((reflector, [near, far]))
+        let routes = |senders: &[Way]| {
+            let away = sessions_away(network, wiring, reflector, senders);
+            let route = move |exit: Exit| {
+                let level = Some(ranks.level[exit][reflector]).filter(|&level| level != UNRANKED)?;
+                Some((level, away[ranks.exits[exit]]?, exit))
+            };
+            (0..ranks.exits.len()).filter_map(route).collect::<Vec<_>>()
+        };
+        let (mut heard, mut below) = (routes(&[Way::Up, Way::Over]), routes(&[Way::Down]));
+        heard.sort_unstable();
+        below.sort_unstable_by_key(|&route| std::cmp::Reverse(route));
+        // The two best against the two worst suffice to find a pair with different exits, if there is one.
+        let mut pairs = heard.iter().take(2).flat_map(|heard| below.iter().take(2).map(move |below| (heard, below)));
+        let (heard, below) = pairs.find(|(heard, below)| {
+            // Two routes through one exit tie up to the length of the cluster list.
+            if heard.2 == below.2 { heard.1 <= below.1 } else { heard.0 <= below.0 }
+        })?;
+        Some((reflector, [heard.2, below.2]))
     };
     ranks.graph.nodes().filter_map(breach).collect()
 }

@@ -73,3 +73,22 @@ fn a_split_network_is_pointed_out() {
     let notes = verify(&network("A-B C-D"), Options::default(), &Control::default()).unwrap().notes;
     assert!(notes.iter().any(|note| note.contains("several parts")));
 }
+
+#[test]
+fn twin_reflectors_break_prefer_client_unless_they_share_a_cluster() {
+    let mut twins = network("P-X:2 Q-Y:2 P-Q X-Y:9");
+    let [p, q, x, y] = ["P", "Q", "X", "Y"].map(|name| twins.find(name).unwrap());
+    twins.set_borders(&[x, y]);
+    let clients = [(x, p), (x, q), (y, p), (y, q)].map(|(client, reflector)| Session::client(client, reflector));
+    twins.set_design(clients.into_iter().chain([Session::peer(p, q)]));
+    let breaches = |network: &crate::model::Network| {
+        let advice = verify(network, Options::default(), &Control::default()).unwrap().advice;
+        advice
+            .iter()
+            .find(|advice| advice.condition == super::advice::Condition::PreferClient)
+            .map(|advice| advice.places)
+    };
+    assert_eq!(breaches(&twins), Some(2));
+    twins.routers[q].cluster_id = Some(twins.routers[p].address);
+    assert_eq!(breaches(&twins), None);
+}
