@@ -115,3 +115,20 @@ fn a_provider_cycle_is_shown() {
     cycle.dedup();
     assert_eq!(cycle, [1, 2, 3]);
 }
+
+#[test]
+fn the_peerings_offered_give_every_pair_a_route_and_none_is_spare() {
+    let stranded = |links: &[AsLink], graph: &AsGraph| {
+        analyse(&AsGraph::new(links, graph.numbers()), Engine::Auto, &Control::default()).unwrap().without_route()
+    };
+    let mut with_cycles = 0;
+    for graph in (0..400).map(|seed| wild_graph(seed * 3)) {
+        let check = Check::of(&graph);
+        let offered = check.missing_peerings.iter().map(|&[a, b]| AsLink { a, b, peering: true });
+        let links: Vec<AsLink> = graph.links().chain(offered).collect();
+        assert_eq!((stranded(&links, &graph), check.missing_count), (0, check.missing_peerings.len() as u64));
+        assert!(check.missing_count == 0 || stranded(&links[..links.len() - 1], &graph) > 0);
+        with_cycles += usize::from(check.top_cycles > 0 && check.missing_count > 0);
+    }
+    assert!(with_cycles > 5, "{with_cycles}");
+}

@@ -16,6 +16,21 @@ fn names<'a>(graph: &'a AsGraph, indices: &'a [AsIndex]) -> impl Iterator<Item =
     indices.iter().map(|&index| format!("AS{}", graph.asn(index)))
 }
 
+fn connectivity(check: &Check) -> String {
+    let examples = join(check.missing_peerings.iter().take(3).map(|[a, b]| format!("AS{a} - AS{b}")), ", ");
+    let peerings = count(check.missing_count, "peering");
+    match (check.missing_count, check.top_cycles) {
+        (0, 0) => "all tier-1s are peers".to_owned(),
+        (0, _) => "every pair has a route, some by way of a provider cycle".to_owned(),
+        (_, 0) => format!("not commercially connected: {peerings} between tier-1s would mend it, such as {examples}"),
+        (_, cycles) => format!(
+            "not commercially connected: no tier-1 stands above {}. Counting those as tier-1s, it lacks {peerings}, \
+             such as {examples}",
+            count(cycles, "provider cycle")
+        ),
+    }
+}
+
 pub fn graph(graph: &AsGraph) -> Report {
     let (check, mut report) = (Check::of(graph), Report::default());
     report.fact(
@@ -39,12 +54,7 @@ pub fn graph(graph: &AsGraph) -> Report {
         )
     });
     report.fact("provider cycle", cycle.as_deref().unwrap_or("none"));
-    let examples = join(check.missing_peerings.iter().take(3).map(|[a, b]| format!("AS{a} - AS{b}")), ", ");
-    let missing = format!(
-        "not commercially connected: {} between tier-1s would mend it, such as {examples}",
-        count(check.missing_count, "peering")
-    );
-    report.fact("connectivity", if check.missing_count == 0 { "all tier-1s are peers" } else { &missing });
+    report.fact("connectivity", connectivity(&check));
     report.set(json!({
         "ases": graph.len(), "p2c_links": check.transit_links, "p2p_links": check.peerings, "tier1": check.tier_one, "transit": check.transit, "stubs": check.stubs,
         "provider_cycle": check.provider_cycle, "missing_peering_count": check.missing_count, "missing_peerings": check.missing_peerings,
