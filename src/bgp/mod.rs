@@ -10,6 +10,7 @@ mod epoch;
 mod explain;
 mod fabric;
 mod forwarding;
+mod idle;
 pub mod multipath;
 mod policy;
 mod queue;

@@ -64,7 +64,8 @@ impl Simulation {
             })
             .collect();
         let (fabric, first) = Fabric::new(Arc::new(network), &scenario.feeds, options);
-        let mut current = Arc::new(first);
+        let first = Arc::new(first);
+        let mut current = first.clone();
         let next_epoch = |stage: &crate::model::Stage| {
             if !stage.events.is_empty() {
                 current = Arc::new(current.after(&fabric, &stage.events));
@@ -108,7 +109,9 @@ impl Simulation {
             inputs[next[index] as usize] = input;
             next[index] += 1;
         });
-        Ok(Self { fabric, scenario, notes, epochs, prefixes, starts, inputs })
+        let mut simulation = Self { fabric, scenario, notes, epochs, prefixes, starts, inputs };
+        simulation.notes.extend(simulation.notes_on_idle_steps(&first));
+        Ok(simulation)
     }
 
     /// With any sessions that were assumed.
@@ -155,6 +158,23 @@ impl Simulation {
 
     pub(super) fn inputs(&self, index: usize) -> &[Input] {
         &self.inputs[self.starts[index] as usize..self.starts[index + 1] as usize]
+    }
+
+    /// Each withdrawal of what its source does not announce at the time, with its stage.
+    ///
+    /// A recorded stream of updates begins with such ones, so a feed's first stage is left out.
+    pub(super) fn idle_withdrawals(&self) -> impl Iterator<Item = (usize, Source, Prefix)> {
+        (0..self.prefixes.len()).flat_map(move |index| {
+            let inputs = self.inputs(index);
+            let is_idle = move |(at, input): &(usize, &Input)| {
+                let latest = || inputs[..*at].iter().rfind(|earlier| earlier.source == input.source);
+                input.content == Content::Withdrawn
+                    && (input.stage > 0 || matches!(input.source, Source::Router(_)))
+                    && latest().is_none_or(|earlier| earlier.content == Content::Withdrawn)
+            };
+            let idle = inputs.iter().enumerate().filter(is_idle);
+            idle.map(move |(_, input)| (input.stage as usize, input.source, self.prefixes[index]))
+        })
     }
 
     /// How many messages a prefix gets in a stage before the next one interrupts it.

@@ -111,3 +111,18 @@ fn mpass_puts_its_own_as_in_the_set_and_keeps_the_length_of_plain_bgp() {
     let path = |flags: &str| column(&simulate(&network, &format!("--router r8 {flags}")), "AS path");
     assert_eq!([path(""), path("-p mode=plain")], [["5 2 1 {3,4} {6,7}"], ["7 5 4 2 1"]]);
 }
+
+#[test]
+fn a_step_that_changes_nothing_is_pointed_out() {
+    let notes = |events: &str| {
+        let folder = Folder::new();
+        folder.write("net.toml", &format!("{PAIR}{}events = [{events}]\n", feeds(&[(7, "med = 0")])));
+        folder.notes("simulate net.toml")
+    };
+    let by_feed = "{ withdraw = \"10.9.0.0/16\", feed = \"A\" }";
+    assert!(notes(&by_feed.replace("feed", "router")).contains("write `feed = \"A\"`"));
+    assert!(notes(&by_feed.replace("/16", "/24")).contains("AS7 does not announce 10.9.0.0/24"));
+    assert!(notes(&format!("{by_feed}, {by_feed}")).contains("stage 3: AS7 does not announce"));
+    assert!(notes("{ link-up = [\"A\", \"B\"] }").contains("the link A - B is up already"));
+    assert!(!notes(&format!("{by_feed}, {{ router-down = \"B\" }}, {{ router-up = \"B\" }}")).contains("nothing"));
+}
