@@ -3,6 +3,7 @@
 use std::sync::mpsc;
 use std::time::Duration;
 
+use clarabel::solver::SolverStatus;
 use good_lp::solvers::{SolutionStatus, WithTimeLimit};
 use good_lp::{
     Constraint, DualValues, Expression, ProblemVariables, ResolutionError, Solution, SolutionWithDual, SolverModel,
@@ -62,13 +63,37 @@ impl Program {
         self.rows.len() - 1
     }
 
-    /// `None` if nothing meets the rows.
+    /// Whether `values` meet every row, to within a share of the row's largest term.
+    fn admits(&self, values: &[f64], method: Method) -> bool {
+        const TOLERANCE: f64 = 1e-5;
+        let is_whole = |value: &f64| (value - value.round()).abs() <= TOLERANCE;
+        let meets = |Row { terms, sense, bound }: &Row| {
+            let products = terms.iter().map(|&(variable, factor)| factor * values[variable]);
+            let slack = TOLERANCE * products.clone().map(f64::abs).fold(bound.abs().max(1.0), f64::max);
+            let excess = products.sum::<f64>() - bound;
+            match sense {
+                Sense::AtMost => excess <= slack,
+                Sense::AtLeast => excess >= -slack,
+                Sense::Equal => excess.abs() <= slack,
+            }
+        };
+        values.iter().all(|value| value.is_finite() && (method != Method::Binary || is_whole(value)))
+            && self.rows.iter().all(meets)
+    }
+
+    /// `None` if nothing meets the rows. An answer that does not meet them is an error.
     ///
     /// Only microlp's integer search can be interrupted, so solvers run on a thread that a cancel leaves behind.
     pub fn solve(self, method: Method, control: &Control) -> Result<Option<Optimum>> {
         control.check()?;
         let ((sender, receiver), shared) = (mpsc::channel(), control.clone());
-        std::thread::spawn(move || sender.send(self.solve_here(method, &shared)));
+        std::thread::spawn(move || {
+            let checked = |optimum: Optimum| {
+                let broken = ResolutionError::Other("its answer breaks the constraints");
+                if self.admits(&optimum.values, method) { Ok(optimum) } else { Err(broken) }
+            };
+            sender.send(self.solve_here(method, &shared).and_then(checked))
+        });
         loop {
             match receiver.recv_timeout(Duration::from_millis(20)) {
                 Ok(Ok(optimum)) => return Ok(Some(optimum)),
@@ -82,7 +107,7 @@ impl Program {
         }
     }
 
-    fn solve_here(self, method: Method, control: &Control) -> Result<Optimum, ResolutionError> {
+    fn solve_here(&self, method: Method, control: &Control) -> Result<Optimum, ResolutionError> {
         let seconds = control.time_left().map_or(1e6, |left| left.as_secs_f64().min(1e6) + 0.1);
         let mut problem = ProblemVariables::new();
         let definition = if method == Method::Binary { variable().binary() } else { variable().min(0) };
@@ -93,8 +118,8 @@ impl Program {
             sum
         };
         let problem = problem.minimise(sum(&mut self.costs.iter().copied().enumerate().filter(|term| term.1 != 0.0)));
-        let constraints = self.rows.into_iter().map(|Row { terms, sense, bound }| -> Constraint {
-            let left = sum(&mut terms.into_iter());
+        let constraints = self.rows.iter().map(|&Row { ref terms, sense, bound }| -> Constraint {
+            let left = sum(&mut terms.iter().copied());
             match sense {
                 Sense::AtMost => left.leq(bound),
                 Sense::AtLeast => left.geq(bound),
@@ -106,6 +131,10 @@ impl Program {
             model.settings().time_limit(seconds);
             let rows: Vec<_> = constraints.map(|constraint| model.add_constraint(constraint)).collect();
             let mut solution = model.solve()?;
+            // `good_lp` passes on the proof that a program is unbounded as if it were an answer.
+            if !matches!(solution.inner().status, SolverStatus::Solved | SolverStatus::AlmostSolved) {
+                return Err(ResolutionError::Unbounded);
+            }
             let values = variables.iter().map(|&variable| solution.value(variable).max(0.0)).collect();
             let prices = solution.compute_dual();
             return Ok(Optimum { values, duals: rows.into_iter().map(|row| prices.dual(row).abs()).collect() });
@@ -120,8 +149,8 @@ impl Program {
             return branch_and_bound(&model, control);
         }
         let solution = model.solve()?;
-        if matches!(solution.status(), SolutionStatus::TimeLimit) {
-            return Err(ResolutionError::Other("out of time"));
+        if !matches!(solution.status(), SolutionStatus::Optimal) {
+            return Err(ResolutionError::Other("it stopped short of the optimum"));
         }
         Ok(Optimum {
             values: variables.iter().map(|&variable| solution.value(variable).max(0.0)).collect(),
@@ -187,6 +216,23 @@ mod tests {
             let chosen = (0..14).filter(|&item| values[item] > 0.5).map(|item| 1 << item).sum();
             assert_eq!(cost(chosen), (0..1 << 14).filter_map(cost).min(), "seed {seed}");
         }
+    }
+
+    #[test]
+    fn an_unbounded_program_has_no_answer() {
+        for method in [Method::Interior, Method::Simplex] {
+            let mut program = Program::default();
+            let rising = program.variable(-1.0);
+            program.require([(rising, 1.0)], Sense::AtLeast, 0.0);
+            assert!(!matches!(program.solve(method, &Control::default()), Ok(Some(_))), "{method:?}");
+        }
+    }
+
+    #[test]
+    fn values_that_break_a_row_are_not_admitted() {
+        let program = cover(0);
+        assert!(program.admits(&[1.0; 14], Method::Binary) && program.admits(&[1.5; 14], Method::Simplex));
+        assert!(!program.admits(&[0.0; 14], Method::Simplex) && !program.admits(&[1.5; 14], Method::Binary));
     }
 
     #[test]

@@ -207,6 +207,7 @@ pub fn routed_json(network: &Network, all: &[Demand], routing: &Routing) -> Valu
     json!({
         "lsps": routing.flows.iter().map(|flow| lsp(flow.bandwidth, &flow.path)).collect::<Value>(), "rejected": rejected.collect::<Value>(), "shares": shares.collect::<Value>(),
         "saved_lsps": network.lsps.iter().map(|saved| lsp(saved.bandwidth, &saved.path)).collect::<Value>(), "links": links.collect::<Value>(),
+        "lower_bound": routing.lower_bound,
     })
 }
 

@@ -6,6 +6,7 @@ use super::{Control, Demand, Engineer, Flow, Ledger, Parameter, Result, Routing,
 use crate::error::bad;
 use crate::graph::Search;
 use crate::model::{ArcId, Rate};
+use crate::text::count;
 
 pub struct Fair {
     pub multipath: bool,
@@ -93,8 +94,17 @@ impl Engineer for Fair {
         }
         let rejected = super::ecmp::cut_off(&ledger.graph, demands);
         let routing = ledger.routing_with(flows.into_iter().filter(|flow| flow.bandwidth > 0.0).collect());
-        Ok(Routing { shares: shares(&routing, &claims, &rates), rejected, ..routing })
+        let short = claims.iter().zip(&rates).filter(|&(claim, &rate)| could_get_more(&routing, claim, rate)).count();
+        let note = (short > 0).then(|| format!("the solver lost precision: {} could get more", count(short, "demand")));
+        Ok(Routing { shares: shares(&routing, &claims, &rates), rejected, notes: Vec::from_iter(note), ..routing })
     }
+}
+
+/// Whether a demand is below its bound and has a path with room on every link, which no fair allocation leaves.
+fn could_get_more(routing: &Routing, claim: &Claim, rate: f64) -> bool {
+    let has_room =
+        |&arc: &ArcId| routing.capacities[arc] - routing.loads[arc] > (routing.capacities[arc] * 2e-3).max(rate * 1e-2);
+    rate < claim.most * 0.99 && claim.paths.iter().any(|path| path.iter().all(has_room))
 }
 
 /// A demand's bottleneck is the full link of its own on which the highest level is lowest.

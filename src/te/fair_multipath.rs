@@ -14,37 +14,58 @@ const GIVE: f64 = 1e-7;
 /// Rounding adds up from level to level. Each time that the solver stalls the give grows, up to this.
 const MOST_GIVE: f64 = 1e-4;
 
-/// The paths' variables and the links' rows. Rates are divided by `unit`.
+/// A demand's traffic on one of its paths: `unit` times the variable.
+#[derive(Clone, Copy)]
+struct Part {
+    path: usize,
+    variable: usize,
+    unit: f64,
+}
+
+/// The paths' variables and the links' rows. Each has a unit of its own, so that a 64k link counts beside a 400G one.
 struct Model {
     program: Program,
-    flows: Vec<Vec<(usize, f64)>>,
+    /// By demand.
+    parts: Vec<Vec<Part>>,
     links: Vec<(ArcId, usize)>,
 }
 
 impl Model {
-    /// With `stretch`, links may be overfilled by that variable's share.
-    fn new(ledger: &Ledger<'_>, claims: &[Claim], unit: f64, price_per_hop: f64, stretch: bool) -> Self {
+    /// No demand has use for more than its entry in `needs`. With `stretch`, links may be overfilled by that variable.
+    fn new(ledger: &Ledger<'_>, claims: &[Claim], needs: &[f64], price_per_hop: f64, stretch: bool) -> Self {
         let mut program = Program::default();
         let stretch = stretch.then(|| program.variable(1.0));
         let mut on_arc = vec![Vec::new(); ledger.capacities.len()];
-        let mut variable = |path: &Vec<ArcId>| {
-            let flow = program.variable(price_per_hop * path.len() as f64);
-            for &arc in path {
-                on_arc[arc].push((flow, 1.0));
+        let mut parts = vec![Vec::new(); claims.len()];
+        for ((claim, &need), parts) in claims.iter().zip(needs).zip(&mut parts) {
+            for (path, arcs) in claim.paths.iter().enumerate() {
+                let unit = if stretch.is_some() { need } else { need.min(ledger.narrowest(arcs)) };
+                if unit > 0.0 {
+                    let variable = program.variable(price_per_hop * unit * arcs.len() as f64);
+                    arcs.iter().for_each(|&arc| on_arc[arc].push((variable, unit)));
+                    parts.push(Part { path, variable, unit });
+                }
             }
-            (flow, 1.0)
-        };
-        let flows = claims.iter().map(|claim| claim.paths.iter().map(&mut variable).collect()).collect();
+        }
         let row = |(arc, terms): (ArcId, Vec<(usize, f64)>)| {
-            let extra = stretch.map(|stretch| (stretch, -ledger.capacities[arc].max(1e-6) / unit));
-            (arc, program.require(terms.into_iter().chain(extra), Sense::AtMost, ledger.free(arc) / unit))
+            let size = terms.iter().map(|term| term.1).fold(ledger.free(arc), f64::max);
+            let scaled = terms.into_iter().map(|(variable, unit)| (variable, unit / size));
+            let extra = stretch.map(|stretch| (stretch, -1.0));
+            (arc, program.require(scaled.chain(extra), Sense::AtMost, ledger.free(arc) / size))
         };
         let links = ledger.network.arcs().zip(on_arc).filter(|pair| !pair.1.is_empty()).map(row).collect();
-        Self { program, flows, links }
+        Self { program, parts, links }
     }
 
-    fn at_least(&mut self, demand: usize, rate: f64) -> usize {
-        self.program.require(self.flows[demand].iter().copied(), Sense::AtLeast, rate)
+    /// The terms of a demand's rate, in multiples of `size`.
+    fn rate(&self, demand: usize, size: f64) -> Vec<(usize, f64)> {
+        self.parts[demand].iter().map(|part| (part.variable, part.unit / size)).collect()
+    }
+
+    fn at_least(&mut self, demand: usize, rate: f64) {
+        if rate > 0.0 {
+            self.program.require(self.rate(demand, rate), Sense::AtLeast, 1.0);
+        }
     }
 }
 
@@ -56,17 +77,12 @@ fn solved(program: Program, method: Method, control: &Control) -> Result<Optimum
     program.solve(method, control)?.ok_or_else(imprecise)
 }
 
-fn check_lower_bounds(
-    ledger: &Ledger<'_>,
-    demands: &[Demand],
-    claims: &[Claim],
-    unit: f64,
-    control: &Control,
-) -> Result<()> {
-    let mut model = Model::new(ledger, claims, unit, 0.0, true);
-    (0..claims.len())
-        .filter(|&at| claims[at].least > 0.0)
-        .for_each(|at| _ = model.at_least(at, claims[at].least / unit));
+fn check_lower_bounds(ledger: &Ledger<'_>, demands: &[Demand], claims: &[Claim], control: &Control) -> Result<()> {
+    let needs: Vec<f64> = claims.iter().map(|claim| claim.least).collect();
+    let mut model = Model::new(ledger, claims, &needs, 0.0, true);
+    for (at, &least) in needs.iter().enumerate() {
+        model.at_least(at, least);
+    }
     let optimum = solved(model.program, Method::Interior, control)?;
     let tightest = model.links.iter().max_by(|a, b| optimum.duals[a.1].total_cmp(&optimum.duals[b.1]));
     tightest
@@ -78,7 +94,6 @@ fn check_lower_bounds(
 struct Levels<'a> {
     ledger: &'a Ledger<'a>,
     claims: &'a [Claim],
-    unit: f64,
     rates: Vec<Option<f64>>,
     level: f64,
     give: f64,
@@ -92,28 +107,26 @@ impl Levels<'_> {
     /// The highest level that fits, if the demands whose upper bound `assumed` reaches are held at that bound.
     /// With it come the demands that block it. `None` if even those bounds do not fit, or the solver stalls.
     fn solve(&self, assumed: f64, control: &Control) -> Result<Option<(f64, Vec<usize>)>> {
-        let mut model = Model::new(self.ledger, self.claims, self.unit, 0.0, false);
         let is_rising = |at: usize| self.rates[at].is_none() && self.claims[at].weight * assumed < self.claims[at].most;
-        let heaviest =
-            (0..self.claims.len()).filter(|&at| is_rising(at)).map(|at| self.claims[at].weight).fold(0.0, f64::max);
-        let level = model.program.variable(if heaviest > 0.0 { -1.0 } else { 1.0 });
-        let mut rows = Vec::new();
-        for (at, claim) in self.claims.iter().enumerate() {
-            let floor = self.rates[at].unwrap_or(if is_rising(at) { claim.least } else { claim.most });
-            if floor > 0.0 {
-                model.at_least(at, floor / self.unit * (1.0 - self.give));
-            }
-            if is_rising(at) {
-                rows.push((
-                    at,
-                    model.program.require(
-                        model.flows[at].iter().copied().chain([(level, -claim.weight / heaviest)]),
-                        Sense::AtLeast,
-                        0.0,
-                    ),
-                ));
-            }
-        }
+        let floor = |at: usize| {
+            let claim = &self.claims[at];
+            self.rates[at].unwrap_or(if is_rising(at) { claim.least } else { claim.most })
+        };
+        // The level cannot pass what any one demand would get alone, so that is its unit.
+        let alone =
+            |claim: &Claim| claim.paths.iter().map(|path| self.ledger.narrowest(path)).sum::<f64>() / claim.weight;
+        let rising = (0..self.claims.len()).filter(|&at| is_rising(at));
+        let top = rising.clone().map(|at| alone(&self.claims[at])).fold(f64::INFINITY, f64::min);
+        let need = |at: usize| if is_rising(at) { floor(at).max(self.claims[at].weight * top) } else { floor(at) };
+        let needs: Vec<f64> = (0..self.claims.len()).map(need).collect();
+        let mut model = Model::new(self.ledger, self.claims, &needs, 0.0, false);
+        let level = model.program.variable(if top.is_finite() { -1.0 } else { 1.0 });
+        (0..self.claims.len()).for_each(|at| model.at_least(at, floor(at) * (1.0 - self.give)));
+        let row = |at: usize| {
+            let rate = model.rate(at, self.claims[at].weight * top);
+            (at, model.program.require(rate.into_iter().chain([(level, -1.0)]), Sense::AtLeast, 0.0))
+        };
+        let rows: Vec<(usize, usize)> = rising.map(row).collect();
         let Some(optimum) =
             model.program.solve(Method::Interior, control).or_else(|_| control.check().and(Ok(None)))?
         else {
@@ -122,7 +135,7 @@ impl Levels<'_> {
         let highest = rows.iter().map(|&(_, row)| optimum.duals[row]).fold(0.0, f64::max);
         let blocked =
             rows.iter().filter(|&&(_, row)| optimum.duals[row] >= highest * 1e-3).map(|&(at, _)| at).collect();
-        Ok(Some((if heaviest > 0.0 { optimum.values[level] * self.unit / heaviest } else { f64::INFINITY }, blocked)))
+        Ok(Some((if top.is_finite() { optimum.values[level] * top } else { top }, blocked)))
     }
 
     fn raise(&mut self, control: &Control) -> Result<()> {
@@ -156,16 +169,12 @@ impl Levels<'_> {
 
 pub fn allocate(ledger: &Ledger<'_>, demands: &[Demand], claims: &[Claim], control: &Control) -> Result<Vec<Flow>> {
     let is_stuck = |claim: &Claim| claim.most == 0.0 || claim.paths.iter().all(|path| ledger.narrowest(path) == 0.0);
-    // A typical demand's share is near 1 in these units.
-    let unit =
-        ledger.capacities.iter().sum::<f64>().max(1e-6) / claims.len().max(ledger.capacities.len()).max(1) as f64;
     if claims.iter().any(|claim| claim.least > 0.0) {
-        check_lower_bounds(ledger, demands, claims, unit, control)?;
+        check_lower_bounds(ledger, demands, claims, control)?;
     }
     let mut levels = Levels {
         ledger,
         claims,
-        unit,
         rates: claims.iter().map(|claim| is_stuck(claim).then_some(0.0)).collect(),
         level: 0.0,
         give: GIVE,
@@ -177,25 +186,23 @@ pub fn allocate(ledger: &Ledger<'_>, demands: &[Demand], claims: &[Claim], contr
     }
     // The same rates on the fewest hops. A vertex splits few demands.
     let rates: Vec<f64> = levels.rates.into_iter().flatten().collect();
-    let mut model = Model::new(ledger, claims, unit, 1.0, false);
-    (0..claims.len())
-        .filter(|&at| rates[at] > 0.0)
-        .for_each(|at| _ = model.at_least(at, rates[at] / unit * (1.0 - 10.0 * levels.give)));
+    let mean_rate = rates.iter().sum::<f64>().max(f64::MIN_POSITIVE) / rates.len().max(1) as f64;
+    let mut model = Model::new(ledger, claims, &rates, 1.0 / mean_rate, false);
+    for (at, rate) in rates.iter().enumerate() {
+        model.at_least(at, rate * (1.0 - 10.0 * levels.give));
+    }
     let optimum = solved(model.program, Method::Simplex, control)?;
     let mut flows = Vec::new();
     for (demand, claim) in claims.iter().enumerate() {
         let parts = || {
-            model.flows[demand]
-                .iter()
-                .map(|&(flow, _)| optimum.values[flow])
-                .zip(&claim.paths)
-                .filter(|part| part.0 * unit > rates[demand] * 1e-4)
+            let amounts = model.parts[demand].iter().map(|part| (optimum.values[part.variable] * part.unit, part));
+            amounts.filter(|(amount, part)| *amount > part.unit * 1e-4)
         };
-        let total: f64 = parts().map(|part| part.0).sum();
-        flows.extend(parts().map(|(part, path)| Flow {
+        let total: f64 = parts().map(|(amount, _)| amount).sum();
+        flows.extend(parts().map(|(amount, part)| Flow {
             demand,
-            bandwidth: part / total * rates[demand],
-            path: path.clone(),
+            bandwidth: amount / total * rates[demand],
+            path: claim.paths[part.path].clone(),
         }));
     }
     // What rounding adds is taken off again, so that no link is ever over-reserved.

@@ -74,6 +74,8 @@ pub struct Routing {
     pub shares: Vec<Share>,
     /// By arc, where the algorithm chose new IGP metrics.
     pub metrics: Option<Vec<Cost>>,
+    /// No routing of the demands that were carried has a lower maximum utilisation.
+    pub lower_bound: Option<f64>,
     pub notes: Vec<String>,
 }
 

@@ -194,3 +194,74 @@ fn a_path_found_while_stopping_is_not_returned() {
     };
     assert!(super::in_turn::place_each(Ledger::new(&network), &demands[..1], &values, &control, stop).is_err());
 }
+
+/// Capacities from nothing to 400G side by side, and demands from 1k to 100G.
+fn far_ranging(seed: u64) -> (Network, Vec<Demand>) {
+    const CAPACITIES: [f64; 9] = [0.0, 0.064, 1.544, 45.0, 155.0, 1e3, 1e4, 1e5, 4e5];
+    let ((mut network, mut demands), mut rng) = (instance(seed), rng(seed, 2));
+    for arc in network.arcs() {
+        network.direction_mut(arc).capacity = Some(CAPACITIES[rng.random_range(0..CAPACITIES.len())]);
+    }
+    for demand in &mut demands {
+        *demand = Demand::new(demand.from, demand.to, 10f64.powf(rng.random_range(-3.0..5.0)));
+    }
+    (network, demands)
+}
+
+/// The least maximum utilisation by another program and another solver: the simplex method over whole paths.
+fn optimum_over_paths(network: &Network, demands: &[Demand], near: f64) -> f64 {
+    let capacity = |arc: ArcId| network.direction(arc).capacity.unwrap();
+    let (mut program, mut on_arc) = (Program::default(), vec![Vec::new(); network.arcs().len()]);
+    let peak = program.variable(1.0);
+    for demand in demands {
+        let mut paths = simple_paths(network, demand.from, demand.to, &[]);
+        paths.retain(|path| path.iter().all(|&arc| capacity(arc) > 0.0));
+        let shares: Vec<usize> = paths.iter().map(|_| program.variable(0.0)).collect();
+        for (path, &share) in paths.iter().zip(&shares) {
+            path.iter().for_each(|&arc| on_arc[arc].push((share, demand.rate / capacity(arc) / near)));
+        }
+        if !paths.is_empty() {
+            program.require(shares.iter().map(|&share| (share, 1.0)), Sense::Equal, 1.0);
+        }
+    }
+    for terms in on_arc {
+        program.require(terms.into_iter().chain([(peak, -1.0)]), Sense::AtMost, 0.0);
+    }
+    program.solve(Method::Simplex, &Control::default()).unwrap().unwrap().values[peak] * near
+}
+
+#[test]
+fn the_optimal_flow_is_the_optimum_with_capacities_from_0_to_400g() {
+    for seed in 0..200 {
+        let (network, demands) = far_ranging(seed);
+        let routing = route("optimal-flow", &network, &demands, "").unwrap();
+        let (found, bound) = (routing.max_utilisation(), routing.lower_bound.unwrap());
+        let optimum = optimum_over_paths(&network, &demands, found.max(1e-12));
+        assert!(routing.notes.is_empty(), "seed {seed}: {:?} for {found}", routing.notes);
+        assert!(
+            (found - optimum).abs() <= optimum * 2e-4 && bound <= optimum * 1.0001,
+            "seed {seed}: {found} {optimum}"
+        );
+    }
+}
+
+#[test]
+fn fair_shares_over_several_paths_hold_with_capacities_from_0_to_400g() {
+    for (seed, name) in (0..60).zip(["fair-multipath", "fair-multipath-bounded"].into_iter().cycle()) {
+        let (network, demands) = far_ranging(seed);
+        let routing = route(name, &network, &demands, "paths=30").unwrap();
+        assert!(
+            routing.notes.is_empty() && routing.max_utilisation() <= 1.0 + 1e-9,
+            "seed {seed}: {:?}",
+            routing.notes
+        );
+        let paths: Vec<_> = demands.iter().map(|demand| simple_paths(&network, demand.from, demand.to, &[])).collect();
+        let rates: Vec<f64> = routing.shares.iter().map(|share| share.rate).collect();
+        for (at, &rate) in rates.iter().enumerate() {
+            let floors: Vec<f64> = rates.iter().map(|&other| if other <= rate * 1.001 { other } else { 0.0 }).collect();
+            let bound = if name.ends_with("bounded") { demands[at].upper_bound() } else { f64::INFINITY };
+            let most = most_for(&network, &paths, &floors, at).min(bound);
+            assert!((most - rate).abs() <= rate * 2e-3 + 1e-6, "seed {seed}, {name}: {most} for {rate}");
+        }
+    }
+}
