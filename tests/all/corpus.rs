@@ -274,3 +274,17 @@ fn routing_tables_are_as_large_as_in_the_thesis() {
         assert_eq!([&row["routing_table_min"], &row["routing_table_max"]], sizes, "{name}");
     }
 }
+
+#[test]
+#[ignore = "needs the corpus and bgpdump"]
+fn a_dump_gives_the_routes_that_bgpdumps_text_of_it_gives() {
+    for file in files(path("mrt")).into_iter().filter(|file| file.metadata().unwrap().len() < 100_000) {
+        let folder = Folder::new();
+        let text = std::process::Command::new("bgpdump").arg("-m").arg(&file).output().unwrap().stdout;
+        folder.write("dump.txt", &String::from_utf8(text).unwrap());
+        // `bgpdump` prints a missing MED as 0.
+        let routes = |dump: &str| folder.run(&format!("convert Abilene {dump} -o -"), 0).replace(", med = 0", "");
+        let from_mrt = routes(&quoted(&file));
+        assert!(from_mrt.contains("prefix = ") && from_mrt == routes("dump.txt"), "{}", file.display());
+    }
+}

@@ -156,7 +156,7 @@ impl Interpreter {
                 if !line.starts_with("BGP4|") {
                     return Err(bad!("`recv` takes lines that begin `BGP4|`, as C-BGP does"));
                 }
-                if feed::parse_line(line, &mut self.record)? {
+                if feed::parse_line(line, &mut self.record)? == feed::Line::Route {
                     self.record.add_to(&mut config.scenario, feed);
                 }
             }

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Read, Write};
 
-use super::{Item, Kind, Record};
+use super::{Item, Kind, Record, Skip, Visit};
 use crate::error::{AtLine, Result, bad};
 use crate::format::input::{LARGEST_STREAM, LONGEST_LINE, Stream};
 use crate::format::values;
@@ -14,59 +14,92 @@ pub fn header(line: &str) -> Option<&str> {
 }
 
 pub fn is_line(line: &str) -> bool {
-    line.split_once('|')
-        .is_some_and(|(tag, _)| ["BGP4", "TABLE_DUMP"].iter().any(|start| tag.to_ascii_uppercase().starts_with(start)))
+    let tag = line.split_once('|').map(|(tag, _)| tag.trim().to_ascii_uppercase());
+    tag.is_some_and(|tag| tag == "BGP" || tag.starts_with("BGP4") || tag.starts_with("TABLE_DUMP"))
 }
 
-/// Fills `record`. False for a line that carries no route, such as a change of session state.
-///
-/// The next hop is not read: a feed is its own next hop.
-pub fn parse_line(line: &str, record: &mut Record) -> Result<bool> {
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Line {
+    Route,
+    /// The session with the record's peer has ended or begun.
+    Reset,
+    SentByCollector,
+    /// It says nothing of routes.
+    Idle,
+}
+
+/// The path without its confederation segments, which stand in round or square brackets (RFC 5065).
+fn outside_confederation(path: &str) -> Result<String> {
+    let (mut kept, mut rest) = (String::new(), path);
+    while let Some((before, inside)) = rest.split_once(['(', '[']) {
+        kept.extend([before, " "]);
+        rest = inside.split_once([')', ']']).ok_or_else(|| bad!("a bracket is not closed in `{}`", excerpt(path)))?.1;
+    }
+    Ok(kept + rest)
+}
+
+fn read_communities(field: &str, record: &mut Record) -> Result<()> {
+    for word in field.split_ascii_whitespace() {
+        match values::community(word) {
+            Ok(community) => record.attributes.communities.push(community),
+            // As `rt:64500:1`.
+            Err(_) if word.matches(':').count() > 1 => record.had_extended = true,
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(())
+}
+
+/// Fills `record`. The next hop is not read: a feed is its own next hop.
+pub fn parse_line(line: &str, record: &mut Record) -> Result<Line> {
+    const ESTABLISHED: &str = "6";
     let mut fields = line.split('|').map(str::trim_ascii);
     let mut next = || fields.next().unwrap_or_default();
-    let (tag, _time, kind, peer, peer_as, prefix) = (next(), next(), next(), next(), next(), next());
-    record.kind = match kind {
-        "A" | "a" => Kind::Announced,
-        "W" | "w" => Kind::Withdrawn,
-        "B" | "b" => Kind::TableEntry,
-        _ if ["STATE", "OPEN"].iter().any(|word| kind.eq_ignore_ascii_case(word)) => return Ok(false),
+    let (tag, _time, kind, peer, peer_as) = (next(), next(), next(), next(), next());
+    let kind = match kind {
+        "A" | "a" => Some(Kind::Announced),
+        "W" | "w" => Some(Kind::Withdrawn),
+        "B" | "b" => Some(Kind::TableEntry),
+        _ if kind.eq_ignore_ascii_case("STATE") => None,
+        _ if kind.eq_ignore_ascii_case("OPEN") => return Ok(Line::Idle),
         _ => {
             return Err(bad!("`{}` is not a line of `bgpdump -m`", excerpt(line))
                 .hint("expected BGP4|TIME|A|PEER|AS|PREFIX|PATH|ORIGIN|NEXT-HOP|PREF|MED"));
         }
     };
+    let has_mark = |mark: &str| tag.split('_').any(|part| part.eq_ignore_ascii_case(mark));
+    if has_mark("LOCAL") {
+        return Ok(Line::SentByCollector);
+    }
     record.peer = (peer.parse().map_err(|_| bad!("`{}` is not an address", excerpt(peer)))?, values::asn(peer_as)?);
-    record.prefix = values::prefix(prefix)?;
-    let attributes = &mut record.attributes;
-    attributes.path.clear();
-    attributes.communities.clear();
-    attributes.local_pref = None;
-    if record.kind == Kind::Withdrawn {
-        return Ok(true);
+    let Some(kind) = kind else {
+        return Ok(if [next(), next()].contains(&ESTABLISHED) { Line::Reset } else { Line::Idle });
+    };
+    (record.kind, record.prefix) = (kind, values::prefix(next())?);
+    record.path_id = if has_mark("AP") { values::integer(next()).map_err(|error| error.about("path id"))? } else { 0 };
+    record.clear_attributes();
+    if kind == Kind::Withdrawn {
+        return Ok(Line::Route);
     }
-    if tag.ends_with("_AP") {
-        let _path_id = next();
-    }
-    let (path, origin, _next_hop, _local_pref, med, communities) = (next(), next(), next(), next(), next(), next());
-    values::push_path(path, &mut attributes.path)?;
-    attributes.origin = match origin {
+    let (path, origin, _next_hop, local_pref, med) = (next(), next(), next(), next(), next());
+    record.had_confederation = memchr::memchr2(b'(', b'[', path.as_bytes()).is_some();
+    let path = if record.had_confederation { &outside_confederation(path)? } else { path };
+    values::push_path(path, &mut record.attributes.path)?;
+    record.attributes.origin = match origin {
         "IGP" => Origin::Igp,
         "" => return Err(bad!("the line ends before its ORIGIN")),
         other => other.parse()?,
     };
-    attributes.med = (!med.is_empty()).then(|| values::integer(med)).transpose()?;
-    // Large and extended communities have more than one colon, and no policy here can match them.
-    for word in communities.split_ascii_whitespace().filter(|word| word.matches(':').count() < 2) {
-        attributes.communities.push(values::community(word)?);
-    }
-    Ok(true)
+    // `bgpdump` prints 0 where there is none.
+    record.local_pref = (!matches!(local_pref, "" | "0")).then(|| values::integer(local_pref)).transpose()?;
+    record.attributes.med = (!med.is_empty()).then(|| values::integer(med)).transpose()?;
+    read_communities(next(), record)?;
+    // With `-l`, the large communities have a field of their own.
+    read_communities(Some(next()).filter(|field| field.contains(':')).unwrap_or_default(), record)?;
+    Ok(Line::Route)
 }
 
-pub(super) fn scan(
-    stream: Stream<'_>,
-    warnings: &mut Vec<String>,
-    mut visit: impl FnMut(Item<'_>) -> Result<()>,
-) -> Result<()> {
+pub(super) fn scan(stream: Stream<'_>, warnings: &mut Vec<String>, visit: &mut Visit<'_>) -> Result<()> {
     let plain = !stream.is_utf16() && (stream.head.contains(&b'\n') || !stream.head.contains(&b'\r'));
     let reader = if plain { stream.reader } else { Box::new(io::Cursor::new(stream.into_text()?.content)) };
     let mut reader = reader.take(LARGEST_STREAM);
@@ -91,7 +124,7 @@ pub(super) fn scan(
             visit(Item::Header(inner)).at(number)?;
         } else if !line.trim_matches('|').is_empty() && !line.starts_with('#') {
             match parse_line(line, &mut record) {
-                Ok(true) => {
+                Ok(Line::Route) => {
                     if !bytes.ends_with(b"\n") && !line.ends_with('|') {
                         warnings.push(format!(
                             "line {number} has no end: if the file is cut off, its last value may be too"
@@ -99,7 +132,9 @@ pub(super) fn scan(
                     }
                     visit(Item::Route(&mut record)).at(number)?;
                 }
-                Ok(false) => {}
+                Ok(Line::Reset) => visit(Item::Reset(record.peer))?,
+                Ok(Line::SentByCollector) => visit(Item::Skipped(Skip::SentByCollector, 1))?,
+                Ok(Line::Idle) => {}
                 Err(_) if number > 1 && !bytes.ends_with(b"\n") => {
                     warnings.push(format!("the file is cut off in line {number}: kept the lines before it"));
                 }

@@ -132,7 +132,7 @@ impl Reader<'_> {
         }
         if let Some(path) = item.parse("file", |name| provenance.locate(name))? {
             let peer = item.parse("peer", values::prefix)?.map(|peer| peer.addr());
-            feed::load_into(&path, &mut self.scenario, id, peer, warnings)?;
+            feed::load_into(&path, self.network, &mut self.scenario, id, peer, warnings)?;
         }
         Ok(())
     }
