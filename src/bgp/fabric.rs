@@ -193,6 +193,13 @@ impl Fabric {
         self.router(node).map_or_else(|| Source::Feed(FeedId::new(node.index() - self.routers())), Source::Router)
     }
 
+    pub fn asn_of(&self, source: Source) -> Asn {
+        match source {
+            Source::Router(router) => self.network.asn_of(router),
+            Source::Feed(feed) => self.feeds[feed].asn,
+        }
+    }
+
     pub fn address(&self, node: NodeId) -> Ipv4Addr {
         self.nodes[node].address.into()
     }

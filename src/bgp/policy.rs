@@ -69,7 +69,7 @@ impl<'a> Filtering<'a, '_> {
         self.route.communities = self.arena.community_set(&mut list);
     }
 
-    fn holds(&self, condition: &Match) -> bool {
+    pub fn holds(&self, condition: &Match) -> bool {
         match condition {
             Match::Any => true,
             Match::Prefix(test) => test.holds(self.context.prefix),

@@ -8,6 +8,7 @@
 )]
 
 mod args;
+mod cbgp;
 mod console;
 mod context;
 mod design;

@@ -1,16 +1,15 @@
-//! `simulate`, `multipath`, `cbgp` and `igp`.
+//! `simulate`, `multipath` and `igp`.
 
-use std::path::{Component, Path};
 use std::sync::Arc;
 
 use serde_json::json;
 
+use super::Context;
 use super::args::{Destination, Scripted};
-use super::{Context, console};
 use crate::bgp::{self, Simulation, Timeline};
 use crate::catalog;
 use crate::error::{Result, bad};
-use crate::format::{self, output, values};
+use crate::format::{output, values};
 use crate::igp::Player;
 use crate::model::Mode;
 use crate::model::{Document, Names, Protocol, RouterId};
@@ -204,45 +203,6 @@ impl Context<'_> {
         let values = self.values(catalog::protocol_values(Protocol::Bgp, document.scenario.as_deref()), &[])?;
         let compared = catalog::multipath_comparison(&document, &modes, &values, &self.control)?;
         Ok(report::multipath::comparison(network, &compared, &routers))
-    }
-
-    pub(super) fn cbgp(&mut self, path: &Path) -> Result<Report> {
-        let script = format::load_script(path)?;
-        console::warn(&script.document.warnings);
-        let simulation = self.bgp_simulation(&script.document, &[])?;
-        let transcript = bgp::cbgp::run(&simulation, &script.outputs, &self.control)?;
-        let mut report = report::bgp::unsettled(
-            &simulation,
-            &transcript.oscillating,
-            &transcript.oscillations,
-            &transcript.undecided,
-        );
-        if self.common.json {
-            report.set(json!({ "output": transcript.text }));
-        } else {
-            // Standard output is the script's alone.
-            console::print(&transcript.text)?;
-            report.lines(100).iter().for_each(|line| console::say(&line.0));
-            report.blocks.clear();
-        }
-        if let Some(monitor) = script.monitor.as_deref().map(Path::new) {
-            // A script is somebody else's text, so it may write only below here, and only over an earlier trace.
-            let is_below = monitor.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
-            let is_trace = || {
-                format::input::Stream::open(monitor)
-                    .is_ok_and(|old| old.head.starts_with(bgp::cbgp::TRACE_TITLE.as_bytes()))
-            };
-            let written = if self.common.force
-                || is_below && (monitor.symlink_metadata().is_err() || monitor.is_file() && is_trace())
-            {
-                let timeline = Timeline::new(simulation, &self.control)?;
-                output::write_with(monitor, |out| bgp::cbgp::write_trace(&timeline, out))
-            } else {
-                Err(bad!("{} is outside this folder, or is another file; --force allows it", monitor.display()))
-            };
-            report.warnings.extend(written.err().map(|error| format!("the message trace was not written: {error}")));
-        }
-        Ok(report)
     }
 
     pub(super) fn igp(&mut self, args: &Igp) -> Result<Report> {

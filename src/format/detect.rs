@@ -66,9 +66,13 @@ pub fn detect(text: &str) -> Content {
             ["net", "add" | "node" | "link" | "domain", _, ..]
             | ["bgp", "add" | "router" | "options" | "topology" | "route-map" | "domain", ..]
             | ["sim", "run" | "options" | "stop", ..]
+            | ["set", "autoflush" | "exit-on-error" | "mem-limit", _]
+            | ["require", "version" | "param", _]
+            | ["show", "version"]
+            | ["time", "save"]
             | ["include", _]
             | ["define", _, _, ..] => Content::Cbgp,
-            ["print", text, ..] if text.starts_with('"') => Content::Cbgp,
+            ["print", text, ..] if text.starts_with(['"', '\'']) => Content::Cbgp,
             _ => return None,
         })
     });

@@ -155,6 +155,11 @@ pub fn ipv4(text: &str) -> Result<Ipv4Addr> {
     text.trim().parse().map_err(|_| bad!("`{}` is not an IPv4 address", excerpt(text)))
 }
 
+/// A router id or a cluster id: an address, or the same 32 bits as one number.
+pub fn identifier(text: &str) -> Result<Ipv4Addr> {
+    integer::<u32>(text).map(Ipv4Addr::from).or_else(|_| ipv4(text))
+}
+
 /// Also C-BGP's short form, `10.1/16`, and a bare address. Host bits are cleared.
 pub fn prefix(text: &str) -> Result<Prefix> {
     let word = text.trim();

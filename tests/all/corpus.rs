@@ -34,16 +34,18 @@ fn recorded(extension: &str) -> Vec<PathBuf> {
     scripts.iter().map(|script| script.with_extension(extension)).collect()
 }
 
-/// A dump's routing tables and Loc-RIBs by heading. Equal-cost next hops follow their prefix on lines of their own.
-fn tables(dump: &str) -> BTreeMap<&str, BTreeSet<(&str, &str)>> {
-    let (mut tables, mut heading, mut prefix) = (BTreeMap::<_, BTreeSet<_>>::new(), "", "");
+/// A dump's routing tables and Loc-RIBs by heading, with their prefixes in order. Equal-cost next hops follow their
+/// prefix on lines of their own, in no fixed order.
+fn tables(dump: &str) -> BTreeMap<&str, Vec<(&str, BTreeSet<&str>)>> {
+    let (mut tables, mut heading) = (BTreeMap::<_, Vec<(_, BTreeSet<_>)>>::new(), "");
     for line in dump.lines().filter(|line| !line.is_empty()) {
         if line.starts_with('#') {
             heading = line;
         } else if heading.ends_with("RT table data") || heading.ends_with("RIB table data") {
             let (first, rest) = line.split_once('\t').unwrap();
-            prefix = if first.trim().is_empty() { prefix } else { first };
-            tables.entry(heading).or_default().insert((prefix, rest));
+            let rows = tables.entry(heading).or_default();
+            rows.extend((!first.trim().is_empty()).then(|| (first, BTreeSet::new())));
+            rows.last_mut().unwrap().1.insert(rest);
         }
     }
     tables

@@ -1,66 +1,139 @@
 //! Putting each `show` together, from the prefixes' answers and the state of the IGP.
 
-use super::{Answer, path};
-use crate::bgp::fabric::ChannelId;
-use crate::bgp::forwarding::{Forwarding, Hop};
-use crate::bgp::simulation::Simulation;
-use crate::format::cbgp::{PeerLine, Query, Selector};
-use crate::model::{PathElement, Prefix, RouterId};
-use crate::text::{join, put, putln};
+use std::cmp::Reverse;
 use std::net::{IpAddr, Ipv4Addr};
 
+use rustc_hash::FxHashMap;
+
+use super::Show;
+use super::answer::{Answer, RULES, Row, decision};
+use super::packets::Packets;
+use crate::bgp::fabric::ChannelId;
+use crate::bgp::simulation::Simulation;
+use crate::format::cbgp::{PeerLine, Query, Selector};
+use crate::model::{Prefix, RouterId};
+use crate::text::{join, put, putln};
+
 pub struct Printer<'a> {
-    pub simulation: &'a Simulation,
-    pub steps: rustc_hash::FxHashMap<usize, &'a [u32]>,
+    simulation: &'a Simulation,
+    packets: Packets<'a>,
+    /// The messages on each channel up to the end of a stage, for the stage that was last asked about.
+    carried: Option<(usize, Vec<u64>)>,
 }
 
-impl Printer<'_> {
-    pub(super) fn show<'a>(
-        &self,
-        stage: usize,
-        router: RouterId,
-        query: &Query,
-        answers: impl Iterator<Item = &'a Answer> + Clone,
-        out: &mut String,
-    ) {
-        let mut lines: Vec<&(Ipv4Addr, Prefix, String)> = answers.clone().flat_map(|answer| &answer.lines).collect();
-        let own;
-        let which = match query {
-            Query::Rib(which) | Query::AdjacentIn(_, which) | Query::AdjacentOut(_, which) => which,
-            Query::RoutingTable(which, statics) => {
-                own = self.interior_routes(stage, router, *statics);
-                // A static route hides an IGP one to the same prefix, and that hides BGP's.
-                lines.splice(0..0, own.iter().filter(|line| which.admits(line.1)));
-                lines.sort_by_key(|line| (line.1.addr(), line.1.prefix_len()));
-                lines.dedup_by_key(|line| line.1);
-                which
-            }
-            Query::Peers(peers) => return self.peers(stage, router, peers, out),
-            Query::PacketRoute(address) => return self.packet_route(stage, router, *address, out),
-            Query::AsRoute(prefix) => return self.as_route(stage, router, *prefix, out),
-            Query::Queue => {
-                return putln!(out, "Number of events queued: {}", answers.map(|answer| answer.waiting).sum::<usize>());
-            }
-        };
-        lines.sort_by_key(|line| line.0);
-        for group in lines.chunk_by(|a, b| a.0 == b.0) {
-            let shown = if matches!(which, Selector::Covering(_)) { &group[group.len() - 1..] } else { group };
-            out.extend(shown.iter().map(|line| line.2.as_str()));
-        }
+/// C-BGP walks its tries children first, so a prefix comes after all that it contains.
+fn trie_order(prefix: Prefix) -> impl Ord {
+    (prefix.broadcast(), Reverse(prefix.prefix_len()))
+}
+
+fn put_rows(mut rows: Vec<&Row>, which: Selector, out: &mut String) {
+    rows.sort_by_key(|row| (row.peer, trie_order(row.prefix)));
+    for group in rows.chunk_by(|a, b| a.peer == b.peer) {
+        let shown = if matches!(which, Selector::Covering(_)) { &group[..1] } else { group };
+        out.extend(shown.iter().map(|row| row.text.as_str()));
+    }
+}
+
+fn put_statistics(peers: &[PeerLine], answers: &[&Answer], out: &mut String) {
+    let sum = |part: &dyn Fn(&Answer) -> usize| answers.iter().map(|answer| part(answer)).sum::<usize>();
+    let by_rule: Vec<usize> = (0..=RULES.len()).map(|rule| sum(&|answer| answer.by_rule[rule])).collect();
+    putln!(out, "num-peers: {}\nnum-networks: {}", peers.len(), sum(&|answer| answer.count));
+    putln!(out, "num-best: {}\nrule-stats: {}\nnum-prefixes/peer:", by_rule.iter().sum::<usize>(), join(&by_rule, " "));
+    for PeerLine { address, asn, .. } in peers {
+        let [best, all] = [0, 1].map(|at| sum(&|answer| answer.by_peer.get(address).map_or(0, |counts| counts[at])));
+        putln!(out, "AS{asn}:{address}: {best} / {all}");
+    }
+}
+
+impl<'a> Printer<'a> {
+    /// `steps` has each stage's messages for the prefixes that will be played again.
+    pub fn new(simulation: &'a Simulation, steps: FxHashMap<usize, &'a [u32]>) -> Self {
+        Self { simulation, packets: Packets::new(simulation, steps), carried: None }
     }
 
-    fn interior_routes(&self, stage: usize, router: RouterId, statics: usize) -> Vec<(Ipv4Addr, Prefix, String)> {
+    /// False if the query is a check, and it fails.
+    pub(super) fn show(&mut self, show: &Show<'_>, answers: &[&Answer], out: &mut String) -> bool {
+        let (&Show { stage, router, query, .. }, network) = (show, self.simulation.network());
+        let mut rows: Vec<&Row> = answers.iter().flat_map(|answer| &answer.rows).collect();
+        let (count, asn) = (answers.iter().map(|answer| answer.count).sum::<usize>(), network.asn_of(router));
+        let id = format!("AS{asn}:{}", network.routers[router].address);
+        match query {
+            Query::Rib(which) | Query::AdjacentIn(_, which) | Query::AdjacentOut(_, which) => {
+                put_rows(rows, *which, out)
+            }
+            Query::Networks => put_rows(rows, Selector::All, out),
+            Query::RoutingTable(which, statics) => {
+                // A static route hides an IGP one to the same prefix, and that hides BGP's.
+                let own = self.interior_routes(stage, router, *statics);
+                rows.splice(0..0, own.iter().filter(|row| which.admits(row.prefix)));
+                rows.sort_by_key(|row| row.prefix);
+                rows.dedup_by_key(|row| row.prefix);
+                put_rows(rows, *which, out);
+            }
+            Query::Peers(peers) => self.put_peers(stage, router, peers, out),
+            Query::Sessions(peers) => {
+                for peer in peers {
+                    let [sent, received] = self.sequence_numbers(stage, router, peer).unwrap_or_default();
+                    putln!(out, "{id}\t{}\t{sent}\t{received}", peer.address);
+                }
+            }
+            Query::Statistics(peers) => put_statistics(peers, answers, out),
+            Query::Decision(prefix) => {
+                putln!(out, "Debug Decision Process\n----------------------\nAS{asn}, {id}, {prefix}\n");
+                out.push_str(&rows.first().map_or_else(|| decision(&[], |_, _| (), router), |row| row.text.clone()));
+            }
+            Query::PacketRoute(probe) => self.packets.put_route(stage, router, probe, out),
+            Query::Ping(probe) => self.packets.put_ping(stage, router, probe, out),
+            Query::Traceroute(probe) => self.packets.put_traceroute(stage, router, probe, out),
+            &Query::AsRoute { prefix, exact, keeps_repeats } => {
+                let (status, mut ases) = self.packets.as_route(stage, router, prefix, exact);
+                ases.dedup_by(|a, b| a == b && !keeps_repeats);
+                let path = if ases.is_empty() { "null".to_owned() } else { join(ases, " ") };
+                putln!(out, "{}\t{prefix}\t{status}\t{path}", network.routers[router].address);
+            }
+            Query::Queue => putln!(out, "Number of events queued: {count}"),
+            Query::HasRoute { .. } => {
+                put_rows(rows, Selector::All, out);
+                return count > 0;
+            }
+            Query::PeersReachable(peers) => return self.check_peers(show, &id, peers, out),
+            Query::NetworksReachable(prefixes) => {
+                let before = out.len();
+                for &prefix in prefixes {
+                    if self.packets.as_route(stage, router, prefix, false).0 != "SUCCESS" {
+                        putln!(out, "Assert: {id} can not reach {prefix}");
+                    }
+                }
+                return out.len() == before;
+            }
+        }
+        true
+    }
+
+    fn check_peers(&mut self, show: &Show<'_>, id: &str, peers: &[PeerLine], out: &mut String) -> bool {
+        let mut holds = true;
+        putln!(out, "check router {id}");
+        for PeerLine { address, asn, is_virtual, .. } in peers {
+            putln!(out, "\tcheck peer AS{asn}:{address}");
+            // A virtual peer need not have a route back.
+            if !self.packets.reaches(show.stage, show.router, *address, !is_virtual) {
+                putln!(out, "Assert: {id}'s peer {address} is not reachable");
+                holds = false;
+            }
+        }
+        holds
+    }
+
+    fn interior_routes(&self, stage: usize, router: RouterId, statics: usize) -> Vec<Row> {
         let (network, igp) = (self.simulation.network(), &self.simulation.epoch(stage).igp);
-        let fixed = network.routers[router].static_routes.iter().take(statics);
-        let mut lines: Vec<_> = fixed
-            .map(|route| {
-                (
-                    Ipv4Addr::UNSPECIFIED,
-                    route.prefix,
-                    format!("{0}\t{1}\t{1}\t{2}\tSTATIC\n", route.prefix, route.via, route.metric),
-                )
-            })
-            .collect();
+        let row = |prefix: Prefix, text: String| Row { peer: Ipv4Addr::UNSPECIFIED, prefix, text };
+        let mut rows = Vec::new();
+        for route in network.routers[router].static_routes.iter().take(statics) {
+            rows.push(row(
+                route.prefix,
+                format!("{0}\t{1}\t{1}\t{2}\tSTATIC\n", route.prefix, route.via, route.metric),
+            ));
+        }
         for target in
             network.nodes().filter(|&target| target != router && igp.component[target] == igp.component[router])
         {
@@ -71,114 +144,47 @@ impl Printer<'_> {
                 putln!(text, "{label}\t0.0.0.0\t{}\t{}\tIGP", network.routers[edge.to].address, distances[router]);
                 label = " ".repeat(label.len());
             }
-            lines.push((Ipv4Addr::UNSPECIFIED, prefix, text));
+            rows.push(row(prefix, text));
         }
-        lines
+        rows
     }
 
-    /// The counters include each side's OPEN, as C-BGP's do, but follow our order of messages.
-    fn peers(&self, stage: usize, router: RouterId, peers: &[PeerLine], out: &mut String) {
-        let (fabric, epoch) = (&self.simulation.fabric, self.simulation.epoch(stage));
-        let mut carried = vec![0u64; epoch.channels.len()];
+    fn count_messages(&self, stage: usize) -> Vec<u64> {
+        let mut carried = vec![0; self.simulation.epoch(stage).channels.len()];
         let mut run = self.simulation.new_run();
-        for (&index, steps) in &self.steps {
+        for (&index, steps) in &self.packets.steps {
             for upto in 0..=stage {
                 self.simulation.replay(&mut run, index, &[&steps[..upto], &[0]].concat());
                 run.advance(self.simulation.context(index, upto), steps[upto], |message| carried[message.channel] += 1);
             }
         }
+        carried
+    }
+
+    /// The messages sent and received, if the session is up. They include each side's OPEN, as C-BGP's do, but follow
+    /// our order of messages.
+    fn sequence_numbers(&mut self, stage: usize, router: RouterId, peer: &PeerLine) -> Option<[u64; 2]> {
+        let (fabric, epoch) = (&self.simulation.fabric, self.simulation.epoch(stage));
+        let is_peers = |id: &ChannelId| fabric.address(epoch.channels[*id].from) == peer.address;
+        let inward = fabric.incoming(epoch, router).find(is_peers).filter(|&id| epoch.channels[id].up)?;
+        if self.carried.as_ref().is_none_or(|counted| counted.0 != stage) {
+            self.carried = Some((stage, self.count_messages(stage)));
+        }
+        self.carried.as_ref().map(|(_, carried)| [epoch.channels[inward].back, inward].map(|id| carried[id] + 1))
+    }
+
+    fn put_peers(&mut self, stage: usize, router: RouterId, peers: &[PeerLine], out: &mut String) {
         for peer in peers {
-            let channel: Option<ChannelId> =
-                fabric.incoming(epoch, router).find(|&id| fabric.address(epoch.channels[id].from) == peer.address);
-            let up = channel.filter(|&id| epoch.channels[id].up);
-            let condition = if up.is_some() {
-                "ESTABLISHED"
-            } else if peer.enabled {
-                "ACTIVE"
-            } else {
-                "IDLE"
+            let numbers = self.sequence_numbers(stage, router, peer);
+            let (condition, id) = match numbers {
+                Some(_) => ("ESTABLISHED", peer.address),
+                None if peer.enabled => ("ACTIVE", Ipv4Addr::UNSPECIFIED),
+                None => ("IDLE", Ipv4Addr::UNSPECIFIED),
             };
-            put!(
-                out,
-                "{}\tAS{}\t{condition}\t{}",
-                peer.address,
-                peer.asn,
-                if up.is_some() { peer.address } else { Ipv4Addr::UNSPECIFIED }
-            );
+            put!(out, "{}\tAS{}\t{condition}\t{id}", peer.address, peer.asn);
             out.extend((!peer.flags.is_empty()).then(|| format!("\t({})", peer.flags.join(", "))));
-            let [sent, received] = up.map_or([0; 2], |id| [epoch.channels[id].back, id].map(|id| carried[id] + 1));
+            let [sent, received] = numbers.unwrap_or_default();
             putln!(out, "\tsnd-seq:{sent}\trcv-seq:{received}");
         }
-    }
-
-    fn packet_route(&self, stage: usize, source: RouterId, destination: Ipv4Addr, out: &mut String) {
-        let (network, epoch) = (self.simulation.network(), self.simulation.epoch(stage));
-        let covering = self.simulation.covering(IpAddr::from(destination).into());
-        let forwarding: Forwarding =
-            self.simulation.forwarding(&covering, |index| self.steps[&index][..=stage].to_vec());
-        let node = |address: Ipv4Addr| network.nodes().find(|&node| network.routers[node].address == address);
-        let next = |router: RouterId| {
-            let fixed = network.routers[router]
-                .static_routes
-                .iter()
-                .filter(|route| route.prefix.contains(&IpAddr::from(destination)));
-            let interior = || {
-                epoch
-                    .igp
-                    .graph
-                    .next_hops(router, epoch.igp.distances_to(node(destination)?))
-                    .next()
-                    .map(|edge| network.routers[edge.to].address)
-            };
-            let learned = || match *forwarding.hops(router).first()? {
-                Hop::Via(next, _) => Some(network.routers[next].address),
-                Hop::Out(feed) => Some(self.simulation.fabric.feeds[feed].address),
-                Hop::Delivered => None,
-            };
-            fixed
-                .max_by_key(|route| route.prefix.prefix_len())
-                .map(|route| route.via)
-                .or_else(interior)
-                .or_else(learned)
-        };
-        let mut visited = vec![network.routers[source].address];
-        let status = loop {
-            let here = visited[visited.len() - 1];
-            match node(here).and_then(next) {
-                _ if here == destination => break "SUCCESS",
-                _ if visited.len() > 255 => break "TOO_LONG",
-                Some(address) => visited.push(address),
-                None => break "UNREACH",
-            }
-        };
-        putln!(out, "{}\t{destination}\t{status}\t{}\t{}", visited[0], visited.len(), join(&visited, " "));
-    }
-
-    fn as_route(&self, stage: usize, source: RouterId, prefix: Prefix, out: &mut String) {
-        let network = self.simulation.network();
-        let replayed = |index: usize| {
-            let mut run = self.simulation.new_run();
-            self.simulation.replay(&mut run, index, &self.steps[&index][..=stage]);
-            run
-        };
-        let runs: Vec<_> = self.simulation.covering(prefix).into_iter().map(replayed).collect();
-        let next_hop = |router: RouterId| {
-            runs.iter().find_map(|run| run.speakers[router].best.map(|best| run.arena.route(best.route).next_hop))
-        };
-        let (mut ases, mut here, mut status) = (Vec::new(), Some(source), "TOO_LONG");
-        for _ in 0..=network.routers.len() {
-            let Some((router, next)) = here.and_then(|router| Some((router, next_hop(router)?))) else {
-                status = "UNREACHABLE";
-                break;
-            };
-            ases.push(PathElement::Hop(network.asn_of(router)));
-            if next == router.into() {
-                status = "SUCCESS";
-                break;
-            }
-            here = self.simulation.fabric.router(next);
-        }
-        ases.dedup();
-        putln!(out, "{}\t{prefix}\t{status}\t{}", network.routers[source].address, path(&ases));
     }
 }

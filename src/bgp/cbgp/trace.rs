@@ -1,9 +1,8 @@
 //! Messages as C-BGP's monitor writes them.
 
-use super::path;
+use super::route_text::path;
 use crate::bgp::simulation::Simulation;
 use crate::bgp::tables::{Delivery, Entry};
-use crate::model::Source;
 use crate::text::join;
 
 pub const TRACE_TITLE: &str = "# BGP message trace";
@@ -17,10 +16,7 @@ pub fn write_trace(timeline: &crate::bgp::Timeline, out: &mut dyn std::io::Write
 /// A message as C-BGP's monitor writes it, with the step in place of the time.
 fn trace_lines(simulation: &Simulation, step: u64, event: &Delivery) -> String {
     let network = simulation.network();
-    let asn = match event.from {
-        Source::Router(router) => network.asn_of(router),
-        Source::Feed(feed) => simulation.fabric.feeds[feed].asn,
-    };
+    let asn = simulation.fabric.asn_of(event.from);
     let head = |kind: &str| {
         format!(
             "{}|BGP4|{step}.00|{kind}|{}|{asn}|{}",

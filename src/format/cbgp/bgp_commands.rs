@@ -3,9 +3,9 @@
 use std::net::Ipv4Addr;
 
 use super::config::Config;
-use super::interpreter::{Context, Filter, Handled, Interpreter, selector};
+use super::interpreter::{Context, Filter, Handled, Interpreter};
 use super::words::options;
-use super::{PeerLine, Query};
+use super::{Output, ShowMode};
 use crate::error::{Result, bad};
 use crate::format::input::{self, Provenance};
 use crate::format::{as_rel, feed, policy, values};
@@ -47,18 +47,35 @@ impl Interpreter {
                     if *mode == "deterministic" { MedMode::SameNeighbour } else { MedMode::Always };
             }
             ["options", "local-pref", value] => config.scenario.options.local_pref = Some(values::integer(value)?),
-            ["options", "msg-monitor", file] => self.monitor = Some((*file).to_owned()),
-            ["options", "show-mode", "cisco"] | ["domain", _, "rescan"] => {}
-            ["domain", asn, "full-mesh"] => self.full_mesh(values::asn(asn)?)?,
-            ["route-map", name] => {
+            ["options", "msg-monitor", file] => {
+                self.monitor = (*file != "-").then(|| (*file).to_owned()).or(self.monitor.take())
+            }
+            ["options", "show-mode", mode] => {
+                self.outputs.push(Output::Mode(ShowMode::named(mode)));
+                return Ok(true);
+            }
+            ["options", "auto-create", "off"] => return Ok(true),
+            ["domain", asn, rest @ ..] => return self.inside(Context::Domain(values::asn(asn)?), rest),
+            ["route-map", name, rest @ ..] => {
                 if policy::find(name, &config.network.policies).is_ok() || name.contains(char::is_whitespace) {
                     return Err(bad!("the route map `{name}` exists already, or has a space in its name"));
                 }
                 self.route_map = Some(((*name).to_owned(), Vec::new()));
                 self.contexts.push(Context::Filter(Filter::RouteMap));
+                return if rest.is_empty() { Ok(true) } else { self.filter(Filter::RouteMap, rest) };
             }
             ["topology", rest @ ..] => return self.topology(rest, provenance),
-            _ => return Ok(false),
+            _ => return self.inspect_bgp(words),
+        }
+        self.config.changed = true;
+        Ok(true)
+    }
+
+    pub(super) fn domain(&mut self, asn: Asn, words: &[&str]) -> Handled {
+        match words {
+            ["full-mesh"] => self.full_mesh(asn)?,
+            ["rescan"] => {}
+            _ => return self.inspect_domain(asn, words),
         }
         self.config.changed = true;
         Ok(true)
@@ -82,7 +99,6 @@ impl Interpreter {
 
     pub(super) fn router(&mut self, router: RouterId, words: &[&str]) -> Handled {
         let config = &mut self.config;
-        let one_or_all = |word: &str| (word != "*").then(|| Config::address(word)).transpose();
         match words {
             ["peer", address, rest @ ..] => {
                 let peer = config.peer_index.get(&(router, Config::address(address)?)).copied();
@@ -102,8 +118,7 @@ impl Interpreter {
                 );
             }
             ["set", "cluster-id", id] => {
-                config.network.routers[router].cluster_id =
-                    Some(id.parse::<u32>().map(Ipv4Addr::from).or_else(|_| values::ipv4(id))?);
+                config.network.routers[router].cluster_id = Some(values::identifier(id)?);
             }
             // Every run looks at the IGP anew.
             ["rescan"] | ["rerun", _] => return Ok(true),
@@ -114,36 +129,10 @@ impl Interpreter {
                     .filter(|peer| peer.router == router)
                     .for_each(|peer| peer.up = *verb == "start");
             }
-            ["show", "rib", which] => return self.show(router, Query::Rib(selector(which)?)),
-            ["show", "adj-rib", "in", peer, which] => {
-                return self.show(router, Query::AdjacentIn(one_or_all(peer)?, selector(which)?));
-            }
-            ["show", "adj-rib", "out", peer, which] => {
-                return self.show(router, Query::AdjacentOut(one_or_all(peer)?, selector(which)?));
-            }
-            ["show", "peers"] => return self.show(router, Query::Peers(self.peer_lines(router))),
-            ["record-route", prefix] => return self.show(router, Query::AsRoute(values::prefix(prefix)?)),
-            _ => return Ok(false),
+            _ => return self.inspect_router(router, words),
         }
         config.changed = true;
         Ok(true)
-    }
-
-    fn peer_lines(&self, router: RouterId) -> Vec<PeerLine> {
-        let line = |peer: &super::config::Peer| {
-            let flags =
-                [(peer.client, "rr-client"), (peer.feed.is_some(), "virtual"), (peer.next_hop_self, "next-hop-self")];
-            PeerLine {
-                address: peer.address,
-                asn: peer.asn,
-                enabled: peer.up,
-                flags: flags.iter().filter(|flag| flag.0).map(|flag| flag.1).collect(),
-            }
-        };
-        let mut lines: Vec<PeerLine> =
-            self.config.peers.iter().filter(|peer| peer.router == router).map(line).collect();
-        lines.sort_by_key(|line| line.address);
-        lines
     }
 
     pub(super) fn peer(&mut self, index: usize, words: &[&str]) -> Handled {
@@ -193,6 +182,9 @@ impl Interpreter {
     }
 
     pub(super) fn filter(&mut self, filter: Filter, words: &[&str]) -> Handled {
+        if super::inspect::only_inspects(&words[..1]) {
+            return Ok(false);
+        }
         let rules = self.rules(filter);
         let position = |word: &str, end: usize| {
             values::integer(word).ok().filter(|&at| at < end).ok_or_else(|| bad!("there is no rule {word}"))
@@ -290,13 +282,10 @@ impl Interpreter {
                     if *verb == "run" { peer.up = true } else { peer.relation = relation }
                 }
             }
-            ["record-route", prefix] => {
-                let prefix = values::prefix(prefix)?;
-                return graph
-                    .indices()
-                    .try_fold(true, |_, index| self.show(node(&self.config, index)?, Query::AsRoute(prefix)));
+            _ => {
+                let installed: Vec<RouterId> = graph.indices().filter_map(|index| node(config, index).ok()).collect();
+                return self.inspect_topology(graph, &installed, words);
             }
-            _ => return Ok(false),
         }
         config.changed = true;
         Ok(true)

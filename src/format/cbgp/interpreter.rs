@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use rustc_hash::FxHashMap;
 
 use super::config::Config;
-use super::{Output, Query, Script, Selector, words};
+use super::inspect::{Assertion, only_inspects};
+use super::{Output, Script, words};
 use crate::error::{AtLine, Error, Result, bad};
 use crate::format::feed::Record;
 use crate::format::input::{self, LARGEST_FILE, Provenance};
-use crate::format::values;
-use crate::model::{ArcId, AsGraph, RouterId, Rule};
+use crate::model::{ArcId, AsGraph, Asn, RouterId, Rule};
 use crate::text::excerpt;
 
 /// Whose rules a command edits.
@@ -30,6 +30,8 @@ pub enum Context {
     Peer(usize),
     Filter(Filter),
     Rule(Filter, usize),
+    Domain(Asn),
+    Routes(Assertion),
 }
 
 pub struct Interpreter {
@@ -39,7 +41,12 @@ pub struct Interpreter {
     pub route_map: Option<(String, Vec<Rule>)>,
     pub topology: Option<AsGraph>,
     pub record: Record,
-    outputs: Vec<Output>,
+    pub outputs: Vec<Output>,
+    pub line: usize,
+    pub exits_on_error: bool,
+    has_quit: bool,
+    fault: Option<Error>,
+    passed_over: Vec<String>,
     definitions: FxHashMap<String, String>,
     open_files: Vec<PathBuf>,
     /// What is left of the limit on all text read, through every include.
@@ -60,6 +67,11 @@ impl Interpreter {
             topology,
             record,
             outputs,
+            line: 0,
+            exits_on_error: true,
+            has_quit: false,
+            fault: None,
+            passed_over: Vec::new(),
             definitions,
             open_files,
             budget: LARGEST_FILE,
@@ -67,12 +79,19 @@ impl Interpreter {
     }
 
     pub fn run(&mut self, text: &str, provenance: &Provenance) -> Result<()> {
-        input::lines(text).try_for_each(|(number, line)| self.line(line, provenance).at(number))
+        for (number, line) in input::lines(text) {
+            if !self.has_quit {
+                self.line = number;
+                self.read_line(line, provenance).at(number)?;
+            }
+        }
+        Ok(())
     }
 
     pub fn finish(mut self) -> Result<Script> {
         self.leave(0)?;
-        Ok(Script { document: self.config.finish()?, outputs: self.outputs, monitor: self.monitor })
+        let Self { config, outputs, monitor, fault, passed_over, .. } = self;
+        Ok(Script { document: config.finish()?, outputs, monitor, fault, passed_over })
     }
 
     /// Counts text against the limit, so that includes and definitions cannot multiply without end.
@@ -84,40 +103,67 @@ impl Interpreter {
         Ok(())
     }
 
-    fn line(&mut self, line: &str, provenance: &Provenance) -> Result<()> {
+    fn read_line(&mut self, line: &str, provenance: &Provenance) -> Result<()> {
         let line = words::substitute(line, &self.definitions)?;
         self.spend(line.len())?;
         let words = words::split(&line)?;
         let words: Vec<&str> = words.iter().map(AsRef::as_ref).collect();
-        match words[..] {
-            [] | ["set", "autoflush" | "exit-on-error" | "mem-limit", ..] | ["require", ..] => {}
+        if !only_inspects(&words) {
+            return if self.command(&words, provenance)? { Ok(()) } else { Err(unsupported(&words)) };
+        }
+        let (contexts, printed) = (self.contexts.clone(), self.outputs.len());
+        let (files, words): (Vec<&str>, Vec<&str>) = words.iter().partition(|word| word.starts_with("--output="));
+        let file = files.last().and_then(|option| option.split_once('=')).map(|(_, name)| name.to_owned());
+        self.outputs.extend(file.clone().map(|name| Output::Redirect(Some(name))));
+        match self.command(&words, provenance) {
+            Ok(true) => self.outputs.extend(file.map(|_| Output::Redirect(None))),
+            outcome => {
+                match outcome {
+                    Err(error) => _ = self.fault.get_or_insert(error.at(self.line)),
+                    Ok(_) => self.passed_over.push(format!("`{}` (line {})", excerpt(&words.join(" ")), self.line)),
+                }
+                self.outputs.truncate(printed);
+                self.contexts = contexts;
+            }
+        }
+        Ok(())
+    }
+
+    fn command(&mut self, words: &[&str], provenance: &Provenance) -> Handled {
+        match *words {
+            ["set", "exit-on-error", state] => self.exits_on_error = state != "off",
+            [] | ["set", "autoflush" | "mem-limit", ..] | ["require", ..] | ["pause"] | ["time", "save"] => {}
+            ["quit"] => self.has_quit = true,
             ["print", text] => self.outputs.push(Output::Text(text.to_owned())),
             ["define", name, value] => drop(self.definitions.insert(name.to_owned(), value.to_owned())),
             ["include", name] => self.include(name, provenance)?,
             ["exit"] => self.leave(self.contexts.len().saturating_sub(1))?,
             [group @ ("net" | "bgp" | "sim"), ref rest @ ..] => {
                 self.leave(0)?;
-                let handled = match group {
-                    "net" => self.net(rest)?,
-                    "bgp" => self.bgp(rest, provenance)?,
-                    _ => self.sim(rest)?,
+                return match group {
+                    "net" => self.net(rest),
+                    "bgp" => self.bgp(rest, provenance),
+                    _ => self.sim(rest),
                 };
-                return handled.then_some(()).ok_or_else(|| unsupported(&words));
             }
-            _ => return self.nested(&words),
+            _ => return self.nested(words),
         }
-        Ok(())
+        Ok(true)
     }
 
     /// Scripts often leave out `exit`, so the enclosing contexts are tried too.
-    fn nested(&mut self, words: &[&str]) -> Result<()> {
+    fn nested(&mut self, words: &[&str]) -> Handled {
         while let Some(&context) = self.contexts.last() {
             if self.inside(context, words)? {
-                return Ok(());
+                return Ok(true);
             }
-            self.leave(self.contexts.len() - 1)?;
+            if only_inspects(words) {
+                self.contexts.pop();
+            } else {
+                self.leave(self.contexts.len() - 1)?;
+            }
         }
-        Err(unsupported(words))
+        Ok(false)
     }
 
     /// Runs a command in a context. With no words, it enters the context.
@@ -133,6 +179,8 @@ impl Interpreter {
             Context::Peer(peer) => self.peer(peer, words),
             Context::Filter(filter) => self.filter(filter, words),
             Context::Rule(filter, rule) => self.rule(filter, rule, words),
+            Context::Domain(asn) => self.domain(asn, words),
+            Context::Routes(assertion) => self.assert_routes(assertion, words),
         }
     }
 
@@ -164,23 +212,10 @@ impl Interpreter {
             ["run"] => drop(self.config.close_stage(true)?),
             // A run ends when it is quiet or is proved to oscillate, so it needs no time limit.
             ["stop", ..] | ["options", "log-level" | "scheduler", _] => {}
-            ["queue", "info"] => return self.show(RouterId::new(0), Query::Queue),
+            ["queue", "info"] => return self.show(RouterId::new(0), super::Query::Queue),
             _ => return Ok(false),
         }
         Ok(true)
-    }
-
-    pub fn show(&mut self, router: RouterId, query: Query) -> Handled {
-        self.outputs.push(Output::Show { stage: self.config.close_stage(false)?, router, query });
-        Ok(true)
-    }
-}
-
-pub fn selector(word: &str) -> Result<Selector> {
-    match word {
-        "*" => Ok(Selector::All),
-        _ if word.contains('/') => values::prefix(word).map(Selector::Exact),
-        _ => values::prefix(word).map(Selector::Covering),
     }
 }
 

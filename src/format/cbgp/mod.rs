@@ -5,6 +5,7 @@
 
 mod bgp_commands;
 mod config;
+mod inspect;
 mod interpreter;
 mod net_commands;
 mod words;
@@ -15,8 +16,8 @@ use std::net::Ipv4Addr;
 pub use write::write;
 
 use super::input::Provenance;
-use crate::error::Result;
-use crate::model::{Asn, Document, Prefix, RouterId};
+use crate::error::{Error, Result};
+use crate::model::{Asn, Document, Match, Prefix, RouterId};
 
 #[derive(Debug, Clone)]
 pub struct Script {
@@ -25,6 +26,10 @@ pub struct Script {
     pub outputs: Vec<Output>,
     /// The file that `bgp options msg-monitor` names.
     pub monitor: Option<String>,
+    /// The first command that only prints or checks, and is wrong. It stops a run, but not opening the network.
+    pub fault: Option<Error>,
+    /// Those whose output routelab does not have, each with its line.
+    pub passed_over: Vec<String>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -36,6 +41,39 @@ pub enum Output {
         router: RouterId,
         query: Query,
     },
+    /// How routes are printed from here on.
+    Mode(ShowMode),
+    /// Where the text goes from here on: to a file, or with `None` to standard output.
+    Redirect(Option<String>),
+    /// Ends an assertion, which has failed if a query since the last one did.
+    Verdict {
+        line: usize,
+        /// A failure ends the script.
+        stops: bool,
+    },
+    /// An assertion that is seen to fail as the script is read.
+    Failure,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+pub enum ShowMode {
+    #[default]
+    Cisco,
+    Mrt,
+    /// With fields such as `%p`.
+    Custom(String),
+}
+
+/// How to follow a packet, and what to add up on its way.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Probe {
+    pub destination: Ipv4Addr,
+    /// Set if the script gave a prefix.
+    pub prefix: Option<Prefix>,
+    pub ttl: u8,
+    pub stops_at_loop: bool,
+    pub delay: bool,
+    pub weight: bool,
 }
 
 /// Which prefixes to show.
@@ -52,6 +90,7 @@ pub struct PeerLine {
     pub address: Ipv4Addr,
     pub asn: Asn,
     pub enabled: bool,
+    pub is_virtual: bool,
     pub flags: Vec<&'static str>,
 }
 
@@ -63,10 +102,34 @@ pub enum Query {
     /// With how many of the router's static routes exist by then.
     RoutingTable(Selector, usize),
     Peers(Vec<PeerLine>),
+    /// Each peer with its counts of messages.
+    Sessions(Vec<PeerLine>),
+    /// The router's own routes.
+    Networks,
+    Statistics(Vec<PeerLine>),
+    /// The decision process, step by step.
+    Decision(Prefix),
     /// The routers that a packet passes.
-    PacketRoute(Ipv4Addr),
+    PacketRoute(Probe),
+    Ping(Probe),
+    Traceroute(Probe),
     /// The ASes that the BGP next hops lead through.
-    AsRoute(Prefix),
+    AsRoute {
+        prefix: Prefix,
+        exact: bool,
+        keeps_repeats: bool,
+    },
+    /// Fails unless the router reaches each of its peers.
+    PeersReachable(Vec<PeerLine>),
+    /// Fails unless the BGP next hops lead to each of these.
+    NetworksReachable(Vec<Prefix>),
+    /// Fails unless one of the best, or of all usable routes, meets the condition.
+    HasRoute {
+        prefix: Prefix,
+        best_only: bool,
+        condition: Match,
+        prints: bool,
+    },
     /// The messages still waiting.
     Queue,
 }

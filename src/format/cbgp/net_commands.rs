@@ -1,8 +1,7 @@
 //! The `net` commands: nodes, links, IGP domains and static routes.
 
-use super::Query;
 use super::config::Config;
-use super::interpreter::{Context, Handled, Interpreter, selector};
+use super::interpreter::{Context, Handled, Interpreter};
 use super::words::options;
 use crate::error::{Result, bad};
 use crate::format::values;
@@ -24,7 +23,7 @@ impl Interpreter {
             }
             ["add", "domain", id, "igp"] | ["domain", id, "set", "ecmp", "yes"] => drop(values::integer::<u32>(id)?),
             ["domain", id, "compute"] => config.compute(values::integer(id)?),
-            _ => return Ok(false),
+            _ => return self.inspect_net(words),
         }
         config.changed = true;
         Ok(true)
@@ -70,14 +69,7 @@ impl Interpreter {
                     metric: Cost::whole(values::integer(metric)?),
                 });
             }
-            ["show", "rt", which] => {
-                return self.show(
-                    node,
-                    Query::RoutingTable(selector(which)?, self.config.network.routers[node].static_routes.len()),
-                );
-            }
-            ["record-route", address] => return self.show(node, Query::PacketRoute(Config::address(address)?)),
-            _ => return Ok(false),
+            _ => return self.inspect_node(node, words),
         }
         config.changed = true;
         Ok(true)

@@ -32,13 +32,15 @@ pub fn substitute<'a>(line: &'a str, definitions: &FxHashMap<String, String>) ->
     Ok(out.into())
 }
 
-/// Words are split at spaces. Inside quotes, `\n`, `\t`, `\"` and `\\` are escapes.
+/// Words are split at spaces. Inside single quotes all is as it stands. Inside double ones, `\n`, `\t`, `\"` and `\\` are escapes.
 pub fn split(line: &str) -> Result<Vec<Cow<'_, str>>> {
     let mut words = Vec::with_capacity(8);
     let mut rest = line;
     while !rest.is_empty() && !rest.starts_with('#') {
         let (word, after) = if let Some(inner) = rest.strip_prefix('"') {
             quoted(inner)?
+        } else if let Some((word, after)) = rest.strip_prefix('\'').and_then(|inner| inner.split_once('\'')) {
+            (word.into(), after)
         } else {
             let (word, after) =
                 rest.split_at(rest.bytes().position(|byte| byte.is_ascii_whitespace()).unwrap_or(rest.len()));

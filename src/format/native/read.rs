@@ -151,7 +151,7 @@ fn read_router(item: &Value<'_>) -> Result<Router> {
         role: item.parse("role", str::parse)?.unwrap_or_default(),
         position,
         pop: item.string("pop")?,
-        cluster_id: item.parse("cluster-id", values::ipv4)?,
+        cluster_id: item.parse("cluster-id", values::identifier)?,
         ler: item.parse("ler", values::flag)?.unwrap_or(false),
         down: item.parse("down", values::flag)?.unwrap_or(false),
         multipath: Multipath {
