@@ -20,9 +20,11 @@ pub mod ospf;
 pub mod output;
 pub mod policy;
 mod purpose;
+mod relations;
 mod repetita;
 pub mod rows;
 mod save;
+pub mod settings;
 mod sndlib;
 #[cfg(test)]
 mod tests;

@@ -1,11 +1,7 @@
 //! Sessions as one router's configuration sees them.
 
-use crate::model::{Action, Community, Match, Rule};
 use crate::model::{Asn, FeedId, Network, Relation, Scenario, SessionEnd, Source};
 use std::net::Ipv4Addr;
-
-/// Marks a route that came from a peer or a provider, and so goes to customers only.
-const NOT_FROM_CUSTOMER: Community = Community::Standard(0xFFFF_0064);
 
 /// A BGP neighbour as one router's configuration sees it.
 #[derive(Debug, Clone)]
@@ -21,19 +17,6 @@ pub struct Neighbour {
 }
 
 impl Neighbour {
-    /// What its relation means, as a rule on the way in and one on the way out.
-    pub fn presets(&self) -> [Option<Rule>; 2] {
-        let Some(relation) = self.relation else { return [None, None] };
-        let is_customer = relation == Relation::Customer;
-        let mark = if is_customer { Action::RemoveCommunity } else { Action::AddCommunity };
-        let inward = Rule {
-            condition: Match::Any,
-            actions: vec![Action::LocalPref(relation.local_pref()), mark(NOT_FROM_CUSTOMER)],
-        };
-        let outward = Rule { condition: Match::Community(NOT_FROM_CUSTOMER), actions: vec![Action::Deny] };
-        [Some(inward), (!is_customer).then_some(outward)]
-    }
-
     pub fn next_hop_self(&self) -> bool {
         self.settings.next_hop_self.unwrap_or(self.external)
     }

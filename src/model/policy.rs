@@ -118,6 +118,16 @@ impl Match {
         }
     }
 
+    /// The communities that it looks for.
+    pub fn communities(&self) -> Vec<Community> {
+        match self {
+            Self::Community(community) => vec![*community],
+            Self::Not(inner) => inner.communities(),
+            Self::All(parts) | Self::Either(parts) => parts.iter().flat_map(Self::communities).collect(),
+            Self::Any | Self::Prefix(_) | Self::Path(_) | Self::NextHop(_) => Vec::new(),
+        }
+    }
+
     fn bracketed(&self) -> String {
         if matches!(self, Self::All(_) | Self::Either(_)) { format!("({self})") } else { self.to_string() }
     }
@@ -163,6 +173,17 @@ pub enum Action {
     Call(Arc<Policy>),
     /// Runs another policy and does not come back.
     Jump(Arc<Policy>),
+}
+
+impl Action {
+    /// The community that it adds or removes.
+    pub fn community(&self) -> Option<Community> {
+        if let Self::AddCommunity(community) | Self::RemoveCommunity(community) = self {
+            Some(*community)
+        } else {
+            None
+        }
+    }
 }
 
 impl fmt::Display for Action {

@@ -241,6 +241,12 @@ impl Default for Scenario {
 }
 
 impl Scenario {
+    /// All that the user has set. The other fields only store what the updates refer to.
+    pub fn parts(&self) -> (&Options, &[Feed], &[Stage]) {
+        let Self { options, feeds, stages, attributes: _, prefixes: _, prefix_index: _ } = self;
+        (options, feeds, stages)
+    }
+
     pub fn prefixes(&self) -> &[Prefix] {
         &self.prefixes
     }

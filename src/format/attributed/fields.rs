@@ -121,6 +121,12 @@ pub fn write_router(id: &str, router: &Router, projection: Projection) -> Extras
     fields
 }
 
+/// Whether an attribute of the whole graph goes into the model, or only tells how the file is laid out.
+pub fn is_graph_setting(key: &str) -> bool {
+    let names = [GRAPH_NAME, ASN, &["description", "coordinates"]].concat();
+    key == super::DIRECTED || names.iter().any(|name| same_word(name, key))
+}
+
 /// Whether a node's attribute goes into the model.
 pub fn is_router_setting(key: &str) -> bool {
     [NAME, ADDRESS, ASN, POP, X, Y, DOWN, &["role", "ler", "pos"]].concat().iter().any(|name| same_word(name, key))

@@ -8,7 +8,7 @@ pub mod gml;
 pub mod graphml;
 pub mod node_link;
 
-pub use fields::{is_link_setting, is_router_setting};
+pub use fields::{is_graph_setting, is_link_setting, is_router_setting};
 use rustc_hash::FxHashSet;
 use serde_json::Value;
 
@@ -44,6 +44,11 @@ const FRAGMENTS: &str = "#xml";
 /// Whether a key of the extras is a note of ours, and no attribute of the user's.
 fn is_private(key: &str) -> bool {
     [DIRECTED, ATTRIBUTES, FRAGMENTS].contains(&key)
+}
+
+/// Whether a key of the extras holds a part of a GraphML file.
+pub fn is_markup(key: &str) -> bool {
+    [ATTRIBUTES, FRAGMENTS].contains(&key)
 }
 
 /// A key that a file chose, which must not pass for a note of ours and be written as markup.

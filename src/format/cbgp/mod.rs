@@ -4,6 +4,7 @@
 //! and a list of what to print after which stage.
 
 mod bgp_commands;
+mod cautions;
 mod config;
 mod inspect;
 mod interpreter;

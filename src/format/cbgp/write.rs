@@ -2,13 +2,15 @@
 
 use std::net::Ipv4Addr;
 
+use super::cautions::cautions;
 use crate::error::Result;
 use crate::format::feed::write_line;
 use crate::format::neighbours::{Neighbour, neighbours};
+use crate::format::relations::{Filters, Way};
 use crate::format::whole_metrics::WholeMetrics;
 use crate::graph::Availability;
 use crate::model::{
-    Action, Dialect, Event, LinkId, MedMode, Network, Policy, Role, RouterId, Rule, Scenario, SessionEnd, Source, Stage,
+    Action, Dialect, Event, LinkId, MedMode, MissingMed, Network, Policy, Role, RouterId, Rule, Scenario, Source, Stage,
 };
 use crate::text::{join, putln};
 
@@ -17,6 +19,7 @@ struct Writer<'a> {
     network: &'a Network,
     scenario: &'a Scenario,
     neighbours: Vec<Vec<Neighbour>>,
+    filters: Filters,
     metrics: WholeMetrics,
     state: Availability,
     /// The sessions that events have shut, and those that the script has up, as (router, neighbour's address).
@@ -39,6 +42,7 @@ pub fn write(network: &Network, scenario: Option<&Scenario>, warnings: &mut Vec<
         network,
         scenario,
         neighbours,
+        filters: Filters::new(network, scenario)?,
         metrics,
         state,
         shut: Vec::new(),
@@ -48,23 +52,7 @@ pub fn write(network: &Network, scenario: Option<&Scenario>, warnings: &mut Vec<
     writer.routers();
     scenario.stages.iter().for_each(|stage| writer.stage(stage));
     writer.tables();
-    let asns = network.routers().map(|router| network.asn_of(router)).chain(scenario.feeds.iter().map(|feed| feed.asn));
-    let cautions = [
-        (asns.max() > Some(0xFFFF), "C-BGP has 16-bit AS numbers, and will refuse the larger ones here"),
-        (
-            scenario.prefixes().iter().any(|prefix| prefix.addr().is_ipv6()),
-            "C-BGP has no IPv6: those prefixes are left out",
-        ),
-        (
-            scenario
-                .stages
-                .iter()
-                .flat_map(|stage| &stage.updates)
-                .any(|update| update.attributes.is_some_and(|id| scenario.attributes.get(id).local_pref.is_some())),
-            "C-BGP ignores a LOCAL_PREF given with a route: set it in a policy",
-        ),
-    ];
-    warnings.extend(cautions.iter().filter(|caution| caution.0).map(|caution| caution.1.to_owned()));
+    warnings.extend(cautions(network, scenario, &writer.filters).map(str::to_owned));
     Ok(writer.out)
 }
 
@@ -201,33 +189,23 @@ impl Writer<'_> {
         (1..=network.systems().len()).for_each(|domain| putln!(self.out, "net domain {domain} compute"));
     }
 
-    /// The rules of the filters in and out, with the presets spelled out.
-    fn filters(&self, neighbour: &Neighbour, settings: &SessionEnd) -> [Vec<String>; 2] {
-        let mut filters = [Vec::new(), Vec::new()];
-        // A missing MED counts as 0 by the RFC, and as the worst in C-BGP.
-        if self.scenario.options.dialect == Dialect::Rfc
-            && neighbour.external
-            && matches!(neighbour.source, Source::Router(_))
-        {
-            filters[1].push(rule_text("any", "metric 0"));
-        }
-        for (filter, preset) in filters.iter_mut().zip(neighbour.presets()) {
-            filter.extend(preset.map(|rule| policy_text(&[rule])));
-        }
-        for (filter, policy) in filters.iter_mut().zip([&settings.import, &settings.export]) {
-            filter.extend(policy.iter().flat_map(|policy| policy.rules.chunks(1).map(policy_text)));
-        }
-        filters
+    /// C-BGP takes a missing MED for the worst. Where it should be the best, routes are given a MED of 0.
+    fn fills_in_med(&self) -> bool {
+        self.scenario.options.missing_med() == MissingMed::Best
     }
 
-    fn put_filters(&mut self, router: RouterId, neighbour: &Neighbour, old: Option<&SessionEnd>) {
-        let removed = old.map(|old| self.filters(neighbour, old)).unwrap_or_default();
-        for ((way, rules), removed) in
-            ["in", "out"].into_iter().zip(self.filters(neighbour, &neighbour.settings)).zip(removed)
-        {
-            if !rules.is_empty() || !removed.is_empty() {
-                let head = format!("bgp router {} peer {} filter {way}", self.address(router), neighbour.address);
-                putln!(self.out, "{head}\n{}{}    exit", "    remove-rule 0\n".repeat(removed.len()), rules.concat());
+    fn filter(&self, neighbour: &Neighbour, way: Way) -> Vec<String> {
+        let to_other_as = way == Way::Out && neighbour.external && matches!(neighbour.source, Source::Router(_));
+        let med = (to_other_as && self.fills_in_med()).then(|| rule_text("any", "metric 0"));
+        med.into_iter().chain(self.filters.of(neighbour, way).chunks(1).map(policy_text)).collect()
+    }
+
+    fn put_filters(&mut self, router: RouterId, neighbour: &Neighbour, old: Option<&Neighbour>) {
+        for (way, word) in Way::BOTH {
+            let (rules, removed) = (self.filter(neighbour, way), old.map_or(0, |old| self.filter(old, way).len()));
+            if !rules.is_empty() || removed > 0 {
+                let head = format!("bgp router {} peer {} filter {word}", self.address(router), neighbour.address);
+                putln!(self.out, "{head}\n{}{}    exit", "    remove-rule 0\n".repeat(removed), rules.concat());
             }
         }
     }
@@ -236,12 +214,7 @@ impl Writer<'_> {
         let (network, options) = (self.network, self.scenario.options);
         putln!(self.out, "bgp options local-pref {}", options.default_local_pref());
         self.out.push_str(if options.med == MedMode::Always { "bgp options med always-compare\n" } else { "" });
-        let used = network
-            .sessions
-            .iter()
-            .flat_map(|session| &session.ends)
-            .flat_map(|end| end.import.iter().chain(&end.export));
-        for policy in Policy::closure(used.chain(self.scenario.policies()).flat_map(|policy| policy.callees())) {
+        for policy in self.filters.called() {
             putln!(self.out, "bgp route-map {}\n{}    exit", map_name(&policy), policy_text(&policy.rules));
         }
         for router in network.routers() {
@@ -287,8 +260,12 @@ impl Writer<'_> {
             }
             Event::Reconfigure { router, neighbour, ref settings } => {
                 if let Some(at) = find(router, neighbour) {
-                    let old = std::mem::replace(&mut self.neighbours[router][at].settings, settings.clone());
-                    self.put_filters(router, &self.neighbours[router][at].clone(), Some(&old));
+                    let new = Neighbour { settings: settings.clone(), ..self.neighbours[router][at].clone() };
+                    let old = std::mem::replace(&mut self.neighbours[router][at], new.clone());
+                    self.put_filters(router, &new, Some(&old));
+                    if new.next_hop_self() && !old.next_hop_self() {
+                        putln!(self.out, "bgp router {} peer {} next-hop-self", self.address(router), new.address);
+                    }
                 }
             }
             _ => {}
@@ -345,7 +322,7 @@ impl Writer<'_> {
                 ),
                 Source::Feed(feed) => {
                     let feed = &scenario.feeds[feed];
-                    if let (Some(attributes), Dialect::Rfc) = (&mut attributes, scenario.options.dialect) {
+                    if let Some(attributes) = attributes.as_mut().filter(|_| self.fills_in_med()) {
                         attributes.med.get_or_insert(0);
                     }
                     if self.up.contains(&(feed.router, feed.address)) {

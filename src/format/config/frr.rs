@@ -5,8 +5,13 @@ use std::net::Ipv4Addr;
 use super::frr_policy::route_map;
 use super::{Deployment, Neighbour};
 use crate::error::{Result, bad};
-use crate::model::{MedMode, Mode, RouterId, Source};
+use crate::format::relations::Way;
+use crate::model::{MedMode, MissingMed, Mode, RouterId, Source, TieBreak};
 use crate::text::{put, putln};
+
+pub const MOST_EQUAL_PATHS: u8 = 64;
+/// What FRR takes a missing MED for, when it is to be the worst.
+pub const WORST_MED: u32 = u32::MAX - 1;
 
 /// Real timers, or ones that converge in seconds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -95,26 +100,28 @@ pub fn bgpd(deployment: &Deployment<'_>, router: RouterId, timers: Timers) -> Re
         "router bgp {asn}\n bgp router-id {}\n no bgp ebgp-requires-policy\n no bgp network import-check\n",
         own.address
     );
-    out.push_str(
-        " bgp deterministic-med\n bgp bestpath compare-routerid\n bgp route-reflector allow-outbound-policy\n",
-    );
+    out.push_str(" bgp deterministic-med\n bgp route-reflector allow-outbound-policy\n");
+    let (equal_paths, missing_is_worst) = (deployment.equal_paths(router), options.missing_med() == MissingMed::Worst);
     for (wanted, line) in [
+        (options.tie_break == TieBreak::RouterId, "bgp bestpath compare-routerid".to_owned()),
         (options.med == MedMode::Always, "bgp always-compare-med".to_owned()),
         (options.default_local_pref() != 100, format!("bgp default local-preference {}", options.default_local_pref())),
-        (options.missing_med() == crate::model::MissingMed::Worst, "bgp bestpath med missing-as-worst".to_owned()),
+        (missing_is_worst, "bgp bestpath med missing-as-worst".to_owned()),
         (own.cluster_id.is_some(), format!("bgp cluster-id {}", own.cluster())),
-        (mode != Mode::Plain, "bgp bestpath as-path multipath-relax".to_owned()),
+        (equal_paths.is_some(), "bgp bestpath as-path multipath-relax".to_owned()),
         (timers == Timers::Lab, "coalesce-time 0".to_owned()),
     ] {
         out.extend(wanted.then(|| format!(" {line}\n")));
     }
-    own.networks
-        .iter()
-        .filter(|prefix| prefix.addr().is_ipv4())
-        .for_each(|prefix| putln!(family, "  network {prefix}"));
-    if mode != Mode::Plain {
-        putln!(family, "  maximum-paths {0}\n  maximum-paths ibgp {0}", own.multipath.max_paths.min(64));
+    // FRR gives its own routes a MED of 0, where the simulator's have none.
+    let without_med = if missing_is_worst { " route-map no-med" } else { "" };
+    maps.extend(missing_is_worst.then(|| format!("route-map no-med permit 1\n set metric {WORST_MED}\n!\n")));
+    for prefix in own.networks.iter().filter(|prefix| prefix.addr().is_ipv4()) {
+        putln!(family, "  network {prefix}{without_med}");
     }
+    // Left to itself, FRR uses all the equal routes that it can.
+    let paths = equal_paths.unwrap_or(1).min(MOST_EQUAL_PATHS);
+    putln!(family, "  maximum-paths {paths}\n  maximum-paths ibgp {paths}");
     for neighbour in &deployment.neighbours[router] {
         let address = peering_address(deployment, router, neighbour)?;
         putln!(out, " neighbor {address} remote-as {}", neighbour.asn);
@@ -128,15 +135,15 @@ pub fn bgpd(deployment: &Deployment<'_>, router: RouterId, timers: Timers) -> Re
         for (wanted, word) in [
             (neighbour.client, "route-reflector-client"),
             (internal && next_hop_self, "next-hop-self"),
-            (internal && mode == Mode::AddPath, "addpath-tx-all-paths"),
+            (internal && mode == Mode::AddPath && own.multipath.max_paths > 1, "addpath-tx-all-paths"),
         ] {
             family.extend(wanted.then(|| format!("  neighbor {address} {word}\n")));
         }
-        for (way, inward) in [("in", true), ("out", false)] {
-            let name = format!("{way}-{address}");
-            if let Some(map) = route_map(&name, asn, neighbour, inward)? {
+        for (way, word) in Way::BOTH {
+            let name = format!("{word}-{address}");
+            if let Some(map) = route_map(deployment, router, &name, &deployment.filters.of(neighbour, way))? {
                 maps.push_str(&map);
-                putln!(family, "  neighbor {address} route-map {name} {way}");
+                putln!(family, "  neighbor {address} route-map {name} {word}");
             }
         }
     }

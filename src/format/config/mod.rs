@@ -1,18 +1,23 @@
 //! Configuration for real routers: FRR, Cisco IOS, Junos, and a containerlab topology.
 
+mod cautions;
 mod containerlab;
 pub mod frr;
 mod frr_policy;
-mod vendor;
+mod ios;
+mod junos;
+mod posix;
 
 use std::net::Ipv4Addr;
 
+pub use self::cautions::cautions;
 use super::neighbours::{Neighbour, neighbours};
+use super::relations::Filters;
+use super::settings::{Settings, Writer};
 use super::whole_metrics::WholeMetrics;
 use crate::error::Result;
 use crate::format::output::slug;
-use crate::model::Document;
-use crate::model::{ArcId, Network, RouterId, Scenario, SessionEnd};
+use crate::model::{ArcId, Document, Mode, Multipath, Network, Options, RouterId, Scenario, Source};
 use crate::text::keywords;
 
 keywords! {
@@ -30,35 +35,25 @@ pub fn export(document: &Document, target: Target, warnings: &mut Vec<String>) -
     warnings.extend(network.add_default_sessions()?);
     let scenario = Scenario::default();
     let options = document.scenario.as_ref().map_or(scenario.options, |own| own.options);
-    let deployment = Deployment { options, ..Deployment::new(&network, &scenario, warnings) };
-    let routers = || network.routers.iter();
-    let left_out = [
-        ("the feeds", document.scenario.as_ref().is_some_and(|own| !own.feeds.is_empty())),
-        ("LSPs", !network.lsps.is_empty()),
-        ("static routes", routers().any(|router| !router.static_routes.is_empty())),
-        ("IPv6 prefixes", routers().flat_map(|router| &router.networks).any(|prefix| prefix.addr().is_ipv6())),
-        (
-            "which links and routers are down",
-            routers().any(|router| router.down) || network.links.iter().any(|link| link.down),
-        ),
-    ];
-    let left_out = crate::text::join(left_out.iter().filter(|part| part.1).map(|part| part.0), ", ");
-    warnings.extend((!left_out.is_empty()).then(|| format!("the configurations leave out: {left_out}")));
+    let deployment = Deployment::new(&network, &scenario, options, warnings)?;
+    let writer = match target {
+        Target::Frr | Target::Containerlab => Writer::Frr,
+        Target::Ios => Writer::Ios,
+        Target::Junos => Writer::Junos,
+    };
+    let left_out = Settings::of(&Document { network: network.clone(), ..document.clone() }).left_out_by(writer);
+    warnings.extend(left_out.map(|left_out| format!("the configurations leave out: {left_out}")));
+    warnings.extend(cautions(&deployment, target));
     let each = |extension: &str, write: &dyn Fn(RouterId) -> Result<String>| -> Result<Vec<(String, String)>> {
         network
             .routers()
             .map(|router| Ok((format!("{}.{extension}", deployment.hosts[router]), write(router)?)))
             .collect()
     };
-    if matches!(target, Target::Ios | Target::Junos)
-        && network.sessions.iter().any(|session| !session.is_internal() || session.ends != <[SessionEnd; 2]>::default())
-    {
-        warnings.push(format!("{target} gets the iBGP sessions only, without eBGP or policies"));
-    }
     match target {
         Target::Frr => each("conf", &|router| frr::whole(&deployment, router)),
-        Target::Ios => each("cfg", &|router| Ok(vendor::ios(&deployment, router))),
-        Target::Junos => each("set", &|router| Ok(vendor::junos(&deployment, router))),
+        Target::Ios => each("cfg", &|router| Ok(ios::write(&deployment, router))),
+        Target::Junos => each("set", &|router| Ok(junos::write(&deployment, router))),
         Target::Containerlab => Ok(each("conf", &|router| frr::whole(&deployment, router))?
             .into_iter()
             .chain(containerlab::files(&deployment))
@@ -70,17 +65,23 @@ pub fn export(document: &Document, target: Target, warnings: &mut Vec<String>) -
 pub struct Deployment<'a> {
     pub network: &'a Network,
     pub scenario: &'a Scenario,
-    pub options: crate::model::Options,
+    pub options: Options,
     /// Safe as host names and file names, and all different.
     pub hosts: Vec<String>,
     pub neighbours: Vec<Vec<Neighbour>>,
     /// The arcs that leave each router. The n-th is its interface `eth<n>`, from 1.
     pub ports: Vec<Vec<ArcId>>,
     pub metrics: WholeMetrics,
+    filters: Filters,
 }
 
 impl<'a> Deployment<'a> {
-    pub fn new(network: &'a Network, scenario: &'a Scenario, warnings: &mut Vec<String>) -> Self {
+    pub fn new(
+        network: &'a Network,
+        scenario: &'a Scenario,
+        options: Options,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
         let mut taken = rustc_hash::FxHashSet::default();
         let host = |router: RouterId| {
             let base = slug(network.name_of(router)).replace('_', "-");
@@ -93,15 +94,34 @@ impl<'a> Deployment<'a> {
         let mut ports = vec![Vec::new(); network.routers.len()];
         network.arcs().filter(|arc| network.is_internal(arc.link())).for_each(|arc| ports[network.tail(arc)].push(arc));
         let metrics = WholeMetrics::of(network, scenario, 0xFFFE, warnings);
-        Self {
+        Ok(Self {
             network,
             scenario,
-            options: scenario.options,
+            options,
             hosts: network.nodes().map(host).collect(),
             neighbours: neighbours(network, scenario),
             ports,
             metrics,
-        }
+            filters: Filters::new(network, scenario)?,
+        })
+    }
+
+    /// A router's iBGP neighbours, each with the router that it is.
+    fn internal_neighbours(&self, router: RouterId) -> impl Iterator<Item = (&Neighbour, RouterId)> {
+        self.neighbours[router].iter().filter_map(|neighbour| match neighbour.source {
+            Source::Router(other) if !neighbour.external => Some((neighbour, other)),
+            _ => None,
+        })
+    }
+
+    fn receives_several_paths(&self, router: RouterId) -> bool {
+        self.internal_neighbours(router).any(|(_, other)| self.network.routers[other].multipath.mode == Mode::AddPath)
+    }
+
+    /// How many equally good routes it uses, if more than one.
+    fn equal_paths(&self, router: RouterId) -> Option<u8> {
+        let Multipath { mode, max_paths, .. } = self.network.routers[router].multipath;
+        (matches!(mode, Mode::Ecmp | Mode::AddPath) && max_paths > 1).then_some(max_paths)
     }
 
     pub fn interface(&self, arc: ArcId) -> String {

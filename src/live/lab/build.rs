@@ -1,10 +1,9 @@
 //! Making the lab's namespaces, links, configurations and daemons.
 
-use std::net::Ipv4Addr;
 use std::path::PathBuf;
 
 use super::vty::configure;
-use super::{Lab, Settings};
+use super::{Lab, Settings, feeds};
 use crate::error::{Error, Result};
 use crate::format::config::frr::{self, Timers};
 use crate::format::output::create_folder;
@@ -32,8 +31,7 @@ impl Programs {
                 "on Debian or Ubuntu: apt-get install frr iproute2; or set ROUTELAB_FRR_DIR to its daemons' folder",
             )
         })?;
-        for (program, package) in
-            [("ip", "iproute2"), ("nsenter", "util-linux"), ("vtysh", "frr"), ("snmpd", "snmpd frr-snmp")]
+        for (program, package) in [("ip", "iproute2"), ("nsenter", "util-linux"), ("vtysh", "frr"), ("snmpd", "snmpd")]
         {
             if find_program(program).is_none() && (snmp || program != "snmpd") {
                 return Err(Error::system(format!("{program} is not installed"))
@@ -45,15 +43,24 @@ impl Programs {
 
     fn start(&self, namespace: &str, daemon: &str, options: &str) -> String {
         let (program, dir) = (shell_word(self.frr.join(daemon).to_string_lossy()), format!("\"$lab/{namespace}\""));
-        format!(
+        let command = format!(
             "SNMPCONFPATH={dir} inside {namespace} {program} -d -u root -g root -f /dev/null -i {dir}/{daemon}.pid -z {dir}/zserv --vty_socket {dir} -P 0 {options} >{dir}/{daemon}.log 2>&1"
-        )
+        );
+        or_report(&command, daemon, &format!("{dir}/{daemon}.log"))
     }
 }
 
-/// The border router's end of each link to a feed. Each such link has a namespace of its own at the far end.
-fn feed_side(feed: FeedId) -> Ipv4Addr {
-    (u32::from(Ipv4Addr::new(100, 127, 0, 1)) + feed.index() as u32).into()
+/// A command that, if it fails, adds the end of its own log to the file `failed`.
+fn or_report(command: &str, daemon: &str, log: &str) -> String {
+    format!("{{ {command} || {{ echo \"{daemon} did not start: $(tail -n 3 {log})\" >>\"$lab/failed\"; false; }}; }}")
+}
+
+fn explain_failed_start(printed: &str) -> Error {
+    if printed.contains("loader error") && printed.contains("snmp") {
+        return Error::system("FRR's SNMP module is not installed, and --snmp needs it")
+            .hint("on Debian or Ubuntu: apt-get install frr-snmp");
+    }
+    Error::system(format!("the lab failed: {}", printed.trim()))
 }
 
 impl Lab<'_> {
@@ -85,45 +92,12 @@ impl Lab<'_> {
             putln!(script, "ip link add {a} type veth peer name {b}");
         }
         for (id, feed) in FeedId::range(feeds.len()).zip(feeds) {
-            let (number, router, near, far) = (id.index(), feed.router.index(), feed_side(id), feed.address);
+            let (number, router, near, far) = (id.index(), feed.router.index(), feeds::near_address(id), feed.address);
             putln!(script, "ip link add feed{number} netns r{router} type veth peer name eth0 netns f{number}");
             putln!(script, "inside r{router} ip address add {near} peer {far} dev feed{number}");
             putln!(script, "inside f{number} sh -c 'ip address add {far} peer {near} dev eth0; ip link set eth0 up'");
         }
         script
-    }
-
-    /// A feed is a bgpd alone, with a route map ready for each set of attributes that it will announce.
-    fn feed_configuration(&self, id: FeedId) -> String {
-        let (scenario, mut out) = (self.deployment.scenario, String::new());
-        let own =
-            scenario.stages.iter().flat_map(|stage| &stage.updates).filter(|update| update.source == Source::Feed(id));
-        for set in own.filter_map(|update| update.attributes).collect::<std::collections::BTreeSet<_>>() {
-            let attributes = scenario.attributes.get(set);
-            let path = super::flat_path(&attributes.path);
-            putln!(out, "route-map a{} permit 1\n set origin {}", set.index(), attributes.origin.word().to_lowercase());
-            out.extend((!path.is_empty()).then(|| format!(" set as-path prepend {path}\n")));
-            out.extend(attributes.med.map(|med| format!(" set metric {med}\n")));
-            out.extend(
-                (!attributes.communities.is_empty())
-                    .then(|| format!(" set community {}\n", join(&attributes.communities, " "))),
-            );
-        }
-        let (feed, near) = (&scenario.feeds[id], feed_side(id));
-        putln!(
-            out,
-            "route-map nothing deny 1\nrouter bgp {}\n bgp router-id {}\n no bgp ebgp-requires-policy\n no bgp network import-check\n coalesce-time 0",
-            feed.asn,
-            feed.address
-        );
-        putln!(
-            out,
-            " neighbor {near} remote-as {}\n neighbor {near} timers connect 1\n neighbor {near} disable-connected-check",
-            self.deployment.network.asn_of(feed.router)
-        );
-        out + &format!(
-            " address-family ipv4 unicast\n  neighbor {near} attribute-unchanged as-path med\n  neighbor {near} route-map nothing in\n"
-        )
     }
 
     fn start_router(&self, router: RouterId, programs: &Programs, settings: &Settings) -> Result<String> {
@@ -139,7 +113,10 @@ impl Lab<'_> {
             )?;
             write(&folder.join("frr.conf"), &socket)?;
             let dir = format!("\"$lab/{namespace}\"");
-            steps.push(format!("MIBS= SNMP_PERSISTENT_DIR={dir}/state inside {namespace} snmpd -C -c {dir}/snmpd.conf -Lf {dir}/snmpd.log"));
+            let command = format!(
+                "MIBS= SNMP_PERSISTENT_DIR={dir}/state inside {namespace} snmpd -C -c {dir}/snmpd.conf -Lf {dir}/snmpd.log"
+            );
+            steps.push(or_report(&command, "snmpd", &format!("{dir}/snmpd.log")));
         }
         steps.push(programs.start(&namespace, "ospfd", if settings.snmp.is_some() { "-M snmp" } else { "" }));
         steps.push(programs.start(&namespace, "bgpd", ""));
@@ -167,25 +144,24 @@ impl Lab<'_> {
         let batches = starts.chunks(16).map(|batch| {
             join(batch.iter().map(|start| format!("{{ {start} || touch \"$lab/failed\"; }} &")), "\n") + "\nwait"
         });
-        self.sandbox.run(
-            &(join(batches, "\n")
-                + "\nif [ -e \"$lab/failed\" ]; then cat \"$lab\"/*/*.log | sort -u | head; exit 1; fi"),
-            self.control,
-        )?;
+        let verdict = "if [ -e \"$lab/failed\" ]; then head -n 4 \"$lab/failed\"; exit 1; fi";
+        if let (false, printed) = self.sandbox.try_run(&format!("{}\n{verdict}", join(batches, "\n")), self.control)? {
+            return Err(explain_failed_start(&printed));
+        }
         for (router, bgp) in network.routers().zip(bgp) {
             self.control.check()?;
             let agent = if settings.snmp.is_some() { "agentx\n" } else { "" };
             let texts = [
                 ("zebra", frr::zebra(&self.deployment, router)),
                 ("ospfd", agent.to_owned() + &frr::ospfd(&self.deployment, router, Timers::Lab)),
-                ("bgpd", bgp),
+                ("bgpd", feeds::route_maps(&self.deployment, Source::Router(router)) + &bgp),
             ];
             texts
                 .iter()
                 .try_for_each(|(daemon, text)| configure(&self.socket(Source::Router(router), daemon), text))?;
         }
-        feeds
-            .into_iter()
-            .try_for_each(|feed| configure(&self.socket(Source::Feed(feed), "bgpd"), &self.feed_configuration(feed)))
+        feeds.into_iter().try_for_each(|feed| {
+            configure(&self.socket(Source::Feed(feed), "bgpd"), &feeds::configuration(&self.deployment, feed))
+        })
     }
 }

@@ -1,6 +1,7 @@
 //! Running a network on FRR in private namespaces, and comparing its routes with the simulator's.
 
 mod build;
+mod feeds;
 mod observe;
 mod sandbox;
 mod stages;
@@ -14,12 +15,10 @@ use self::sandbox::Sandbox;
 use crate::bgp::{Simulation, Timeline};
 use crate::control::Control;
 use crate::error::{Result, bad};
-use crate::format::config::Deployment;
-use crate::model::PathElement;
-use crate::model::{Cut, Event, RouterId};
-use crate::text::count;
-use crate::text::join;
-use crate::text::shell_word;
+use crate::format::config::{Deployment, Target, cautions};
+use crate::format::settings::{self, Writer};
+use crate::model::{Cut, Event, PathElement, RouterId, Source};
+use crate::text::{count, shell_word};
 
 #[derive(Debug, Clone, Default)]
 pub struct Settings {
@@ -45,11 +44,6 @@ pub struct Lab<'a> {
     notes: Vec<String>,
 }
 
-/// A route map cannot make an `AS_SET`, so its first member stands for it, which keeps the length.
-fn flat_path(path: &[PathElement]) -> String {
-    join(path.iter().filter(|element| !matches!(element, PathElement::SetMore(_))).map(|element| element.asn()), " ")
-}
-
 /// Refuses, by name, what FRR or the lab cannot do.
 fn check(simulation: &Simulation) -> Result<()> {
     let (network, scenario) = (simulation.network(), &simulation.scenario);
@@ -73,11 +67,26 @@ fn check(simulation: &Simulation) -> Result<()> {
         ),
         (scenario.feeds.iter().any(|feed| feed.asn == network.asn_of(feed.router)), "a feed from inside the AS"),
         (
-            updates().filter_map(|update| update.attributes).any(|id| scenario.attributes.get(id).local_pref.is_some()),
-            "a LOCAL_PREF given with a route (set it in a policy)",
+            (updates().filter(|update| matches!(update.source, Source::Feed(_))))
+                .filter_map(|update| update.attributes)
+                .any(|id| scenario.attributes.get(id).local_pref.is_some()),
+            "a LOCAL_PREF given with a feed's route (set it in a policy)",
         ),
     ];
     refused.iter().find(|refusal| refusal.0).map_or(Ok(()), |refusal| Err(bad!("the lab cannot run {}", refusal.1)))
+}
+
+/// What the real routers will lack, or do otherwise.
+fn departures(deployment: &Deployment<'_>) -> Vec<String> {
+    let scenario = deployment.scenario;
+    let left_out = settings::Settings::of_run(deployment.network, scenario).left_out_by(Writer::Lab);
+    let announced = scenario.stages.iter().flat_map(|stage| &stage.updates).filter_map(|update| update.attributes);
+    let mut paths = announced.flat_map(|id| scenario.attributes.get(id).path);
+    let sets = paths.any(|element| !matches!(element, PathElement::Hop(_)));
+    let mut notes = cautions(deployment, Target::Frr);
+    notes.extend(left_out.map(|left_out| format!("the lab leaves out: {left_out}")));
+    notes.extend(sets.then(|| "the lab cannot announce an AS_SET: its first member stands for it".to_owned()));
+    notes
 }
 
 impl<'a> Lab<'a> {
@@ -90,11 +99,9 @@ impl<'a> Lab<'a> {
                 count(timeline.outcome.oscillating.len() + timeline.outcome.undecided.len(), "prefix")
             ));
         }
-        let mut notes = simulation.notes.clone();
-        let deployment = Deployment {
-            options: simulation.fabric.options,
-            ..Deployment::new(simulation.network(), &simulation.scenario, &mut notes)
-        };
+        let (network, scenario, mut notes) = (simulation.network(), &simulation.scenario, simulation.notes.clone());
+        let deployment = Deployment::new(network, scenario, simulation.fabric.options, &mut notes)?;
+        notes.extend(departures(&deployment));
         let programs = build::Programs::find(settings.snmp.is_some())?;
         control.begin("starting the routers", 0);
         let mut lab = Self { deployment, timeline, sandbox: Sandbox::new()?, control, notes };

@@ -192,7 +192,7 @@ impl Lab<'_> {
             let tables = self.timeline.state(&mut run, step, index);
             for (router, routes) in routers.clone().map(|router| (router, tables.loc_rib(router))) {
                 let Some(best) = routes.first() else { continue };
-                let path = super::flat_path(&best.attributes.path);
+                let path = super::feeds::flat_path(&best.attributes.path);
                 let choice = self.choice(
                     router,
                     best.next_hop,

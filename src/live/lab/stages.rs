@@ -78,11 +78,10 @@ impl Lab<'_> {
             let text = texts
                 .entry(self.socket(update.source, "bgpd"))
                 .or_insert_with(|| format!("router bgp {asn}\naddress-family ipv4 unicast\n"));
-            match (update.attributes, update.source) {
+            match update.attributes {
                 // FRR refuses to remove what is not there.
-                (None, _) => putln!(text, "network {prefix} route-map nothing\nno network {prefix}"),
-                (Some(set), Source::Feed(_)) => putln!(text, "network {prefix} route-map a{}", set.index()),
-                (Some(_), Source::Router(_)) => putln!(text, "network {prefix}"),
+                None => putln!(text, "network {prefix} route-map nothing\nno network {prefix}"),
+                Some(set) => putln!(text, "network {prefix} route-map {}", super::feeds::map_name(set)),
             }
         }
         texts.iter().try_for_each(|(socket, text)| configure(socket, text))

@@ -11,6 +11,8 @@ use crate::corpus::quoted;
 use crate::program::{Folder, PROGRAM, files, in_project, list, wait_until};
 use crate::terminal::Terminal;
 
+mod differential;
+
 const LAB: &str = "format = 1\nrouters = [{ name = \"A\", role = \"border\" }, \"B\", { name = \"C\", role = \"border\" }, \"D\"]\nlinks = [\n\
     { a = \"A\", b = \"B\", metric = 10, back = { metric = 25 } },\n[\"B\", \"C\", 7], [\"C\", \"D\", 3], [\"D\", \"A\", 40]]\n";
 
@@ -69,6 +71,52 @@ fn frr_agrees_on_policies_multipath_and_add_path() {
     for line in ["bgp-wedgie", "multipath-gains -p mode=ecmp", "add-path-mends-loop"] {
         assert_eq!(Folder::new().json(&format!("lab {line}"), 0)["matches"], true);
     }
+}
+
+#[test]
+#[ignore = "needs FRR"]
+fn frr_takes_every_form_of_rule_and_announcement() {
+    let folder = Folder::new();
+    folder.write(
+        "a.toml",
+        r#"format = 1
+routers = [{ name = "Up", as = 1 }, { name = "Mid", as = 2 }, { name = "Other", as = 3 }, { name = "Down", as = 4 }]
+links = [["Up", "Mid"], ["Mid", "Other"], ["Mid", "Down"]]
+sessions = [
+  { a = "Mid", b = "Up", kind = "customer", at-a = { import = "tidy" } },
+  ["Mid", "Other", "customer"],
+  { a = "Down", b = "Mid", kind = "customer", at-b = { export = "long" } },
+]
+feeds = [{ router = "Up", as = 9, routes = ["192.0.2.0/24", { prefix = "198.51.100.0/24", communities = ["no-export"] }] }]
+events = [{ announce = "203.0.113.0/24", router = "Down", communities = ["no-export"], med = 7 }]
+[policies]
+tidy = ["community strip, accept"]
+long = ['if path "^1\s\d+$" then prepend 150']
+"#,
+    );
+    let json = folder.json("lab a.toml --ribs", 0);
+    let holders = |prefix: &str| -> Vec<&Value> {
+        let held = list(&json["routes"]).iter().filter(|route| route["stage"] == 2 && !route["frr"].is_null());
+        held.filter(|route| route["prefix"] == prefix).map(|route| &route["router"]).collect()
+    };
+    assert_eq!(holders("192.0.2.0/24"), ["Up", "Mid", "Down"]);
+    assert_eq!(holders("198.51.100.0/24"), ["Up"]);
+    assert_eq!(holders("203.0.113.0/24"), ["Down"]);
+}
+
+#[test]
+#[ignore = "needs FRR and snmpd"]
+fn a_missing_snmp_module_is_named_with_its_package() {
+    let folder = Folder::new();
+    folder.write("a.toml", LAB);
+    for daemon in ["zebra", "ospfd", "bgpd"] {
+        let script = format!("#!/bin/sh\nexec /usr/lib/frr/{daemon} --moduledir /nonexistent \"$@\"\n");
+        folder.write(daemon, &script);
+        std::fs::set_permissions(folder.path(daemon), std::fs::Permissions::from_mode(0o755)).unwrap();
+    }
+    let output = folder.command("lab a.toml --snmp").env("ROUTELAB_FRR_DIR", folder.path("")).output().unwrap();
+    let errors = String::from_utf8_lossy(&output.stderr);
+    assert!(!output.status.success() && errors.contains("apt-get install frr-snmp"), "{errors}");
 }
 
 #[test]
