@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::format::Columns;
+
 use super::design::{Place, Verify};
 use super::experiments::{Compare, Sweep};
 use super::files::{Convert, Export, Generate};
@@ -88,6 +90,28 @@ pub struct Topology {
     /// The border routers [default: those that the file marks, else all]
     #[arg(long, value_name = "A,B|all|@FILE")]
     pub border: Option<String>,
+    #[command(flatten)]
+    pub columns: ColumnFlags,
+}
+
+#[derive(Debug, Clone, Default, Args)]
+#[expect(clippy::struct_field_names, reason = "they are the names of the flags")]
+pub struct ColumnFlags {
+    /// The column, by name or number, or the edge attribute that holds the metric
+    #[arg(long, value_name = "NAME", alias = "metric-attribute")]
+    metric_column: Option<String>,
+    /// Likewise the capacity; a unit may follow, as in 'bw (kbps)'
+    #[arg(long, value_name = "NAME", alias = "capacity-attribute")]
+    capacity_column: Option<String>,
+    /// Likewise the delay
+    #[arg(long, value_name = "NAME", alias = "delay-attribute")]
+    delay_column: Option<String>,
+}
+
+impl From<ColumnFlags> for Columns {
+    fn from(flags: ColumnFlags) -> Self {
+        Self { metric: flags.metric_column, capacity: flags.capacity_column, delay: flags.delay_column }
+    }
 }
 
 #[derive(Debug, Args)]
@@ -138,8 +162,8 @@ pub enum Batch {
     Info(Topology),
     /// Write a network in another format
     #[command(
-        after_help = "Reads: our TOML, TOTEM XML, GML, GraphML, REPETITA, SNDlib, node-link JSON, BRITE, C-BGP scripts,\n\
-        edge lists (source,target,metric,capacity), AS relationships, and FRR's OSPF database as JSON.\n\n\
+        after_help = "Reads: our TOML, TOTEM XML, GML, GraphML, REPETITA, SNDlib, node-link JSON, DOT, BRITE, Rocketfuel,\n\
+        C-BGP scripts, edge lists (source,target,metric,capacity), AS relationships, and FRR's OSPF database as JSON.\n\n\
         Examples:\n  routelab convert Abilene -o abilene.graphml\n  routelab convert Abilene --default-scenario -o abilene.cli"
     )]
     Convert(Convert),

@@ -26,7 +26,7 @@ impl Context<'_> {
                 .cloned()
                 .chain(topology.border.as_deref().and_then(|list| list.strip_prefix('@')).map(PathBuf::from)),
         );
-        let mut document = format::load(&topology.topology)?;
+        let mut document = format::load_with(&topology.topology, &topology.columns.clone().into())?;
         console::warn(&document.warnings);
         format::choose_borders(&mut document.network, topology.border.as_deref().unwrap_or_default())?;
         if let Some(path) = scenario {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use super::args::{Destination, Scripted, Topology};
+use super::args::{ColumnFlags, Destination, Scripted, Topology};
 use super::{Context, console};
 use crate::catalog::{self, Algorithm, Generated};
 use crate::error::{Error, Result, bad};
@@ -41,6 +41,8 @@ pub struct Generate {
     /// The border routers that feeds go to
     #[arg(long, value_name = "A,B|all|@FILE")]
     pub border: Option<String>,
+    #[command(flatten)]
+    pub columns: ColumnFlags,
     #[command(flatten)]
     pub destination: Destination,
 }
@@ -113,7 +115,9 @@ impl Context<'_> {
         let base = args
             .topology
             .clone()
-            .map(|topology| self.load(&Topology { topology, border: args.border.clone() }, None))
+            .map(|topology| {
+                self.load(&Topology { topology, border: args.border.clone(), columns: args.columns.clone() }, None)
+            })
             .transpose()?;
         let generated = generator.run(
             base.as_ref().map(|base| &base.network),

@@ -1,18 +1,51 @@
-//! AS relationships: CAIDA's `a|b|-1` and `a|b|0`, and the course format `a b 1`, `a b 2` and `a b 3`.
+//! AS relationships, a link to a line: two AS numbers, and a code or a word for what they are to each other.
 
 use super::input::lines;
 use super::values;
 use crate::error::{AtLine, Result, bad};
 use crate::model::{AsGraph, AsLink};
-use crate::text::{excerpt, putln};
+use crate::text::{count, excerpt, putln, same_word};
 
 /// Which numbers stand for the relationships.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Coding {
-    /// -1 and 0, or 1, 2 and 3.
+    /// Whichever the file's codes show.
     Detect,
     /// C-BGP's: 1 for a provider and 0 for peers.
     Cbgp,
+}
+
+/// What the first AS of a line is to the second.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Meaning {
+    Provider,
+    Customer,
+    Peer,
+    Sibling,
+}
+
+const WORDS: [(Meaning, &[&str]); 4] = [
+    (Meaning::Provider, &["p2c", "provider-to-customer", "provider-customer", "provider"]),
+    (Meaning::Customer, &["c2p", "customer-to-provider", "customer-provider", "customer"]),
+    (Meaning::Peer, &["p2p", "peer-to-peer", "peer-peer", "peer"]),
+    (Meaning::Sibling, &["s2s", "sibling-to-sibling", "sibling-sibling", "sibling"]),
+];
+
+fn word(text: &str) -> Option<Meaning> {
+    WORDS.iter().find(|(_, words)| words.iter().any(|word| same_word(word, text))).map(|entry| entry.0)
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Code {
+    /// From -1 to 3.
+    Number(i8),
+    Word(Meaning),
+}
+
+struct Line {
+    ends: [u32; 2],
+    code: Code,
+    number: u32,
 }
 
 fn fields(line: &str) -> impl Iterator<Item = &str> {
@@ -38,7 +71,14 @@ pub fn is_as_graph(text: &str) -> bool {
             })
     };
     let has_opposite = |row: &Vec<&str>| lines(text).any(|(_, line)| fields(line).eq([row[1], row[0], "3"]));
-    coded(&["-1", "0"]) || coded(&["1", "2", "3"]) && sample.iter().find(|row| row[2] == "1").is_some_and(has_opposite)
+    let is_link = |row: &Vec<&str>| row.len() >= 3 && row[..2].iter().all(|asn| values::asn(asn).is_ok());
+    let in_words = !sample.is_empty() && sample.iter().all(|row| is_link(row) && word(row[2]).is_some());
+    // No metric is negative.
+    let signed = coded(&["-1", "0", "1", "2"]) && sample.iter().any(|row| row[2] == "-1");
+    in_words
+        || signed
+        || coded(&["0"])
+        || coded(&["1", "2", "3"]) && sample.iter().find(|row| row[2] == "1").is_some_and(has_opposite)
 }
 
 /// The usual line, `a|b|-1` or `a b 1`, read without the general splitter. Most of a large file's time goes here.
@@ -59,22 +99,26 @@ fn quick_fields(line: &[u8]) -> Option<(u32, u32, i8)> {
     }
 }
 
-fn parse_line(line: &str) -> Result<(u32, u32, i8)> {
-    quick_fields(line.as_bytes()).map_or_else(
-        || match fields(line).collect::<Vec<_>>()[..] {
-            [a, b, code, ..] => Ok((values::asn(a)?, values::asn(b)?, values::integer(code)?)),
-            _ => Err(bad!("`{}` should be two AS numbers and their relationship", excerpt(line))),
-        },
-        Ok,
-    )
+fn parse_line(line: &str) -> Result<([u32; 2], Code)> {
+    if let Some((a, b, code)) = quick_fields(line.as_bytes()) {
+        return Ok(([a, b], Code::Number(code)));
+    }
+    let [a, b, code, ..] = fields(line).collect::<Vec<_>>()[..] else {
+        return Err(bad!("`{}` should be two AS numbers and their relationship", excerpt(line)));
+    };
+    let ends = [values::asn(a)?, values::asn(b)?];
+    let number = || values::integer(code).ok().filter(|number| (-1..=3).contains(number)).map(Code::Number);
+    word(code).map(Code::Word).or_else(number).map(|code| (ends, code)).ok_or_else(|| {
+        bad!("`{}` is not a relationship", excerpt(code)).hint(
+            "write -1 and 0 (provider, peer) as CAIDA does; 1, 2 and 3 (provider, peer, customer); or p2c, c2p, p2p and s2s",
+        )
+    })
 }
 
-pub fn read(text: &str, coding: Coding, warnings: &mut Vec<String>) -> Result<AsGraph> {
-    // The pair with the lower number first, the line, and the link.
-    let mut found: Vec<(u64, u32, AsLink)> = Vec::new();
-    let mut first_of_style: [Option<usize>; 2] = [None; 2];
+fn read_lines(text: &str, warnings: &mut Vec<String>) -> Result<Vec<Line>> {
+    let mut found = Vec::new();
     for (index, (number, line)) in lines(text).enumerate() {
-        let (a, b, code) = match parse_line(line) {
+        let (ends, code) = match parse_line(line) {
             Err(_) if line.trim_matches(['|', ',', ';']).is_empty() => continue,
             Err(_)
                 if found.is_empty()
@@ -87,26 +131,90 @@ pub fn read(text: &str, coding: Coding, warnings: &mut Vec<String>) -> Result<As
             }
             parsed => parsed.at(number)?,
         };
-        let link = match (code, coding) {
-            _ if a == b => return Err(bad!("AS{a} is linked to itself").at(number)),
-            (-1 | 1, _) => AsLink { a, b, peering: false },
-            (0, _) | (2, Coding::Detect) => AsLink { a: a.min(b), b: a.max(b), peering: true },
-            (3, Coding::Detect) => AsLink { a: b, b: a, peering: false },
-            _ => {
-                return Err(bad!("`{code}` is not a relationship")
-                    .hint("the codes are -1 and 0 (provider, peer) as CAIDA has them, or 1, 2 and 3 (provider, peer, customer)")
-                    .at(number));
-            }
-        };
-        first_of_style[usize::from(code > 0)].get_or_insert(number);
-        if let ([Some(caida), Some(course)], Coding::Detect) = (first_of_style, coding) {
-            return Err(bad!(
-                "line {caida} has CAIDA's codes (-1, 0) and line {course} has one of 1, 2 and 3, so 1 is ambiguous"
-            )
-            .at(number));
+        if ends[0] == ends[1] {
+            return Err(bad!("AS{} is linked to itself", ends[0]).at(number));
         }
-        found.push((u64::from(a.min(b)) << 32 | u64::from(a.max(b)), number as u32, link));
+        found.push(Line { ends, code, number: number as u32 });
     }
+    Ok(found)
+}
+
+/// Whether each line with the code 1 has its opposite with -1.
+fn is_listed_both_ways(all: &[Line]) -> bool {
+    let with = |code: i8| all.iter().filter(move |line| line.code == Code::Number(code)).map(|line| line.ends);
+    let negative: rustc_hash::FxHashSet<[u32; 2]> = with(-1).collect();
+    with(1).all(|[a, b]| negative.contains(&[b, a]))
+}
+
+/// What the codes from -1 to 3 mean, which shows by the ones that occur together.
+fn meanings(text: &str, all: &[Line], coding: Coding, notes: &mut Vec<String>) -> Result<[Meaning; 5]> {
+    use Meaning::{Customer, Peer, Provider, Sibling};
+    let mut first_with: [Option<u32>; 5] = [None; 5];
+    for line in all {
+        if let Code::Number(code) = line.code {
+            first_with[(code + 1) as usize].get_or_insert(line.number);
+        }
+    }
+    let clash = |[early, late]: [(i8, u32); 2]| {
+        bad!("line {} has the code {} and line {} has {}, so the codes are ambiguous", early.1, early.0, late.1, late.0)
+            .hint("write p2c, c2p, p2p or s2s for each link")
+            .at(early.1.max(late.1) as usize)
+    };
+    let has_bars = || lines(text).any(|(_, line)| line.contains('|'));
+    match first_with {
+        [_, _, _, Some(line), _] | [.., Some(line)] if coding == Coding::Cbgp => {
+            Err(bad!("C-BGP's codes are 1 for a provider and 0 for peers").at(line as usize))
+        }
+        _ if coding == Coding::Cbgp => Ok([Provider, Peer, Provider, Sibling, Customer]),
+        [None, None, ..] => Ok([Provider, Peer, Provider, Peer, Customer]),
+        [Some(early), .., Some(late)] => Err(clash([(-1, early), (3, late)])),
+        [_, Some(early), .., Some(late)] => Err(clash([(0, early), (3, late)])),
+        [Some(_), _, Some(_), ..] if !has_bars() => {
+            notes.push("took the codes as CAIDA had them until 2010: with -1 the first AS is the customer".to_owned());
+            Ok([Customer, Peer, Provider, Sibling, Customer])
+        }
+        [Some(_), _, Some(_), ..] if is_listed_both_ways(all) => {
+            notes.push("each link is listed both ways: took -1 to mean that the first AS is the provider".to_owned());
+            Ok([Provider, Peer, Customer, Sibling, Customer])
+        }
+        // Some tools write 1 for siblings, and others for a customer.
+        [Some(early), _, Some(late), ..] => Err(clash([(-1, early), (1, late)])),
+        [.., provider, _, _] => {
+            notes.extend(provider.map(|_| "took 1 to mean that the first AS is the provider, and 0 peers".to_owned()));
+            Ok([Provider, Peer, Provider, Sibling, Customer])
+        }
+    }
+}
+
+pub fn read(text: &str, coding: Coding, warnings: &mut Vec<String>) -> Result<AsGraph> {
+    let all = read_lines(text, warnings)?;
+    let meanings = meanings(text, &all, coding, warnings)?;
+    let is_one_sided = |line: &str| {
+        fields(line).nth(2).is_some_and(|word| ["provider", "customer"].iter().any(|one| same_word(one, word)))
+    };
+    if all.iter().any(|line| matches!(line.code, Code::Word(_))) && lines(text).any(|(_, line)| is_one_sided(line)) {
+        warnings.push("took `provider` and `customer` to say what the first AS of a line is".to_owned());
+    }
+    let mut siblings = rustc_hash::FxHashSet::default();
+    // The pair with the lower number first, the line, and the link.
+    let entry = |Line { ends: [a, b], code, number }| {
+        let meaning = match code {
+            Code::Number(code) => meanings[(code + 1) as usize],
+            Code::Word(meaning) => meaning,
+        };
+        let pair = u64::from(a.min(b)) << 32 | u64::from(a.max(b));
+        siblings.extend((meaning == Meaning::Sibling).then_some(pair));
+        let link = match meaning {
+            Meaning::Provider => AsLink { a, b, peering: false },
+            Meaning::Customer => AsLink { a: b, b: a, peering: false },
+            Meaning::Peer | Meaning::Sibling => AsLink { a: a.min(b), b: a.max(b), peering: true },
+        };
+        (pair, number, link)
+    };
+    let mut found: Vec<(u64, u32, AsLink)> = all.into_iter().map(entry).collect();
+    warnings.extend((!siblings.is_empty()).then(|| {
+        format!("{} between siblings: taken as peers, which give each other no transit", count(siblings.len(), "link"))
+    }));
     found.sort_unstable_by_key(|entry| (entry.0, entry.1));
     let clash =
         found.windows(2).filter(|pair| pair[0].0 == pair[1].0 && pair[0].2 != pair[1].2).min_by_key(|pair| pair[1].1);

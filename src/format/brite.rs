@@ -13,13 +13,19 @@ pub fn read(text: &str, stem: &str) -> Result<Document> {
     let mut builder = Builder::new(stem);
     builder.network.projection = Projection::Plane;
     let mut section: Option<LineReader> = None;
+    let mut edge_lines: Option<usize> = None;
     for (number, line) in lines(text) {
         match line.split(':').next().unwrap_or_default().trim().to_ascii_lowercase().as_str() {
             "nodes" => section = Some(node),
-            "edges" => section = Some(edge),
-            _ => section
-                .map_or(Ok(()), |read| read(&mut builder, &line.split_whitespace().collect::<Vec<_>>()))
-                .at(number)?,
+            "edges" => {
+                section = Some(edge);
+                edge_lines = Some(0);
+            }
+            _ => {
+                let words: Vec<&str> = line.split_whitespace().collect();
+                section.map_or(Ok(()), |read| read(&mut builder, &words)).at(number)?;
+                edge_lines = edge_lines.map(|so_far| so_far + 1);
+            }
         }
     }
     if builder.network.routers.is_empty() {
@@ -31,9 +37,9 @@ pub fn read(text: &str, stem: &str) -> Result<Document> {
         .find(|(_, line)| line.to_ascii_lowercase().starts_with("topology"))
         .map_or("", |line| line.1);
     let edges = promised.split(|c: char| !c.is_ascii_digit()).filter_map(|word| word.parse::<usize>().ok()).nth(1);
-    if let Some(edges) = edges.filter(|&edges| edges > builder.network.links.len()) {
-        return Err(bad!("the file is cut off: it promises {edges} edges and has {}", builder.network.links.len())
-            .at(text.lines().count()));
+    let listed = edge_lines.unwrap_or(0);
+    if let Some(edges) = edges.filter(|&edges| edges > listed) {
+        return Err(bad!("the file is cut off: it promises {edges} edges and has {listed}").at(text.lines().count()));
     }
     builder.warnings.push("no metrics: took each link's length".to_owned());
     builder.finish()
@@ -58,7 +64,7 @@ fn node(builder: &mut Builder, words: &[&str]) -> Result<()> {
     builder.router(id, router).map(drop)
 }
 
-/// Id, from, to, length, delay (-1 for none), bandwidth, and more.
+/// Id, from, to, length, delay (-1 for none), bandwidth, and more. A last word `D` means that it is directed.
 fn edge(builder: &mut Builder, words: &[&str]) -> Result<()> {
     let [_, from, to, length, delay, bandwidth, ..] = words else {
         return Err(bad!("`{}` is not an edge", excerpt(&words.join(" "))));
@@ -69,6 +75,11 @@ fn edge(builder: &mut Builder, words: &[&str]) -> Result<()> {
         capacity: given(bandwidth)?,
         ..Direction::new(Cost::new(values::amount(length)?.round().max(1.0))?)
     };
-    builder.network.add_link(Link::new(builder.find(from)?, builder.find(to)?, direction));
+    let (from, to) = (builder.find(from)?, builder.find(to)?);
+    if words.last() == Some(&"D") {
+        builder.arc(from, to, direction);
+    } else {
+        builder.network.add_link(Link::new(from, to, direction));
+    }
     Ok(())
 }

@@ -66,7 +66,7 @@ pub struct Sheet {
     pub header: Vec<String>,
     pub rows: Vec<Row>,
     /// Lines above the table that are not part of it.
-    titles: Vec<Row>,
+    pub titles: Vec<Row>,
     /// It has a decimal comma, or semicolons between cells and no decimal point.
     commas_likely: bool,
 }
@@ -90,7 +90,7 @@ pub fn is_one_of(heading: &str, names: &[&str]) -> bool {
 
 /// Whether a cell says that there is no value.
 pub fn is_missing(cell: &str) -> bool {
-    ["", "-", "n/a", "na", "#n/a", "null", "none"].iter().any(|mark| cell.eq_ignore_ascii_case(mark))
+    ["", "-", "n/a", "na", "#n/a", "null", "none", "nan"].iter().any(|mark| cell.eq_ignore_ascii_case(mark))
 }
 
 impl Sheet {
@@ -168,6 +168,11 @@ impl Sheet {
     pub fn note(&self) -> Option<String> {
         let lines = crate::text::count(self.titles.len(), "line");
         self.titles.first().map(|title| format!("{lines} above the table taken as a title, from line {}", title.line))
+    }
+
+    /// Whether the header has names that we know for both routers.
+    pub fn names_its_ends(&self) -> bool {
+        self.column(FROM).is_some() && self.column(TO).is_some()
     }
 
     /// The columns of the two routers: by name, or else the first two.

@@ -3,10 +3,10 @@
 use super::delimited::{Sheet, is_missing};
 use super::detect::{Content, detect};
 use super::rows::{Row, write_csv};
-use super::{native, repetita, sndlib, totem, values, xml};
+use super::{matrix, native, repetita, sndlib, totem, values, xml};
 use crate::error::{AtLine, Result, bad};
 use crate::model::{Demand, Document, Names, Network};
-use crate::text::count;
+use crate::text::{count, join};
 
 /// Headings that only a table of demands has.
 pub const RATE: &[&str] = &["rate", "demand", "traffic", "volume"];
@@ -24,9 +24,18 @@ pub fn read(text: &str, document: &Document, warnings: &mut Vec<String>) -> Resu
         Content::RepetitaDemands => repetita::read_demands(text, network),
         Content::Sndlib => sndlib::native_demands(text, find),
         Content::Toml => native::read_demands_file(text, network),
-        Content::Table => match super::matrix::recognise(text) {
-            Some(sheet) => super::matrix::read(&sheet, network, warnings),
-            None => read_table(text, network, warnings),
+        Content::Table => match (matrix::recognise(text), matrix::recognise_bare(text)) {
+            (Some(sheet), _) => matrix::read(&sheet, network, warnings),
+            (_, Some(bare)) if bare.rows[0].cells.len() > matrix::WIDEST_LIST => {
+                matrix::read_bare(&bare, network, warnings)
+            }
+            // Routers may have numbers for names, so a narrow table of numbers is first tried as a list.
+            (_, Some(bare))
+                if matrix::fits(&bare, network) && values::number(bare.rows[0].cell(0)).ok() == Some(0.0) =>
+            {
+                read_table(text, network, warnings).or_else(|_| matrix::read_bare(&bare, network, warnings))
+            }
+            _ => read_table(text, network, warnings),
         },
         _ => Err(bad!("this is not a file of demands")
             .hint("demands are read from TOTEM matrices, REPETITA, SNDlib, CSV and our TOML")
@@ -37,6 +46,11 @@ pub fn read(text: &str, document: &Document, warnings: &mut Vec<String>) -> Resu
 fn read_table(text: &str, network: &Network, warnings: &mut Vec<String>) -> Result<Vec<Demand>> {
     let (sheet, names) = (Sheet::parse(text)?, Names::of(network));
     warnings.extend(sheet.note());
+    if sheet.header.is_empty() {
+        let widest = sheet.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+        let taken = ["from", "to", "rate", "weight", "min", "max"].into_iter().take(widest);
+        warnings.extend((widest > 3).then(|| format!("no heading: took the columns as {}", join(taken, ", "))));
+    }
     let ends = sheet.ends();
     let column =
         |names: &[&str], position: usize| if sheet.header.is_empty() { Some(position) } else { sheet.column(names) };
@@ -49,7 +63,7 @@ fn read_table(text: &str, network: &Network, warnings: &mut Vec<String>) -> Resu
         column(&["max", "upper", "maximum"], 5),
     ];
     let read = |row: &Row| {
-        if !sheet.header.is_empty() && row.cells.len() > sheet.header.len() {
+        if row.cells.len() > if sheet.header.is_empty() { matrix::WIDEST_LIST } else { sheet.header.len() } {
             return Err(bad!("this row has more cells than the table has columns")
                 .hint("put quotes round a name or a number that holds a comma"));
         }

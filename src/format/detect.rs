@@ -12,6 +12,8 @@ pub enum Content {
     RepetitaDemands,
     Sndlib,
     Brite,
+    Dot,
+    Rocketfuel,
     Cbgp,
     /// Rows and columns, which is also what anything unknown is tried as.
     Table,
@@ -46,6 +48,8 @@ pub fn detect(text: &str) -> Content {
     match text.trim_start().chars().next() {
         _ if looks_like_toml(text) => return Content::Toml,
         Some('<') => return Content::Xml,
+        _ if super::attributed::dot::is_dot(text) => return Content::Dot,
+        _ if super::rocketfuel::is_map(text) => return Content::Rocketfuel,
         _ if json_start(text).is_some() => return Content::Json,
         _ => {}
     }

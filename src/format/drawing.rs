@@ -2,7 +2,7 @@
 
 use super::xml::escape;
 use crate::graph::layout;
-use crate::model::{Network, Position, Role, RouterId, SessionKind};
+use crate::model::{LinkId, Network, Position, Role, RouterId, SessionKind};
 use crate::text::{printable, putln};
 
 #[derive(Debug, Clone)]
@@ -13,7 +13,12 @@ pub struct Stroke {
     pub dashed: bool,
     pub arrow: bool,
     pub label: String,
+    /// The link that it stands for, if it is one.
+    pub link: Option<LinkId>,
 }
+
+/// In DOT, the class of a line that is no link.
+pub const OVERLAY_CLASS: &str = "routelab-overlay";
 
 /// A network's routers, at these places, with these lines between them.
 #[derive(Debug, Clone)]
@@ -29,7 +34,8 @@ pub struct Picture<'a> {
 impl<'a> Picture<'a> {
     /// The links, and the iBGP design over them.
     pub fn of(network: &'a Network) -> Self {
-        let links = network.links.iter().map(|link| Stroke {
+        let links = network.link_ids().zip(&network.links).map(|(id, link)| Stroke {
+            link: Some(id),
             ends: link.ends,
             colour: "#bbbbbb",
             width: 3.0,
@@ -46,6 +52,7 @@ impl<'a> Picture<'a> {
                 dashed: !client,
                 arrow: client,
                 label: String::new(),
+                link: None,
             }
         });
         let legend = [("#888888", "link"), ("#1565c0", "to reflector"), ("#ad1457", "peers")];
@@ -109,7 +116,7 @@ pub fn svg(picture: &Picture<'_>) -> String {
         format!("<tspan dx=\"10\" fill=\"{colour}\">{sign} {}</tspan>", escape(meaning))
     });
     putln!(out, "<text y=\"38\">{}</text>", crate::text::join(key, ""));
-    for Stroke { ends, colour, width, dashed, arrow, label } in &picture.strokes {
+    for Stroke { ends, colour, width, dashed, arrow, label, .. } in &picture.strokes {
         let [(x1, y1), (x2, y2)] = ends.map(at);
         let style = [
             if *dashed { " stroke-dasharray=\"4 3\"" } else { "" },
@@ -157,8 +164,8 @@ pub fn dot(picture: &Picture<'_>) -> String {
         let shape = if reflectors[router] { "diamond" } else { "ellipse" };
         let style = match network.routers[router].role {
             Role::Core => "",
-            Role::Border => ", peripheries=2",
-            Role::External => ", style=dotted",
+            Role::Border => ", role=border, peripheries=2",
+            Role::External => ", role=external, style=dotted",
         };
         let Position { x, y } = places[router];
         putln!(
@@ -168,10 +175,20 @@ pub fn dot(picture: &Picture<'_>) -> String {
             dot_string(network.name_of(router))
         );
     }
-    for Stroke { ends: [a, b], colour, width, dashed, arrow, label } in &picture.strokes {
+    for Stroke { ends: [a, b], colour, width, dashed, arrow, label, link } in &picture.strokes {
+        let meaning = match link.map(|link| network.links[link].directions.each_ref().map(|way| way.metric)) {
+            Some([out, back]) if out == back => format!("metric={out}"),
+            Some([out, back]) => format!("metric={out}, back_metric={back}"),
+            None => format!("class=\"{OVERLAY_CLASS}\""),
+        };
         let label = if label.is_empty() { String::new() } else { format!(", label={}", dot_string(label)) };
         let style = [if *dashed { ", style=dashed" } else { "" }, if *arrow { ", dir=forward" } else { "" }].concat();
-        putln!(out, "  n{} -- n{} [color=\"{colour}\", penwidth={width}{style}{label}];", a.index(), b.index());
+        putln!(
+            out,
+            "  n{} -- n{} [{meaning}, color=\"{colour}\", penwidth={width}{style}{label}];",
+            a.index(),
+            b.index()
+        );
     }
     out + "}\n"
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::attributed::Columns;
 use crate::error::{Error, Result, bad};
 
 /// The most that is read into memory at once, after unpacking.
@@ -18,7 +19,7 @@ pub const DEEPEST_INCLUDE: usize = 16;
 /// How deep elements, lists and brackets may nest.
 pub const DEEPEST: usize = 64;
 
-/// Where a file came from, for the other files that it names.
+/// Where a file came from, for the other files that it names, and what the user has said about it.
 #[derive(Debug, Clone, Default)]
 pub struct Provenance {
     /// What to call a network that has no name of its own.
@@ -26,6 +27,7 @@ pub struct Provenance {
     /// `None` forbids reading other files.
     pub folder: Option<PathBuf>,
     pub depth: usize,
+    pub columns: Columns,
 }
 
 impl Provenance {
@@ -34,7 +36,7 @@ impl Provenance {
         let name = name.trim_end_matches(".gz").trim_end_matches(".bz2");
         let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
         let stem = if is_stdin(path) { "stdin" } else { stem }.to_owned();
-        Self { stem, folder: Some(path.parent().unwrap_or(Path::new("")).to_owned()), depth: 0 }
+        Self { stem, folder: Some(path.parent().unwrap_or(Path::new("")).to_owned()), ..Self::default() }
     }
 
     /// Finds a file that this one names: beside it, or else in the working folder.
@@ -117,8 +119,10 @@ impl<'a> Stream<'a> {
         utf16(&self.head).is_some()
     }
 
+    /// A program in C may end a line of text with its string's zero byte, as BRITE does.
     pub fn is_binary(&self) -> bool {
-        !self.is_utf16() && self.head.contains(&0)
+        let stray_zero = |pair: &[u8]| pair[0] == 0 && !matches!(pair[1], b'\n' | b'\r');
+        !self.is_utf16() && self.head.windows(2).any(stray_zero)
     }
 
     pub fn into_text(self) -> Result<Text> {
@@ -192,6 +196,9 @@ fn decode(bytes: Vec<u8>) -> Text {
     }
     if content.contains('\r') {
         content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    }
+    if content.contains('\0') {
+        content = content.trim_end_matches('\0').replace("\0\n", "\n");
     }
     // An accent may be its own character, as macOS writes it. Composed, a name is spelled one way in every file.
     if !content.is_ascii() && !unicode_normalization::is_nfc(&content) {

@@ -5,7 +5,7 @@ use super::rows::{Row, delimiter, drop_margin, looks_numeric, split_rows};
 use super::values;
 use crate::error::{AtLine, Result, bad};
 use crate::model::{Demand, Names, Network};
-use crate::text::folded;
+use crate::text::{folded, some_of};
 
 /// The table, if each row begins with one of the names that head the columns.
 pub fn recognise(text: &str) -> Option<Sheet> {
@@ -62,5 +62,48 @@ pub fn read(sheet: &Sheet, network: &Network, warnings: &mut Vec<String>) -> Res
     }
     warnings.extend(sheet.note());
     warnings.push("read as a square matrix, from each row's router to each column's".to_owned());
+    Ok(demands)
+}
+
+/// A list of demands has from, to, rate, weight, min and max.
+pub const WIDEST_LIST: usize = 6;
+
+/// The table, if it holds nothing but numbers.
+pub fn recognise_bare(text: &str) -> Option<Sheet> {
+    let delimiter = delimiter(text);
+    let rows = split_rows(text, delimiter).ok()?;
+    let is_bare = !rows.is_empty() && rows.iter().flat_map(|row| &row.cells).all(|cell| looks_numeric(cell));
+    is_bare.then(|| Sheet::new(Vec::new(), Vec::new(), rows, delimiter))
+}
+
+/// Whether there is a row and a column for each router, or a whole matrix on each line.
+pub fn fits(sheet: &Sheet, network: &Network) -> bool {
+    let size = network.routers().count();
+    let all_have = |width: usize| sheet.rows.iter().all(|row| row.cells.len() == width);
+    all_have(size * size) || sheet.rows.len() == size && all_have(size)
+}
+
+/// A matrix without names, which must have the routers in the network's own order.
+pub fn read_bare(sheet: &Sheet, network: &Network, warnings: &mut Vec<String>) -> Result<Vec<Demand>> {
+    let (routers, first): (Vec<_>, _) = (network.routers().collect(), &sheet.rows[0]);
+    let size = routers.len();
+    if !fits(sheet, network) {
+        return Err(bad!("these numbers are no matrix of {size} by {size} routers, square or on one line")
+            .hint("begin each row and each column of a matrix with a router's name")
+            .at(first.line));
+    }
+    let cells = sheet.rows.iter().flat_map(|row| (0..row.cells.len()).map(move |column| (row, column)));
+    let pairs = routers.iter().flat_map(|&from| routers.iter().map(move |&to| (from, to)));
+    let mut demands = Vec::new();
+    for ((from, to), (row, column)) in pairs.zip(cells).filter(|((from, to), _)| from != to) {
+        let rate = values::rate(&sheet.quantity(row, column)?).at(row.line)?;
+        demands.extend((rate > 0.0).then(|| Demand::new(from, to, rate)));
+    }
+    let order = some_of(network.names(&routers), 4);
+    warnings
+        .push(format!("a matrix without names: took it row by row, in Mbit/s, with the routers in the order {order}"));
+    if first.cells.len() > size && sheet.rows.len() > 1 {
+        warnings.push(format!("each of the {} lines is a matrix: took the first", sheet.rows.len()));
+    }
     Ok(demands)
 }

@@ -22,6 +22,7 @@ pub mod policy;
 mod purpose;
 mod relations;
 mod repetita;
+mod rocketfuel;
 pub mod rows;
 mod save;
 pub mod settings;
@@ -37,11 +38,12 @@ pub mod xml;
 use std::path::Path;
 use std::sync::Arc;
 
+pub use attributed::Columns;
 pub use native::write_scenario_file;
 pub use purpose::{Purpose, could_be_demands, purpose};
 pub use save::{Format, render, save};
 
-use self::attributed::{edge_list, gml, graphml, node_link};
+use self::attributed::{dot, edge_list, gml, graphml, node_link};
 use self::detect::{Content, detect};
 use self::input::{Provenance, Stream, Text};
 use crate::error::{Error, Result, bad};
@@ -52,12 +54,17 @@ pub const SAMPLE_INTERNET: &str = "sample";
 
 /// Opens a file, standard input for `-`, or a built-in.
 pub fn load(path: &Path) -> Result<Document> {
-    load_from(path, &Provenance::of(path))
+    load_with(path, &Columns::default())
+}
+
+/// Like [`load`], with the metric, the capacity or the delay taken from the columns named.
+pub fn load_with(path: &Path, columns: &Columns) -> Result<Document> {
+    load_from(path, &Provenance { columns: columns.clone(), ..Provenance::of(path) })
 }
 
 fn load_from(path: &Path, provenance: &Provenance) -> Result<Document> {
     if let Some(entry) = library::find(path) {
-        return parse(entry.text, &Provenance { stem: entry.name.to_owned(), folder: None, ..*provenance })
+        return parse(entry.text, &Provenance { stem: entry.name.to_owned(), folder: None, ..provenance.clone() })
             .map_err(|error| error.in_file(entry.name));
     }
     if !input::is_stdin(path) && !path.exists() {
@@ -97,11 +104,22 @@ pub fn parse(text: &str, provenance: &Provenance) -> Result<Document> {
         bad!("this file holds demands, not a topology").hint("give it with one: routelab te TOPOLOGY --demands FILE")
     };
     let content = detect(text);
+    let has_columns = match content {
+        Content::Xml => text.contains("<graphml"),
+        Content::Json | Content::Gml | Content::Dot | Content::Table => true,
+        _ => false,
+    };
+    let no_columns = || {
+        bad!("this format has no columns to choose from: it says itself what is the metric, the capacity and the delay")
+    };
+    if !has_columns && !provenance.columns.is_empty() {
+        return Err(no_columns());
+    }
     let mut document = match content {
         Content::Toml => native::read(text, provenance),
         Content::Xml => match xml::parse(text.trim_end())? {
             root if root.is("domain") => totem::read(&root, stem),
-            root if root.is("graphml") => graphml::read(&root)?.into_document(stem),
+            root if root.is("graphml") => graphml::read(&root)?.into_document(provenance),
             root if root.is("network") => sndlib::read_xml(&root, stem),
             root if root.is("TrafficMatrixFile") => Err(demands_only()),
             root => Err(bad!("<{}> does not begin a TOTEM, GraphML or SNDlib file", root.name).at(root.line)),
@@ -109,18 +127,21 @@ pub fn parse(text: &str, provenance: &Provenance) -> Result<Document> {
         Content::Json => {
             let json = node_link::parse_json(text)?;
             match ospf::Database::from_frr(&json) {
+                Some(_) if !provenance.columns.is_empty() => Err(no_columns()),
                 Some(database) => database?.to_document(stem).map(|(document, _)| document),
-                None => node_link::read(text, json)?.into_document(stem),
+                None => node_link::read(text, json)?.into_document(provenance),
             }
         }
-        Content::Gml => gml::read(text)?.into_document(stem),
+        Content::Gml => gml::read(text)?.into_document(provenance),
+        Content::Dot => dot::read(text)?.into_document(provenance),
+        Content::Rocketfuel => rocketfuel::read(text, stem),
         Content::RepetitaGraph => repetita::read(text, stem),
         Content::RepetitaDemands => Err(demands_only()),
         Content::Sndlib => sndlib::read_native(text, stem),
         Content::Brite => brite::read(text, stem),
         Content::Cbgp => cbgp::read(text, provenance).map(|script| script.document),
         Content::Table if text.trim().is_empty() => Err(bad!("the file is empty").at(1)),
-        Content::Table if as_rel::is_as_graph(text) => {
+        Content::Table if provenance.columns.is_empty() && as_rel::is_as_graph(text) => {
             let mut warnings = vec![
                 "read as AS relationships: one router for each AS, with customer, peer and provider policies"
                     .to_owned(),
@@ -129,9 +150,8 @@ pub fn parse(text: &str, provenance: &Provenance) -> Result<Document> {
             Ok(Document { warnings, ..Document::new(network) })
         }
         // Only a file that fails as links is tried as a matrix, so that a long list is split once.
-        Content::Table => {
-            edge_list::read(text, stem).map_err(|error| matrix::recognise(text).map_or(error, |_| demands_only().at(1)))
-        }
+        Content::Table => edge_list::read(text, provenance)
+            .map_err(|error| matrix::recognise(text).map_or(error, |_| demands_only().at(1))),
     }?;
     document.mark_fed_routers();
     document.original = matches!(content, Content::Toml | Content::Xml | Content::Json).then(|| Arc::from(text));

@@ -80,6 +80,15 @@ impl Database {
                 .find(|(key, _)| crate::text::same_word(key, "routerLinkStates"))
                 .map(|pair| pair.0.clone())
         };
+        let has_summary = |value: &Value| {
+            let mut areas = value["areas"].as_object().into_iter().flatten();
+            areas.any(|(_, area)| key(area).is_some()) && value.get("routerId").is_some()
+        };
+        if has_summary(json) || json.as_object()?.values().any(has_summary) {
+            return Some(Err(bad!("this is a summary of FRR's OSPF database, which lists no links")
+                .hint("run `show ip ospf database router json`")
+                .at(1)));
+        }
         // With `vrf`, the same object stands under the VRF's name.
         let states = [json].into_iter().chain(json.as_object()?.values()).find_map(|value| value.get(key(value)?))?;
         let areas = states.get("areas").unwrap_or(states).as_object()?;

@@ -131,6 +131,9 @@ pub fn read_xml(root: &Element, stem: &str) -> Result<Document> {
     let unit = xml_unit(root)?;
     let rate = |text: &str| values::rate_in(text, unit);
     let structure = root.require_child("networkStructure")?;
+    if structure.child("nodes").and_then(|nodes| nodes.attribute("coordinatesType")) == Some("pixel") {
+        reader.builder.network.projection = Projection::Plane;
+    }
     for node in structure.all("nodes", "node") {
         let [x, y] = ["coordinates/x", "coordinates/y"].map(|path| node.parse_child(path, values::coordinate));
         reader.node(node.require("id")?, x?.zip(y?)).at(node.line)?;

@@ -57,6 +57,24 @@ pub fn mask(text: &str) -> Result<u32> {
     u32::from_str_radix(digits, radix).map_err(|_| bad!("`{}` is not a 32-bit mask", excerpt(text)))
 }
 
+/// What may follow `k`, `M` or `G`. `e` is as in `10GE`.
+const BITS_PER_SECOND: &[&str] = &[
+    "",
+    "b",
+    "e",
+    "bps",
+    "b/s",
+    "b/sec",
+    "bit",
+    "bits",
+    "bit/s",
+    "bits/s",
+    "bit/sec",
+    "bits/sec",
+    "bitpersec",
+    "bitspersec",
+];
+
 /// A unit of bandwidth, as the power of ten that turns it into Mbit/s.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Unit(i32);
@@ -78,10 +96,7 @@ impl Unit {
         {
             return Err(bad!("`{}` counts bytes", excerpt(text)).hint("give bits per second, as in `10 Gbps`"));
         }
-        if !word.is_empty()
-            && ["", "b", "e", "bps", "b/s", "bit", "bits", "bit/s", "bits/s", "bit/sec", "b/sec", "bitpersec"]
-                .contains(&rest)
-        {
+        if !word.is_empty() && BITS_PER_SECOND.contains(&rest) {
             return Ok(Self(power));
         }
         Err(bad!("`{}` is not a unit of bandwidth", excerpt(text)).hint("write for example 100M, 10G or 10 Gbps"))

@@ -61,11 +61,12 @@ impl App {
             Home::File(path) => (path.to_string_lossy().into_owned(), if as_saved { "" } else { "  # save first" }),
             _ => (output::slug(&tab.title()) + ".toml", "  # first save the network under this name"),
         };
+        let named = tab.columns.chosen().filter(|_| remark.is_empty());
+        let columns: Vec<String> =
+            named.flat_map(|(names, name)| [format!("--{}-column", names[0]), name.to_owned()]).collect();
         let border = marked.iter().filter(|_| remark.is_empty()).flat_map(|names| ["--border", names]);
-        command_line(
-            &[verb, &source].into_iter().chain(border).chain(flags.iter().copied()).collect::<Vec<_>>(),
-            values,
-        ) + remark
+        let input = [verb, &source].into_iter().chain(columns.iter().map(String::as_str)).chain(border);
+        command_line(&input.chain(flags.iter().copied()).collect::<Vec<_>>(), values) + remark
     }
 
     fn sheet_text(&self) -> String {
@@ -129,6 +130,7 @@ impl App {
                 dashed: line.pen == Pen::Dotted,
                 arrow: line.arrow,
                 label: line.label.clone(),
+                link: None,
             });
             let (network, places) = (app.tab().network(), app.tab().shown_places().to_vec());
             let picture = Picture {

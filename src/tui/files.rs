@@ -12,7 +12,7 @@ use super::widget::form::Form;
 use super::workspace::{Start, View, Workspace};
 use crate::control::{self, Parameter};
 use crate::error::{Error, Result, bad};
-use crate::format::{self, Purpose};
+use crate::format::{self, Columns, Purpose};
 use crate::sweep::is_results_folder;
 use crate::text::join;
 
@@ -85,10 +85,28 @@ impl App {
     pub fn ask_to_open(&mut self) {
         const FILE: Parameter =
             Parameter::new("file", control::Kind::Path, "", "A file or a folder. Tab completes the name.");
-        self.ask("Open", Form::new(&[FILE]), |app, values| {
+        const fn column(name: &'static str, help: &'static str) -> Parameter {
+            Parameter::new(name, control::Kind::Text, "", help)
+        }
+        const FIELDS: [Parameter; 4] = [
+            FILE,
+            column(
+                "metric-column",
+                "In a table or a graph: the column or attribute with the metric, if it is not found.",
+            ),
+            column("capacity-column", "Likewise the capacity. A unit may follow, as in bw (kbps)."),
+            column("delay-column", "Likewise the delay. In a table, a column may be given by its number."),
+        ];
+        self.ask("Open", Form::new(&FIELDS), |app, values| {
             let path = typed_path(values.text("file"));
             if format::library::find(&path).is_none() {
                 path.metadata().map_err(|error| Error::io(&path, &error))?;
+            }
+            let [metric, capacity, delay] = ["metric-column", "capacity-column", "delay-column"]
+                .map(|name| Some(values.text(name).to_owned()).filter(|column| !column.is_empty()));
+            let columns = Columns { metric, capacity, delay };
+            if !columns.is_empty() {
+                return app.open_with_columns(&path, columns);
             }
             let is_own = app.tab().home == Home::File(path.clone());
             if is_own
@@ -114,6 +132,14 @@ impl App {
             );
             Ok(())
         });
+    }
+
+    /// Reads the file anew, into an entry of its own, since it may be open already with other columns.
+    fn open_with_columns(&mut self, path: &Path, columns: Columns) -> Result<()> {
+        let mut tab = Tab::new(format::load_with(path, &columns)?, Home::File(path.into()));
+        tab.columns = columns;
+        self.add_tab(tab);
+        Ok(())
     }
 
     fn open_path(&mut self, path: &Path) -> Result<()> {

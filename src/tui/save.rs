@@ -77,7 +77,7 @@ impl App {
             return Ok(());
         }
         let (current, tab) = (self.current, self.tab_mut());
-        tab.saved = tab.document.clone();
+        (tab.saved, tab.columns) = (tab.document.clone(), crate::format::Columns::default());
         let routers = Some(tab.network().routers().count());
         if let Home::Recovered(kept) = std::mem::replace(&mut tab.home, Home::File(path.into()))
             && !output::is_same_file(&kept, path)

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::map::Viewport;
 use super::workspace::Results;
+use crate::format::Columns;
 use crate::graph::layout;
 use crate::model::{AsIndex, Document, FeedId, LinkId, Network, Position, RouterId};
 
@@ -66,6 +67,8 @@ pub struct Tab {
     /// As it was loaded or last saved.
     pub saved: Arc<Document>,
     pub home: Home,
+    /// Those that the user named on opening its file.
+    pub columns: Columns,
     /// The user chose it, and did not only pass over it in the list.
     pub opened: bool,
     /// Earlier and later documents, each with the name of the edit between.
@@ -93,6 +96,7 @@ impl Tab {
             saved: document.clone(),
             document,
             home,
+            columns: Columns::default(),
             opened: false,
             undo,
             redo,

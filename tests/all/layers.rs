@@ -6,8 +6,8 @@ use crate::program::{files, in_project};
 
 fn sources(path: &Path) -> String {
     match path.file_name().and_then(|name| name.to_str()) {
+        Some("tests" | "tests.rs") => String::new(),
         _ if path.is_dir() => files(path).iter().map(|path| sources(path)).collect(),
-        Some("tests.rs") => String::new(),
         _ => std::fs::read_to_string(path).unwrap().split("#[cfg(test)]\nmod tests {").next().unwrap().to_owned(),
     }
 }

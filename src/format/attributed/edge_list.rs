@@ -3,13 +3,14 @@
 use serde_json::Value;
 
 use super::fields::{self, scalar};
-use super::{AttributedGraph, add_edge};
+use super::{AttributedGraph, Columns, Ids, add_edge, evidence, stated_direction};
 use crate::error::{AtLine, Result, bad};
 use crate::format::builder::Builder;
 use crate::format::delimited::{Sheet, is_missing, is_one_of, split_heading};
-use crate::format::rows::write_csv;
+use crate::format::input::Provenance;
+use crate::format::rows::{looks_numeric, write_csv};
 use crate::model::{Document, Extras, Network};
-use crate::text::{excerpt, some_of};
+use crate::text::{excerpt, join, some_of};
 
 const POSITIONAL: [&str; 5] = ["source", "target", "metric", "capacity", "delay"];
 const NUMERIC: [&[&str]; 6] =
@@ -19,18 +20,25 @@ fn words(heading: &str) -> Vec<String> {
     split_heading(heading).0.split([' ', '_', '-']).map(str::to_lowercase).collect()
 }
 
-/// `Metric`, `ISIS metric` or `OSPF link cost`, but not `Monthly cost`.
+/// `Metric`, `ISIS metric`, `OSPF link cost` or just `OSPF`, but not `Monthly cost` or `OSPF area`.
 pub fn is_metric(heading: &str) -> bool {
+    const IGPS: &[&str] = &["igp", "ospf", "isis", "is"];
     let has = |wanted: &[&str]| words(heading).iter().any(|word| wanted.contains(&word.as_str()));
     is_one_of(heading, fields::METRIC)
-        || !has(&["te"]) && (has(&["metric"]) || has(&["cost"]) && has(&["igp", "ospf", "isis", "is"]))
+        || is_one_of(heading, &["ospf", "isis"])
+        || !has(&["te", "original"]) && (has(&["metric"]) || has(&["cost", "weight"]) && has(IGPS))
 }
 
 /// Where no column has one of our names for a setting, and just one has a longer form of it, that one is meant.
-fn adopt_headings(header: &mut [String], warnings: &mut Vec<String>) {
+fn adopt_headings(sheet: &mut Sheet, warnings: &mut Vec<String>) {
+    let Sheet { header, rows, .. } = sheet;
+    let has_numbers: Vec<bool> =
+        (0..header.len()).map(|at| rows.iter().any(|row| looks_numeric(row.cell(at)))).collect();
     for names in [fields::METRIC, fields::CAPACITY, fields::DELAY] {
         let is_other = |heading: &str| {
-            words(heading).iter().any(|word| ["reserved", "used", "free", "available"].contains(&word.as_str()))
+            words(heading)
+                .iter()
+                .any(|word| ["original", "reserved", "used", "free", "available"].contains(&word.as_str()))
         };
         let is_like = |heading: &str| {
             if names == fields::METRIC {
@@ -39,10 +47,10 @@ fn adopt_headings(header: &mut [String], warnings: &mut Vec<String>) {
                 !is_other(heading) && words(heading).last().is_some_and(|last| names.contains(&last.as_str()))
             }
         };
-        if let [heading] = &mut header
-            .iter_mut()
-            .filter(|heading| is_like(heading) || is_one_of(heading, names))
-            .collect::<Vec<_>>()[..]
+        let like = header.iter_mut().zip(&has_numbers).filter_map(|(heading, &numeric)| {
+            (numeric && is_like(heading) || is_one_of(heading, names)).then_some(heading)
+        });
+        if let [heading] = &mut like.collect::<Vec<_>>()[..]
             && !is_one_of(heading, names)
         {
             warnings.push(format!("took the column `{}` as the {}", excerpt(heading), names[0]));
@@ -51,14 +59,37 @@ fn adopt_headings(header: &mut [String], warnings: &mut Vec<String>) {
     }
 }
 
-pub fn read(text: &str, stem: &str) -> Result<Document> {
-    let mut sheet = Sheet::parse(text)?;
-    let mut builder = Builder::new(stem);
-    let is_numeric = |heading: &str| NUMERIC.iter().any(|names| is_one_of(heading, names));
-    if sheet.header.is_empty() {
-        sheet.header = POSITIONAL.map(str::to_owned).to_vec();
+fn is_numeric(heading: &str) -> bool {
+    NUMERIC.iter().any(|names| is_one_of(heading, names))
+}
+
+/// Gives every column a heading of its own, with our names for those that we use, and says what was taken for what.
+fn settle_headings(sheet: &mut Sheet, columns: &Columns, notes: &mut Vec<String>) -> Result<()> {
+    let assumed = sheet.header.is_empty();
+    if assumed {
+        let widest = sheet.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0).max(2);
+        let width = if columns.is_empty() { widest.min(POSITIONAL.len()) } else { widest };
+        let heading = |at: usize| POSITIONAL.get(at).map_or(format!("column {}", at + 1), |&name| name.to_owned());
+        sheet.header = (0..width).map(heading).collect();
+    } else if !sheet.names_its_ends() {
+        let [from, to] = [0, 1].map(|at| excerpt(sheet.header.get(at).map_or("", String::as_str)));
+        notes.push(format!("took the columns `{from}` and `{to}` as the two routers"));
     }
-    adopt_headings(&mut sheet.header, &mut builder.warnings);
+    if let Some(row) = sheet.rows.iter().find(|row| row.cells.len() > sheet.header.len()) {
+        return Err(bad!("this row has {} cells and the table has {} columns", row.cells.len(), sheet.header.len())
+            .hint("put quotes round a name or a number that holds a comma")
+            .at(row.line));
+    }
+    let width = sheet.header.len();
+    let chosen = columns.apply_to_table(sheet, assumed)?;
+    if assumed {
+        let meaning = |at: usize| {
+            let copy = chosen.iter().position(|&column| column == at);
+            sheet.header[copy.map_or(at, |copy| width + copy)].as_str()
+        };
+        notes.push(format!("no heading: took the columns as {}", join((0..width).map(meaning), ", ")));
+    }
+    adopt_headings(sheet, notes);
     for at in 1..sheet.header.len() {
         let (before, heading) = (&sheet.header[..at], &sheet.header[at]);
         if is_numeric(heading) && before.iter().any(|other| is_one_of(other, &[split_heading(heading).0])) {
@@ -68,32 +99,42 @@ pub fn read(text: &str, stem: &str) -> Result<Document> {
         }
     }
     let ends = sheet.ends();
-    let unused = sheet.header.iter().enumerate().filter(|(at, heading)| {
-        !ends.contains(at)
-            && !heading.is_empty()
-            && !is_numeric(heading)
-            && !is_one_of(heading, fields::AFFINITY)
-            && !is_one_of(heading, fields::DOWN)
-    });
+    let is_used = |at: usize, heading: &str| {
+        let says_direction =
+            || stated_direction(&Extras::from_iter([(heading.to_owned(), sheet.rows[0].cell(at).into())]));
+        ends.contains(&at)
+            || chosen.contains(&at)
+            || is_numeric(heading)
+            || [fields::AFFINITY, fields::DOWN].iter().any(|names| is_one_of(heading, names))
+            || says_direction().is_some()
+    };
+    let unused = sheet.header.iter().enumerate().filter(|&(at, heading)| !heading.is_empty() && !is_used(at, heading));
     let unused = some_of(unused.map(|(_, heading)| format!("`{}`", excerpt(heading))), 4);
-    builder.warnings.extend((!unused.is_empty()).then(|| {
-        format!("kept but not used: column {unused}; the ones understood include metric, capacity and delay")
+    notes.extend((!unused.is_empty()).then(|| {
+        format!("kept but not used: column {unused}; one can be named as the metric, capacity or delay, as with --metric-column")
     }));
+    Ok(())
+}
+
+pub fn read(text: &str, provenance: &Provenance) -> Result<Document> {
+    let mut sheet = Sheet::parse(text)?;
+    if sheet.rows.is_empty() {
+        return Err(bad!("there is no link in this file").at(1));
+    }
+    evidence::set_counts_aside(&mut sheet);
+    // Whoever names a column has said that this is a table of links.
+    if !sheet.names_its_ends() && provenance.columns.is_empty() {
+        evidence::check(&sheet)?;
+    }
+    let mut builder = Builder::new(&provenance.stem);
+    settle_headings(&mut sheet, &provenance.columns, &mut builder.warnings)?;
     builder.warnings.extend(sheet.note());
+    let (ends, mut says_one_way) = (sheet.ends(), false);
     for row in &sheet.rows {
         if ends.iter().any(|&end| row.cell(end).is_empty()) {
             return Err(bad!("a link needs two routers, and this line is `{}`", excerpt(&row.cells.join(" ")))
                 .hint("run `routelab convert --help` for the formats")
                 .at(row.line));
-        }
-        if row.cells.len() > sheet.header.len() {
-            return Err(bad!(
-                "this row has {} cells and the table has {} columns",
-                row.cells.len(),
-                sheet.header.len()
-            )
-            .hint("put quotes round a name or a number that holds a comma")
-            .at(row.line));
         }
         let mut extras = Extras::new();
         for (column, heading) in sheet
@@ -114,18 +155,18 @@ pub fn read(text: &str, stem: &str) -> Result<Document> {
                 extras.insert(super::foreign(key), super::typed(&value));
             }
         }
+        says_one_way |= stated_direction(&extras).is_some_and(|stated| stated.1);
         let [from, to] = ends.map(|end| builder.find_or_add(row.cell(end)));
         add_edge(&mut builder, [from?, to?], extras, true).at(row.line)?;
     }
-    if builder.network.links.is_empty() {
-        return Err(bad!("there is no link in this file").at(1));
+    if !says_one_way {
+        builder.excuse_one_way_listing();
     }
-    builder.excuse_one_way_listing();
     builder.finish()
 }
 
 pub fn write(network: &Network) -> String {
-    let mut graph = AttributedGraph::of(network, false);
+    let mut graph = AttributedGraph::of(network, Ids::Any);
     // Two parallel links that point opposite ways would be read back as one.
     let forward: rustc_hash::FxHashSet<_> = network.links().collect();
     if !graph.directed && network.links().any(|(a, b)| forward.contains(&(b, a))) {

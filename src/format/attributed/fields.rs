@@ -21,7 +21,7 @@ pub const METRIC: Names = &["metric", "cost", "igp-metric", "igp-cost", "ospf-co
 pub const LENGTH: Names = &["dist", "distance", "length", "km"];
 pub const CAPACITY: Names = &["capacity", "bandwidth", "bw", "speed"];
 /// The Topology Zoo's, in bit/s.
-const RAW_SPEED: Names = &["LinkSpeedRaw"];
+pub const RAW_SPEED: Names = &["LinkSpeedRaw"];
 pub const RESERVED: Names = &["reserved"];
 pub const TE_METRIC: Names = &["te_metric", "admin-weight"];
 pub const AFFINITY: Names = &["affinity", "admin-group"];
@@ -40,8 +40,14 @@ pub fn lookup<'a>(fields: &'a Extras, names: &[&str]) -> Option<(&'a String, &'a
     names.iter().find_map(|name| fields.iter().find(|(key, value)| same_word(key, name) && !is_blank(value)))
 }
 
+/// NaN is how Python's libraries write a number that is missing.
 pub fn parse<T>(fields: &Extras, names: &[&str], parse: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
-    lookup(fields, names).map(|(key, value)| parse(&scalar(value)).map_err(|error| error.about(key))).transpose()
+    let given = lookup(fields, names).filter(|(_, value)| !is_nan(value));
+    given.map(|(key, value)| parse(&scalar(value)).map_err(|error| error.about(key))).transpose()
+}
+
+fn is_nan(value: &Value) -> bool {
+    value.as_str().is_some_and(|text| text.trim().trim_start_matches(['+', '-']).eq_ignore_ascii_case("nan"))
 }
 
 /// Removes every one of `names`, and sets the first to `value`.
@@ -56,7 +62,7 @@ fn position(fields: &Extras) -> Result<Option<Position>> {
         let listed = fields
             .get("pos")
             .and_then(|pair| pair.get(at))
-            .filter(|value| !value.is_null())
+            .filter(|value| !value.is_null() && !is_nan(value))
             .map(|value| values::coordinate(&scalar(value)))
             .transpose()?;
         Ok::<_, crate::Error>(parse(fields, names, values::coordinate)?.or(listed).or(parse(

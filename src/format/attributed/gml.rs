@@ -2,11 +2,13 @@
 
 use serde_json::Value;
 
-use super::{AttributedGraph, Record};
+use super::fields::{parse, scalar};
+use super::{AttributedGraph, Ids, Record, entities};
 use crate::error::{Result, bad};
 use crate::format::input::DEEPEST;
+use crate::format::values;
 use crate::model::{Extras, Network};
-use crate::text::{excerpt, put, putln};
+use crate::text::{count, excerpt, put, putln};
 
 struct Tokens<'a> {
     rest: &'a str,
@@ -60,7 +62,7 @@ impl<'a> Tokens<'a> {
             }
             "" | "]" => Err(bad!("`{}` has no value", excerpt(key)).at(self.line)),
             word => Ok(match word.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')) {
-                Some(inner) => quick_xml::escape::unescape(inner).as_deref().unwrap_or(inner).into(),
+                Some(inner) => entities::decode(inner).into(),
                 None => word
                     .parse::<i64>()
                     .map(Value::from)
@@ -104,12 +106,20 @@ pub fn read(text: &str) -> Result<AttributedGraph> {
             match key.to_ascii_lowercase().as_str() {
                 "node" => graph.nodes.push(record(value, &["id"], line)?),
                 "edge" => graph.edges.push(record(value, &["source", "target"], line)?),
-                "directed" => graph.directed = value == 1,
+                "directed" => {
+                    graph.directed = values::flag(&scalar(&value)).map_err(|error| error.about(key).at(line))?
+                }
                 "multigraph" => {}
                 _ => insert(&mut graph.fields, key, value),
             }
         }
     }
+    // yEd writes the box round a group as a node.
+    let is_group = |node: &mut Record| matches!(parse(&node.fields, &["isGroup"], values::flag), Ok(Some(true)));
+    let groups = graph.nodes.extract_if(.., is_group).count();
+    graph.notes.extend(
+        (groups > 0).then(|| format!("{} of nodes: left out, since a group is no router", count(groups, "group"))),
+    );
     Ok(graph)
 }
 
@@ -150,7 +160,11 @@ fn put_value(out: &mut String, key: &str, value: &Value, depth: usize) {
 }
 
 pub fn write(network: &Network) -> String {
-    let graph = AttributedGraph::of(network, true);
+    let mut graph = AttributedGraph::of(network, Ids::Integers);
+    // NetworkX refuses a node without a label.
+    for (node, router) in graph.nodes.iter_mut().zip(&network.routers) {
+        node.fields.entry("label").or_insert_with(|| router.name.as_str().into());
+    }
     let mut out = "graph [\n".to_owned();
     for (key, on) in [("directed", graph.directed), ("multigraph", graph.has_parallel_edges())] {
         out.extend(on.then(|| format!("  {key} 1\n")));

@@ -5,10 +5,11 @@ use serde_json::Value;
 
 use super::fields::scalar;
 use super::{ATTRIBUTES, FRAGMENTS};
-use super::{AttributedGraph, Record};
-use crate::error::{Result, bad};
+use super::{AttributedGraph, Ids, Record};
+use crate::error::{AtLine, Result, bad};
 use crate::format::xml::{self, Element};
 use crate::model::{Document, Extras};
+use crate::text::count;
 
 fn value(text: &str, key: &Element) -> Value {
     let parsed = match key.attribute("attr.type") {
@@ -72,25 +73,48 @@ pub fn read(root: &Element) -> Result<AttributedGraph> {
         with_defaults: root.children("key").filter(|key| key.child("default").is_some()).take(100).collect(),
     };
     let graph = root.require_child("graph")?;
-    if let Some(other) = root
-        .children("graph")
-        .nth(1)
-        .or(graph.children("node").find_map(|node| node.child("graph")))
-        .or(graph.child("hyperedge"))
-    {
-        return Err(bad!("only one flat graph of nodes and edges can be read, and here is a further <{}>", other.name)
-            .at(other.line));
+    if let Some(other) = root.children("graph").nth(1) {
+        return Err(bad!("only one graph can be read, and here is a further <graph>").at(other.line));
     }
-    let record = |element: &Element, names: [&str; 2]| {
+    let directed = is_directed(graph).unwrap_or(false);
+    let mut read =
+        AttributedGraph { directed, fields: keys.fields(graph, &["edgedefault"]), ..AttributedGraph::default() };
+    let groups = add_members(&mut read, graph, &keys, directed)?;
+    read.notes.extend(
+        (groups > 0).then(|| format!("{} of nodes: left out, since a group is no router", count(groups, "group"))),
+    );
+    Ok(read)
+}
+
+fn is_directed(graph: &Element) -> Option<bool> {
+    graph.attribute("edgedefault").map(|default| default.eq_ignore_ascii_case("directed"))
+}
+
+/// Adds the nodes and edges of `graph`, and of the groups in it. Returns how many groups there are.
+fn add_members(read: &mut AttributedGraph, graph: &Element, keys: &Keys<'_>, directed: bool) -> Result<usize> {
+    if let Some(hyperedge) = graph.child("hyperedge") {
+        return Err(bad!("a <hyperedge> cannot be read: a link has two ends").at(hyperedge.line));
+    }
+    let record = |element: &Element, names: [&str; 2]| -> Result<Record> {
         let [first, second] = names.map(|name| element.require(name).map(str::to_owned));
-        Ok(Record { line: element.line, keys: [first?, second?], fields: keys.fields(element, &names) })
+        let fields = keys.fields(element, &[names[0], names[1], "directed"]);
+        Ok(Record { line: element.line, keys: [first?, second?], fields })
     };
-    Ok(AttributedGraph {
-        directed: graph.attribute("edgedefault").is_some_and(|default| default.eq_ignore_ascii_case("directed")),
-        fields: keys.fields(graph, &["edgedefault"]),
-        nodes: graph.children("node").map(|node| record(node, ["id", "id"])).collect::<Result<_>>()?,
-        edges: graph.children("edge").map(|edge| record(edge, ["source", "target"])).collect::<Result<_>>()?,
-    })
+    let mut groups = 0;
+    for node in graph.children("node") {
+        match node.child("graph") {
+            Some(inner) => groups += 1 + add_members(read, inner, keys, is_directed(inner).unwrap_or(directed))?,
+            None => read.nodes.push(record(node, ["id", "id"])?),
+        }
+    }
+    for element in graph.children("edge") {
+        let mut edge = record(element, ["source", "target"])?;
+        let stated = element.attribute("directed").map(crate::format::values::flag).transpose().at(edge.line)?;
+        let stated = stated.or((directed != read.directed).then_some(directed));
+        edge.fields.extend(stated.map(|one_way| ("directed".to_owned(), one_way.into())));
+        read.edges.push(edge);
+    }
+    Ok(groups)
 }
 
 /// The narrowest GraphML type that holds all the values.
@@ -145,7 +169,7 @@ fn elements(root: &mut Element, kind: &str, names: &[&str], records: &[Record]) 
 }
 
 pub fn write(document: &Document) -> String {
-    let mut graph = AttributedGraph::of(&document.network, false);
+    let mut graph = AttributedGraph::of(&document.network, Ids::Tokens);
     // A pair of coordinates is no GraphML value.
     for node in &mut graph.nodes {
         if let Some(Value::Array(pair)) = node.fields.get("pos").filter(|pos| pos.is_array()).cloned() {

@@ -1,23 +1,29 @@
-//! Formats that are a list of nodes and a list of edges, each with named attributes: GML, GraphML, node-link JSON, CSV.
+//! Formats that are a list of nodes and a list of edges, each with named attributes: GML, GraphML, JSON, DOT, CSV.
 //!
 //! Every attribute is kept. On writing, only those whose meaning the user changed are replaced.
 
+mod columns;
+pub mod dot;
 pub mod edge_list;
+mod entities;
+mod evidence;
 mod fields;
 pub mod gml;
 pub mod graphml;
 pub mod node_link;
 
+pub use columns::Columns;
 pub use fields::{is_graph_setting, is_link_setting, is_router_setting};
 use rustc_hash::FxHashSet;
 use serde_json::Value;
 
 use self::fields::{lookup, parse, scalar};
 use super::builder::{Builder, NO_METRIC};
+use super::input::Provenance;
 use super::values;
 use crate::error::{AtLine, Result, bad};
 use crate::model::{Document, Extras, Link, Network, Projection, Router};
-use crate::text::count;
+use crate::text::{count, excerpt};
 
 #[derive(Debug, Clone, Default)]
 pub struct Record {
@@ -33,6 +39,28 @@ pub struct AttributedGraph {
     pub fields: Extras,
     pub nodes: Vec<Record>,
     pub edges: Vec<Record>,
+    /// The attribute that this format's habits suggest for the metric, where none has one of our names for it.
+    pub likely_metric: Option<String>,
+    pub notes: Vec<String>,
+}
+
+/// What a format allows as the id of a node.
+#[derive(Debug, Clone, Copy)]
+pub enum Ids {
+    Any,
+    Integers,
+    /// XML's NMTOKEN.
+    Tokens,
+}
+
+impl Ids {
+    fn allow(self, id: &str) -> bool {
+        match self {
+            Self::Any => true,
+            Self::Integers => id.parse::<i64>().is_ok(),
+            Self::Tokens => !id.is_empty() && id.chars().all(|c| c.is_ascii_alphanumeric() || "._-:".contains(c)),
+        }
+    }
 }
 
 /// Marks, among a network's extras, that it came from a directed graph.
@@ -73,9 +101,28 @@ fn take(fields: &mut Extras, name: &str) -> Option<Value> {
 }
 
 impl AttributedGraph {
-    pub fn into_document(self, stem: &str) -> Result<Document> {
+    /// Gives the metric, the capacity and the delay our own names, where the user or a likely name says which they are.
+    fn choose_attributes(&mut self, columns: &Columns) -> Result<()> {
+        let (mut columns, names) = (columns.clone(), columns::attribute_names(&self.edges));
+        if columns.metric.is_none() && !self.edges.iter().any(|edge| lookup(&edge.fields, fields::METRIC).is_some()) {
+            let is_numeric = |name: &String| {
+                let mut given = self.edges.iter().filter_map(|edge| edge.fields.get(name));
+                given.all(|value| value.is_null() || values::metric(&scalar(value)).is_ok())
+            };
+            let likely: Vec<&String> =
+                names.iter().filter(|name| edge_list::is_metric(name) && is_numeric(name)).collect();
+            let guess = if let [only] = likely[..] { Some(only.clone()) } else { self.likely_metric.take() };
+            columns.metric = guess.filter(|name| columns.chosen().all(|(_, chosen)| chosen != name));
+            self.notes.extend(columns.metric.iter().map(|name| format!("took `{}` as the metric", excerpt(name))));
+        }
+        if columns.is_empty() { Ok(()) } else { columns.apply_to_edges(&mut self.edges) }
+    }
+
+    pub fn into_document(mut self, provenance: &Provenance) -> Result<Document> {
+        self.choose_attributes(&provenance.columns)?;
         let name = lookup(&self.fields, fields::GRAPH_NAME).map(|(_, value)| scalar(value));
-        let mut builder = Builder::new(name.as_deref().unwrap_or(stem));
+        let mut builder = Builder::new(name.as_deref().unwrap_or(&provenance.stem));
+        builder.warnings = self.notes;
         builder.metrics_from_distance = true;
         builder.network.asn =
             parse(&self.fields, fields::ASN, values::asn).ok().flatten().unwrap_or(Network::DEFAULT_ASN);
@@ -118,8 +165,7 @@ impl AttributedGraph {
         builder.finish()
     }
 
-    /// `numbered` ids are integers, as GML needs.
-    pub fn of(network: &Network, numbered: bool) -> Self {
+    pub fn of(network: &Network, allowed: Ids) -> Self {
         let mut fields = network.extras.clone();
         let directed = fields.shift_remove(DIRECTED).is_some()
             || network.links.iter().any(|link| !link.is_symmetric() || !link.directions[1].extras.is_empty());
@@ -129,8 +175,7 @@ impl AttributedGraph {
             .iter()
             .map(|router| router.source_id.as_deref().filter(|_| !router.extras.is_empty()).unwrap_or(&router.name))
             .collect();
-        let usable = own.iter().collect::<FxHashSet<_>>().len() == own.len()
-            && (!numbered || own.iter().all(|id| id.parse::<i64>().is_ok()));
+        let usable = own.iter().collect::<FxHashSet<_>>().len() == own.len() && own.iter().all(|id| allowed.allow(id));
         let ids: Vec<String> =
             own.iter().enumerate().map(|(at, id)| if usable { (*id).to_owned() } else { at.to_string() }).collect();
         let node = |(router, id): (&Router, &String)| Record {
@@ -144,7 +189,8 @@ impl AttributedGraph {
             fields: fields::write_direction(network.direction(arc), network.links[arc.link()].down),
         };
         let edges = network.arcs().filter(|arc| directed || arc.side() == 0).map(edge).collect();
-        Self { directed, fields, nodes: network.routers.iter().zip(&ids).map(node).collect(), edges }
+        let nodes = network.routers.iter().zip(&ids).map(node).collect();
+        Self { directed, fields, nodes, edges, ..Self::default() }
     }
 
     pub fn has_parallel_edges(&self) -> bool {
@@ -156,12 +202,29 @@ impl AttributedGraph {
     }
 }
 
+/// Whether an edge goes one way only, if it says so itself: `directed`, or Gephi's `Type`.
+fn stated_direction(fields: &Extras) -> Option<(String, bool)> {
+    let by_flag =
+        lookup(fields, &["directed"]).and_then(|(key, value)| Some((key, values::flag(&scalar(value)).ok()?)));
+    let by_type = || {
+        let (key, value) = lookup(fields, &["type"])?;
+        Some((key, crate::text::choose(&scalar(value), &["undirected", "directed"]).ok()? == 1))
+    };
+    by_flag.or_else(by_type).map(|(key, directed)| (key.clone(), directed))
+}
+
 fn add_edge(
     builder: &mut Builder,
     [from, to]: [crate::model::RouterId; 2],
-    fields: Extras,
-    directed: bool,
+    mut fields: Extras,
+    usually_directed: bool,
 ) -> Result<()> {
+    let stated = stated_direction(&fields);
+    let directed = stated.as_ref().map_or(usually_directed, |stated| stated.1);
+    // A writer decides anew how to list the two ways.
+    if let Some((key, _)) = stated {
+        fields.shift_remove(&key);
+    }
     let (mut direction, down) = fields::read_direction(&fields)?;
     if direction.metric == NO_METRIC {
         direction.metric =

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::take;
-use super::{AttributedGraph, Record, typed};
+use super::{AttributedGraph, Ids, Record, typed};
 use crate::error::{Result, bad};
 use crate::format::input::LineIndex;
 use crate::model::{Document, Extras};
@@ -72,11 +72,13 @@ pub fn read(text: &str, json: Value) -> Result<AttributedGraph> {
     let edges = links.or(records(text, &mut top, "edges", &["source", "target"])?).ok_or_else(not_a_graph)?;
     let own = if let Some(Value::Object(fields)) = take(&mut top, "graph") { fields } else { Extras::new() };
     let fields = Record::of(own, &[], 1)?.fields;
-    Ok(AttributedGraph { directed: take(&mut top, "directed") == Some(true.into()), fields, nodes, edges })
+    let directed =
+        super::fields::parse(&top, &["directed"], crate::format::values::flag).map_err(|error| error.at(1))?;
+    Ok(AttributedGraph { directed: directed == Some(true), fields, nodes, edges, ..AttributedGraph::default() })
 }
 
 pub fn write(document: &Document) -> String {
-    let graph = AttributedGraph::of(&document.network, false);
+    let graph = AttributedGraph::of(&document.network, Ids::Any);
     let original =
         document.original.as_deref().and_then(|text| parse_json(text).ok()).filter(|json| json.get("nodes").is_some());
     let text_ids = original.as_ref().is_none_or(|json| !json["nodes"][0]["id"].is_number());

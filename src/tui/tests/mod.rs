@@ -312,6 +312,16 @@ fn a_table_that_could_be_demands_is_asked_about() {
 }
 
 #[test]
+fn the_open_dialog_names_the_column_with_the_metric() {
+    let (folder, mut explorer) = (tempfile::tempdir().unwrap(), explorer("Abilene", (120, 36)));
+    let path = folder.path().join("plan.csv");
+    std::fs::write(&path, "from,to,metric,planned\nA,B,1,4321\nB,C,1,7").unwrap();
+    explorer.expect(&format!("o {} down plan enter", path.display()), &["no `plan`", "`planned`"]);
+    explorer.expect("ned enter", &["plan"]);
+    assert_eq!(explorer.app.tab().network().links[0].directions[0].metric.to_string(), "4321");
+}
+
+#[test]
 fn names_are_found_without_their_accents() {
     let mut explorer = explorer("Abilene", (120, 36));
     explorer.expect("a enter München enter f Seattle enter f munchen enter", &["[München]"]);

@@ -1,3 +1,5 @@
+mod guessing;
+
 use rand::RngExt;
 
 use super::{Format, as_rel, library, render};
