@@ -1,7 +1,7 @@
 //! Where real routers have a setting, but do something else with it than the simulator does.
 
 use super::{Deployment, Target, frr, ios, junos};
-use crate::model::{Action, Community, Mode, Multipath, RouterId};
+use crate::model::{Action, Community, MissingMed, Mode, Multipath, RouterId};
 use crate::text::{join, some_of};
 
 /// Communities that FRR acts on by itself: `internet`, `graceful-shutdown`, `llgr-stale` and `blackhole`.
@@ -22,6 +22,7 @@ pub fn cautions(deployment: &Deployment<'_>, target: Target) -> Vec<String> {
         Target::Frr | Target::Containerlab => vec![
             at(&sends_over(1), "with ADD-PATH, FRR sends all paths and not only the best max-paths"),
             at(&uses_over(frr::MOST_EQUAL_PATHS), "FRR uses at most 64 equal paths"),
+            missing_med(deployment),
             special_communities(deployment),
             parallel_peerings(deployment),
         ],
@@ -35,6 +36,15 @@ pub fn cautions(deployment: &Deployment<'_>, target: Target) -> Vec<String> {
         ],
     };
     found.into_iter().flatten().collect()
+}
+
+fn missing_med(deployment: &Deployment<'_>) -> Option<String> {
+    let applies =
+        deployment.options.missing_med() == MissingMed::Worst && deployment.network.reflectors().contains(&true);
+    applies.then(|| {
+        "FRR's reflectors turn a missing MED into 0: these routers send the largest MED instead of none, but others may not"
+            .to_owned()
+    })
 }
 
 fn special_communities(deployment: &Deployment<'_>) -> Option<String> {

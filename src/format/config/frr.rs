@@ -6,12 +6,12 @@ use super::frr_policy::route_map;
 use super::{Deployment, Neighbour};
 use crate::error::{Result, bad};
 use crate::format::relations::Way;
-use crate::model::{MedMode, MissingMed, Mode, RouterId, Source, TieBreak};
+use crate::model::{Action, Match, MedMode, MissingMed, Mode, RouterId, Rule, Source, TieBreak};
 use crate::text::{put, putln};
 
 pub const MOST_EQUAL_PATHS: u8 = 64;
 /// What FRR takes a missing MED for, when it is to be the worst.
-pub const WORST_MED: u32 = u32::MAX - 1;
+pub const WORST_MED: u32 = u32::MAX;
 
 /// Real timers, or ones that converge in seconds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -141,7 +141,12 @@ pub fn bgpd(deployment: &Deployment<'_>, router: RouterId, timers: Timers) -> Re
         }
         for (way, word) in Way::BOTH {
             let name = format!("{word}-{address}");
-            if let Some(map) = route_map(deployment, router, &name, &deployment.filters.of(neighbour, way))? {
+            let mut rules = deployment.filters.of(neighbour, way);
+            // A reflector of FRR's turns a missing MED into 0, so none may be missing.
+            if missing_is_worst && neighbour.external && way == Way::Out {
+                rules.insert(0, Rule { condition: Match::Any, actions: vec![Action::Med(WORST_MED)] });
+            }
+            if let Some(map) = route_map(deployment, router, &name, &rules)? {
                 maps.push_str(&map);
                 putln!(family, "  neighbor {address} route-map {name} {word}");
             }

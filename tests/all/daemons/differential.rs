@@ -203,10 +203,14 @@ fn has_one_outcome(folder: &Folder, text: &str) -> bool {
 #[test]
 #[ignore = "needs FRR"]
 fn frr_agrees_on_random_networks_with_random_policies() {
-    let range = std::env::var("ROUTELAB_LAB_SEEDS").unwrap_or("0..5".to_owned());
-    let (first, end) = range.split_once("..").unwrap();
+    let chosen = std::env::var("ROUTELAB_LAB_SEEDS").ok().map(|range| {
+        let (first, end) = range.split_once("..").unwrap();
+        (first.parse().unwrap()..end.parse().unwrap()).collect()
+    });
+    // In 17, a route without a MED is reflected where a missing MED is the worst.
+    let seeds: Vec<u64> = chosen.unwrap_or(vec![0, 1, 2, 3, 17]);
     let (folder, mut compared, mut failed) = (Folder::new(), 0, Vec::new());
-    for seed in first.parse().unwrap()..end.parse::<u64>().unwrap() {
+    for seed in seeds {
         let text = random_network(seed);
         if !has_one_outcome(&folder, &text) {
             continue;
