@@ -35,6 +35,8 @@ pub struct Database {
     pub routers: BTreeMap<(Ipv4Addr, Ipv4Addr), RouterLsa>,
     /// The routers on each broadcast network, by area and designated router's address.
     pub networks: BTreeMap<(Ipv4Addr, Ipv4Addr), Vec<Ipv4Addr>>,
+    /// The source lists router-LSAs only, so the routers' word on their broadcast networks has to do.
+    routers_only: bool,
 }
 
 const MAX_AGE: u64 = 3600;
@@ -92,7 +94,7 @@ impl Database {
         // With `vrf`, the same object stands under the VRF's name.
         let states = [json].into_iter().chain(json.as_object()?.values()).find_map(|value| value.get(key(value)?))?;
         let areas = states.get("areas").unwrap_or(states).as_object()?;
-        let mut database = Self::default();
+        let mut database = Self { routers_only: true, ..Self::default() };
         let mut lsas = areas.iter().flat_map(|(area, lsas)| members(lsas).into_iter().map(move |lsa| (area, lsa)));
         Some(lsas.try_for_each(|(area, lsa)| database.add_frr_lsa(values::ipv4(area)?, lsa)).map(|()| database))
     }
@@ -130,6 +132,7 @@ impl Database {
         let mut builder = Builder::new(name);
         let mut direct: BTreeMap<(Ipv4Addr, [Ipv4Addr; 2]), [Vec<End>; 2]> = BTreeMap::new();
         let mut shared: BTreeMap<(Ipv4Addr, Ipv4Addr), Vec<End>> = BTreeMap::new();
+        let mut unconfirmed = 0;
         for (&(id, area), lsa) in &self.routers {
             let known = builder.get(&id.to_string());
             let router = known.map_or_else(
@@ -144,8 +147,14 @@ impl Database {
                     direct.entry((area, [id.min(adjacency.id), id.max(adjacency.id)])).or_default()
                         [usize::from(id > adjacency.id)]
                     .push((id, adjacency));
-                } else if self.networks.get(&(area, adjacency.id)).is_none_or(|attached| attached.contains(&id)) {
+                } else if self
+                    .networks
+                    .get(&(area, adjacency.id))
+                    .map_or(self.routers_only, |attached| attached.contains(&id))
+                {
                     shared.entry((area, adjacency.id)).or_default().push((id, adjacency));
+                } else {
+                    unconfirmed += 1;
                 }
             }
         }
@@ -182,6 +191,12 @@ impl Database {
             (crowded > 0)
                 .then(|| format!("{} of three routers or more: linked each two", count(crowded, "broadcast network"))),
         );
+        builder.warnings.extend((unconfirmed > 0).then(|| {
+            format!(
+                "{} to a broadcast network that no network-LSA confirms: left out, as OSPF does",
+                count(unconfirmed, "link")
+            )
+        }));
         builder.warnings.extend((areas > 1).then(|| format!("{areas} areas: joined into one flat IGP")));
         Ok((builder.finish()?, interfaces))
     }

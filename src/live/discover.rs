@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr, ToSocketAddrs};
 
-use super::snmp::{Agent, Value};
+use super::snmp::{Agent, Cipher, Hash, Value};
 use crate::control::{Control, Kind, Parameter, Values};
 use crate::error::{Result, bad};
 use crate::format::ospf::Database;
@@ -22,10 +22,9 @@ pub const PARAMETERS: &[Parameter] = &[
     Parameter::choice("version", &["2c", "1", "3"], "The SNMP version."),
     Parameter::new("community", Kind::Secret, "public", "For v1 and v2c. It is never shown or saved."),
     Parameter::new("user", Kind::Text, "", "The v3 user.").when("version", "3"),
-    Parameter::choice("auth", &["sha", "md5", "sha-256", "sha-512"], "The v3 authentication protocol.")
-        .when("version", "3"),
+    Parameter::choice("auth", Hash::WORDS, "The v3 authentication protocol.").when("version", "3"),
     Parameter::new("auth-password", Kind::Secret, "", "Leave it empty for no authentication.").when("version", "3"),
-    Parameter::choice("priv", &["aes", "des"], "The v3 cipher.").when("version", "3"),
+    Parameter::choice("priv", Cipher::WORDS, "The v3 cipher.").when("version", "3"),
     Parameter::new("priv-password", Kind::Secret, "", "Leave it empty for no privacy.").when("version", "3"),
     Parameter::integer("port", 1, 65_535, "161", "The UDP port."),
     Parameter::real("timeout", 0.01, 60.0, "2", "Seconds to wait for each answer."),
@@ -42,6 +41,8 @@ pub const SECRETS: [(&str, &str); 3] = [
 const SYS_NAME: &[u64] = &[1, 3, 6, 1, 2, 1, 1, 5, 0];
 const IF_SPEED: &[u64] = &[1, 3, 6, 1, 2, 1, 2, 2, 1, 5];
 const IP_IF_INDEX: &[u64] = &[1, 3, 6, 1, 2, 1, 4, 20, 1, 2];
+/// The same in the table that RFC 4293 put in its place, for IPv4.
+const IP_ADDRESS_IF_INDEX: &[u64] = &[1, 3, 6, 1, 2, 1, 4, 34, 1, 3, 1, 4];
 const OSPF_ROUTER_ID: &[u64] = &[1, 3, 6, 1, 2, 1, 14, 1, 1, 0];
 const OSPF_LSDB_ADVERTISEMENT: &[u64] = &[1, 3, 6, 1, 2, 1, 14, 4, 1, 8];
 const IF_HIGH_SPEED: &[u64] = &[1, 3, 6, 1, 2, 1, 31, 1, 1, 1, 15];
@@ -88,6 +89,29 @@ fn interfaces(database: &Database, id: Ipv4Addr) -> Vec<Ipv4Addr> {
         .collect()
 }
 
+/// An unnumbered link gives its interface's index in place of an address, and nothing says which it is.
+fn interface_index(agent: &mut Agent<'_>, interface: Ipv4Addr) -> Result<u64> {
+    for table in [IP_IF_INDEX, IP_ADDRESS_IF_INDEX].into_iter().filter(|_| interface.octets()[0] != 0) {
+        if let Value::Number(index) = agent.get(&[table, &interface.octets().map(u64::from)].concat())? {
+            return Ok(index);
+        }
+    }
+    Ok(u32::from(interface).into())
+}
+
+/// In Mbit/s. ifSpeed is exact but ends at 4.29 Gbit/s, and ifHighSpeed is rounded to whole Mbit/s.
+fn speed(agent: &mut Agent<'_>, index: u64) -> Result<Option<f64>> {
+    let rounded = match agent.get(&[IF_HIGH_SPEED, &[index]].concat())? {
+        Value::Number(megabits @ 1..) => Some(megabits as f64),
+        _ => None,
+    };
+    let exact = match agent.get(&[IF_SPEED, &[index]].concat())? {
+        Value::Number(bits @ 1..0xFFFF_FFFF) => Some(bits as f64 / 1e6),
+        _ => None,
+    };
+    Ok(exact.filter(|exact| rounded.is_none_or(|rounded| (exact - rounded).abs() < 1.0)).or(rounded))
+}
+
 /// A router's name and link speeds. One that borders areas also gives its database, which has the other areas.
 fn interview(agent: &mut Agent<'_>, id: Ipv4Addr, known: &Database) -> Result<Answer> {
     let mut answer = Answer::default();
@@ -99,21 +123,8 @@ fn interview(agent: &mut Agent<'_>, id: Ipv4Addr, known: &Database) -> Result<An
         answer.database = read_database(agent)?;
     }
     for interface in [interfaces(known, id), interfaces(&answer.database, id)].concat() {
-        // An unnumbered link gives its interface's index in place of an address.
-        let numbered = || [IP_IF_INDEX, &interface.octets().map(u64::from)].concat();
-        let Value::Number(index) = (if interface.octets()[0] == 0 {
-            Value::Number(u32::from(interface).into())
-        } else {
-            agent.get(&numbered())?
-        }) else {
-            continue;
-        };
-        // ifSpeed stops at 4.29 Gbit/s, and ifHighSpeed is 0 below 1 Mbit/s.
-        if let Value::Number(megabits @ 1..) = agent.get(&[IF_HIGH_SPEED, &[index]].concat())? {
-            answer.speeds.insert(interface, megabits as f64);
-        } else if let Value::Number(bits @ 1..0xFFFF_FFFF) = agent.get(&[IF_SPEED, &[index]].concat())? {
-            answer.speeds.insert(interface, bits as f64 / 1e6);
-        }
+        let index = interface_index(agent, interface)?;
+        answer.speeds.extend(speed(agent, index)?.map(|megabits| (interface, megabits)));
     }
     Ok(answer)
 }

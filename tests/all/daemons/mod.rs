@@ -218,6 +218,33 @@ fn discovery_gives_back_the_labs_topology_by_each_snmp_version() {
 }
 
 #[test]
+#[ignore = "needs snmpd"]
+fn snmpd_takes_each_digest_and_cipher_and_its_refusals_are_explained() {
+    let folder = Folder::new();
+    let port = std::net::UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+    let protocols = [("md5", "des"), ("sha", "aes"), ("sha-256", "aes"), ("sha-512", "des")];
+    let users = protocols.map(|(hash, cipher)| {
+        let [own_hash, own_cipher] = [hash, cipher].map(str::to_uppercase);
+        format!("createUser {hash} {own_hash} first-secret {own_cipher} second-secret\nrouser {hash} priv\n")
+    });
+    folder.write("snmpd.conf", &format!("agentaddress udp:127.0.0.1:{port}\n{}", users.concat()));
+    let mut snmpd = Command::new("/usr/sbin/snmpd");
+    snmpd.args(["-f", "-C", "-c", "snmpd.conf", "-Lf", "log"]).current_dir(folder.path(""));
+    let _snmpd = Daemon(snmpd.env("MIBS", "").env("SNMP_PERSISTENT_DIR", folder.path("state")).spawn().unwrap());
+    let error = |flags: &str| {
+        folder.run(&format!("discover 127.0.0.1 --port {port} --snmp-version 3 -o a.toml --user {flags}"), 2)
+    };
+    wait_until("snmpd listens", || error("nobody").contains("unknown user `nobody`"));
+    for (hash, cipher) in protocols {
+        let flags = format!("{hash} -p auth={hash} -p priv={cipher} -p auth-password=first-secret");
+        assert!(error(&format!("{flags} -p priv-password=second-secret")).contains("answers, but has no OSPF-MIB"));
+        assert!(error(&flags).contains("needs a privacy password"));
+    }
+    assert!(error("sha").contains("needs a password"));
+    assert!(error("sha -p auth-password=not-the-secret").contains("authentication password or protocol is wrong"));
+}
+
+#[test]
 #[ignore = "needs sshd"]
 fn the_explorer_works_through_sshd_and_survives_a_dropped_line() {
     let folder = Folder::new();
