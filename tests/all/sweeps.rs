@@ -113,3 +113,29 @@ fn a_setting_that_would_be_ignored_is_refused() {
         assert!(folder.run("sweep plan.toml -o out", 2).contains("plan.toml:5"));
     }
 }
+
+#[test]
+fn a_job_that_plain_squeue_does_not_show_is_followed_and_not_submitted_again() {
+    // The first job vanishes. The second is shown only to who asks properly, and runs once it has been seen twice.
+    let sbatch =
+        "#!/bin/sh\necho \"$@\" >> submitted\necho 'Welcome to the cluster'\necho \"7$(wc -l < submitted);far\"\n";
+    let squeue = r#"#!/bin/sh
+case "$SQUEUE_STATES $*" in " "*--all*--clusters=far*) ;; *) exit ;; esac
+[ "$(wc -l < submitted)" = 2 ] || exit 0
+echo 'CLUSTER: far'
+echo 72
+echo >> seen
+[ "$(wc -l < seen)" != 2 ] || SLURM_ARRAY_TASK_ID=0 sh out/slurm/round-2/task.sh 0
+"#;
+    let folder = Folder::new();
+    folder.write("plan.toml", &plan("\"Abilene\"", 1));
+    for (name, script) in [("bin/sbatch", sbatch), ("bin/squeue", squeue), ("bin/scontrol", "#!/bin/sh\n")] {
+        folder.write(name, script);
+        std::fs::set_permissions(folder.path(name), std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
+    }
+    let mut command = folder.command("sweep plan.toml -o out --slurm -- --clusters=far");
+    command.env("PATH", format!("{}:/usr/bin:/bin", folder.path("bin").display())).env("SQUEUE_STATES", "R");
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert_eq!((folder.read("out/slurm/jobs").as_str(), rows(&folder, "out").len()), ("71;far\n72;far", 2));
+}

@@ -1,10 +1,13 @@
 //! Running a plan as Slurm job arrays over a shared folder.
 
+mod queue;
+
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use self::queue::{BackOff, Jobs};
 use super::{Run, Store};
 use crate::control::Control;
 use crate::error::{Error, Result, bad};
@@ -13,6 +16,8 @@ use crate::text::{count, join};
 
 /// A task that is lost this many times without any run finishing is given up.
 const TRIES: usize = 3;
+/// How many times in a row squeue may fail, as it does while the controller restarts.
+const MOST_SILENCES: usize = 12;
 
 pub struct Cluster {
     /// The command that does one task's runs, when the task's file is added to it.
@@ -53,7 +58,7 @@ pub fn read_task(path: &Path) -> Result<rustc_hash::FxHashSet<String>> {
 }
 
 impl Cluster {
-    fn submit(&self, pending: &[&Run], folder: &Path, jobs: &mut Vec<String>) -> Result<()> {
+    fn submit(&self, pending: &[&Run], folder: &Path, jobs: &mut Jobs) -> Result<()> {
         output::create_folder(folder)?;
         let round = (1..=usize::MAX)
             .map(|number| folder.join(format!("round-{number}")))
@@ -83,8 +88,7 @@ impl Cluster {
                 .arg(format!("--array=0-{}", size.min(tasks.len() - first) - 1))
                 .arg(round.join("task.sh"))
                 .arg(first.to_string());
-            jobs.extend(output_of(&mut sbatch)?.trim().split(';').next().map(str::to_owned));
-            output::write(&folder.join("jobs"), &jobs.join("\n"))?;
+            jobs.add(&output_of(&mut sbatch)?)?;
         }
         Ok(())
     }
@@ -92,26 +96,22 @@ impl Cluster {
     /// Follows the jobs of an earlier call if they are still queued, and submits what is then left, until none is.
     pub fn run(&self, runs: &[Run], store: &mut Store, control: &Control, notes: &mut Vec<String>) -> Result<()> {
         let folder: PathBuf = std::path::absolute(store.folder.join("slurm")).map_err(Error::system)?;
-        let mut jobs: Vec<String> =
-            std::fs::read_to_string(folder.join("jobs")).unwrap_or_default().lines().map(str::to_owned).collect();
+        let (mut jobs, mut back_off) = (Jobs::open(folder.join("jobs")), BackOff::new(Instant::now()));
         let (mut fruitless, mut submitted, mut silences) = (0, None, 0);
         control.begin("on Slurm", runs.len());
         while !control.is_cancelled() {
             // The queue is asked first: a task that has left it has written all that it will.
-            let queue = if jobs.is_empty() {
-                Ok(String::new())
-            } else {
-                output_of(Command::new("squeue").args(["--noheader", "--me", "--format=%F"]))
-            };
+            let queued = back_off.is_due(Instant::now()).then(|| jobs.any_is_queued());
             store.refresh();
             let pending = store.pending(runs);
             control.set_progress((runs.len() - pending.len()) as u64, runs.len() as u64);
-            match queue {
+            match queued {
                 _ if pending.is_empty() => return Ok(()),
-                Err(error) if silences >= 30 => return Err(error),
-                Err(_) => silences += 1,
-                Ok(queue) if queue.split_whitespace().any(|job| jobs.iter().any(|own| own == job)) => silences = 0,
-                Ok(_) => {
+                None => {}
+                Some(Err(error)) if silences >= MOST_SILENCES => return Err(error),
+                Some(Err(_)) => silences += 1,
+                Some(Ok(true)) => silences = 0,
+                Some(Ok(false)) => {
                     fruitless = if submitted == Some(pending.len()) { fruitless + 1 } else { 0 };
                     if fruitless >= TRIES {
                         return Err(Error::system(format!("{} lost {TRIES} times over", count(pending.len(), "run")))
@@ -121,13 +121,13 @@ impl Cluster {
                         submitted.map(|_| format!("{} lost, and submitted again", count(pending.len(), "run"))),
                     );
                     submitted = Some(pending.len());
-                    jobs.clear();
                     self.submit(&pending, &folder, &mut jobs)?;
+                    back_off = BackOff::new(Instant::now());
                 }
             }
             std::thread::sleep(Duration::from_secs(1));
         }
-        notes.push(format!("the jobs go on; `scancel {}` ends them", jobs.join(" ")));
+        notes.push(format!("the jobs go on; `{}` ends them", jobs.cancel_command()));
         Ok(())
     }
 }
