@@ -40,6 +40,26 @@ fn give_back() {
     let _ = terminal::disable_raw_mode();
 }
 
+/// Stops the whole job, as the terminal would have on Ctrl-Z. The kernel declines if no shell is there to wake it.
+#[allow(unsafe_code, reason = "setting a signal's action is a system call that no crate of ours wraps")]
+fn suspend() -> io::Result<()> {
+    // SAFETY: a zeroed `sigaction` is valid, and each call gets pointers to ones that outlive it. The handler that is put
+    // back is the one that was there.
+    let failed = unsafe {
+        let [mut ours, mut plain]: [libc::sigaction; 2] = std::mem::zeroed();
+        // The others are stopped first. Our own signal comes by `raise`, which has acted before it returns.
+        plain.sa_sigaction = libc::SIG_IGN;
+        if libc::sigaction(SIGTSTP, &raw const plain, &raw mut ours) != 0 {
+            return Err(io::Error::last_os_error());
+        }
+        libc::kill(0, SIGTSTP);
+        libc::signal(SIGTSTP, libc::SIG_DFL);
+        libc::raise(SIGTSTP);
+        libc::sigaction(SIGTSTP, &raw const ours, std::ptr::null_mut()) != 0
+    };
+    if failed { Err(io::Error::last_os_error()) } else { Ok(()) }
+}
+
 /// Starts the threads that wait for keys, signals and the terminal's end.
 fn listen(sender: &Sender<Message>) -> io::Result<()> {
     let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGTERM, SIGINT, SIGQUIT, SIGTSTP])?;
@@ -85,7 +105,7 @@ fn main_loop(app: &mut App, messages: &Receiver<Message>) -> io::Result<bool> {
                 Request::Suspend | Request::Redraw => {
                     give_back();
                     if request == Request::Suspend {
-                        signal_hook::low_level::emulate_default_handler(SIGTSTP)?;
+                        suspend()?;
                     }
                     take(app.look.mouse)?;
                     screen.forget();

@@ -156,6 +156,26 @@ fn ctrl_z_gives_the_terminal_back_until_fg() {
 }
 
 #[test]
+fn one_ctrl_z_stops_a_script_around_the_explorer_too() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::start(&["sh", "-i"], &folder.path(""), (100, 30));
+    terminal.expect(&format!("sh -c \"'{PROGRAM}'; true\"\r"), "Seattle");
+    terminal.expect("\x1a", "Stopped");
+    terminal.expect("fg\r", "Seattle");
+    terminal.send("q");
+}
+
+#[test]
+fn ctrl_z_does_not_stop_an_explorer_that_no_shell_could_wake() {
+    let folder = Folder::new();
+    let mut terminal = explore(&folder, &[]);
+    terminal.expect("", "Seattle");
+    terminal.send("\x1a");
+    terminal.drain();
+    terminal.expect("3", "[3 Traffic]");
+}
+
+#[test]
 fn the_users_keymap_drives_the_hints_and_the_mouse_picks_a_workspace() {
     let folder = Folder::new();
     folder.write(".config/routelab/keymap.toml", "format = 1\n[keys]\nhelp = \"f2\"\n");
