@@ -86,7 +86,8 @@ pub struct Common {
 #[derive(Debug, Args)]
 pub struct Topology {
     /// A file in any supported format, a built-in name, or - for standard input
-    pub topology: PathBuf,
+    #[arg(value_name = "TOPOLOGY")]
+    pub path: PathBuf,
     /// The border routers [default: those that the file marks, else all]
     #[arg(long, value_name = "A,B|all|@FILE")]
     pub border: Option<String>,

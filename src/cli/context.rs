@@ -20,13 +20,13 @@ pub struct Context<'a> {
 impl Context<'_> {
     pub fn load(&mut self, topology: &Topology, scenario: Option<&PathBuf>) -> Result<Document> {
         self.inputs.extend(
-            [&topology.topology]
+            [&topology.path]
                 .into_iter()
                 .chain(scenario)
                 .cloned()
                 .chain(topology.border.as_deref().and_then(|list| list.strip_prefix('@')).map(PathBuf::from)),
         );
-        let mut document = format::load_with(&topology.topology, &topology.columns.clone().into())?;
+        let mut document = format::load_with(&topology.path, &topology.columns.clone().into())?;
         console::warn(&document.warnings);
         format::choose_borders(&mut document.network, topology.border.as_deref().unwrap_or_default())?;
         if let Some(path) = scenario {

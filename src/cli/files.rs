@@ -70,7 +70,7 @@ fn wrote(path: &std::path::Path, what: &str) -> Report {
 
 impl Context<'_> {
     pub(super) fn info(&mut self, args: &Topology) -> Result<Report> {
-        let (path, mut warnings) = (&args.topology, Vec::new());
+        let (path, mut warnings) = (&args.path, Vec::new());
         if let Some(stream) = path.is_file().then(|| Stream::open(path)).transpose()?.filter(feed::is_feed) {
             let counts = feed::count_records(stream, &mut warnings).map_err(|error| error.in_file(path.display()))?;
             let mut report = report::topology::feed_counts(counts);
@@ -116,7 +116,10 @@ impl Context<'_> {
             .topology
             .clone()
             .map(|topology| {
-                self.load(&Topology { topology, border: args.border.clone(), columns: args.columns.clone() }, None)
+                self.load(
+                    &Topology { path: topology, border: args.border.clone(), columns: args.columns.clone() },
+                    None,
+                )
             })
             .transpose()?;
         let generated = generator.run(

@@ -42,7 +42,9 @@ impl Model {
                 let unit = if stretch.is_some() { need } else { need.min(ledger.narrowest(arcs)) };
                 if unit > 0.0 {
                     let variable = program.variable(price_per_hop * unit * arcs.len() as f64);
-                    arcs.iter().for_each(|&arc| on_arc[arc].push((variable, unit)));
+                    for &arc in arcs {
+                        on_arc[arc].push((variable, unit));
+                    }
                     parts.push(Part { path, variable, unit });
                 }
             }

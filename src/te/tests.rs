@@ -218,7 +218,9 @@ fn optimum_over_paths(network: &Network, demands: &[Demand], near: f64) -> f64 {
         paths.retain(|path| path.iter().all(|&arc| capacity(arc) > 0.0));
         let shares: Vec<usize> = paths.iter().map(|_| program.variable(0.0)).collect();
         for (path, &share) in paths.iter().zip(&shares) {
-            path.iter().for_each(|&arc| on_arc[arc].push((share, demand.rate / capacity(arc) / near)));
+            for &arc in path {
+                on_arc[arc].push((share, demand.rate / capacity(arc) / near));
+            }
         }
         if !paths.is_empty() {
             program.require(shares.iter().map(|&share| (share, 1.0)), Sense::Equal, 1.0);

@@ -77,8 +77,8 @@ impl Answer {
                 state.loc_rib(router).iter().for_each(|entry| self.list(state, show, no_peer, entry));
             }
             Query::Networks => {
-                let routes = state.loc_rib(router);
-                routes.iter().filter(|entry| is_own(entry)).for_each(|entry| self.list(state, show, no_peer, entry));
+                let held = state.loc_rib(router);
+                held.iter().filter(|entry| is_own(entry)).for_each(|entry| self.list(state, show, no_peer, entry));
             }
             Query::AdjacentIn(peer, which) if which.admits(prefix) => {
                 for entry in state.adj_rib_in(router).iter().filter(|entry| asked(peer, entry)) {
@@ -116,8 +116,8 @@ impl Answer {
             }
             Query::HasRoute { prefix: wanted, best_only, condition, prints } if *wanted == prefix => {
                 self.count += count_matching(state, router, *best_only, condition);
-                let routes = if *best_only { state.loc_rib(router) } else { state.adj_rib_in(router) };
-                for entry in routes.iter().filter(|entry| *prints && is_usable(entry)) {
+                let held = if *best_only { state.loc_rib(router) } else { state.adj_rib_in(router) };
+                for entry in held.iter().filter(|entry| *prints && is_usable(entry)) {
                     self.list(state, show, entry.neighbour_address, entry);
                 }
             }
@@ -125,12 +125,12 @@ impl Answer {
         }
     }
 
-    fn tally(&mut self, routes: &[Entry], router: RouterId) {
+    fn tally(&mut self, held: &[Entry], router: RouterId) {
         let rule = |entry: &Entry| RULES.iter().position(|rule| entry.status == Status::Lost(rule.0));
-        if routes.first().is_some_and(|first| first.status == Status::Best) {
-            self.by_rule[routes.iter().filter_map(rule).max().map_or(0, |last| last + 1)] += 1;
+        if held.first().is_some_and(|first| first.status == Status::Best) {
+            self.by_rule[held.iter().filter_map(rule).max().map_or(0, |last| last + 1)] += 1;
         }
-        for entry in routes {
+        for entry in held {
             if entry.neighbour == Source::Router(router) {
                 self.count += 1;
             } else {
@@ -143,20 +143,20 @@ impl Answer {
 
 fn count_matching(state: &mut State<'_>, router: RouterId, best_only: bool, condition: &Match) -> usize {
     let speaker = &state.run.speakers[router];
-    let routes = if best_only { speaker.installed() } else { &speaker.candidates };
+    let held = if best_only { speaker.installed() } else { &speaker.candidates };
     let (context, arena) = (state.context, &mut state.run.arena);
     let meets = |candidate: &&Candidate| {
         let (mut route, asn) = (*arena.route(candidate.route), context.fabric.network.asn_of(router));
         Filtering { context, arena, route: &mut route, asn, cost: candidate.cost }.holds(condition)
     };
-    routes.iter().filter(meets).count()
+    held.iter().filter(meets).count()
 }
 
 /// What `debug dp` prints below its title, from a router's routes to one prefix.
-pub fn decision(routes: &[Entry], put: impl Fn(&Entry, &mut String), router: RouterId) -> String {
-    let best = routes.iter().find(|entry| entry.status == Status::Best);
+pub fn decision(held: &[Entry], put: impl Fn(&Entry, &mut String), router: RouterId) -> String {
+    let best = held.iter().find(|entry| entry.status == Status::Best);
     let own = best.filter(|best| best.neighbour == Source::Router(router));
-    let mut left: Vec<&Entry> = routes.iter().filter(|&entry| is_usable(entry) && Some(entry) != own).collect();
+    let mut left: Vec<&Entry> = held.iter().filter(|&entry| is_usable(entry) && Some(entry) != own).collect();
     left.sort_by_key(|entry| entry.neighbour_address);
     let put_all = |entries: &[&Entry], out: &mut String| entries.iter().for_each(|entry| put(entry, out));
     let put_or_none = |entries: &[&Entry], out: &mut String| {

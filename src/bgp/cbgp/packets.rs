@@ -49,16 +49,16 @@ impl<'a> Packets<'a> {
         let replay = || {
             let (network, mut run) = (simulation.network(), simulation.new_run());
             simulation.replay(&mut run, index, &steps[..=stage]);
-            let state = simulation.state(&mut run, index, stage);
+            let tables = simulation.state(&mut run, index, stage);
             let best = |router: RouterId| {
-                let (best, mut hops) = (state.run.speakers[router].best?, Vec::new());
-                state.next_hops(router, &best, &mut hops);
+                let (best, mut hops) = (tables.run.speakers[router].best?, Vec::new());
+                tables.next_hops(router, &best, &mut hops);
                 let via = hops.into_iter().min().and_then(|hop| match hop {
                     Hop::Via(next, _) => Some(network.routers[next].address),
                     Hop::Out(feed) => Some(simulation.fabric.feeds[feed].address),
                     Hop::Delivered => None,
                 });
-                Some(Best { next_hop: state.run.arena.route(best.route).next_hop, via })
+                Some(Best { next_hop: tables.run.arena.route(best.route).next_hop, via })
             };
             network.nodes().map(best).collect()
         };
@@ -134,7 +134,7 @@ impl<'a> Packets<'a> {
         };
         let target = probe.prefix.map_or(probe.destination.to_string(), |prefix| prefix.to_string());
         put!(out, "{}\t{target}\t{status}\t{}\t{}", visited[0], visited.len(), join(&visited, " "));
-        let (network, state) = (self.simulation.network(), &self.simulation.epoch(stage).state);
+        let (network, working) = (self.simulation.network(), &self.simulation.epoch(stage).state);
         let arc =
             |pair: &[Ipv4Addr]| network.arcs_between(*self.nodes.get(&pair[0])?, *self.nodes.get(&pair[1])?).next();
         let arcs = || visited.windows(2).filter_map(arc);
@@ -147,7 +147,7 @@ impl<'a> Packets<'a> {
         }
         if probe.weight {
             let weighted = arcs().filter(|arc| network.runs_igp(arc.link()));
-            put!(out, "\tweight:{}", weighted.fold(Cost::ZERO, |sum, arc| sum + state.metrics[arc]));
+            put!(out, "\tweight:{}", weighted.fold(Cost::ZERO, |sum, arc| sum + working.metrics[arc]));
         }
         out.push('\n');
     }

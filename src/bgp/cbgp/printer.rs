@@ -59,7 +59,7 @@ impl<'a> Printer<'a> {
         let id = format!("AS{asn}:{}", network.routers[router].address);
         match query {
             Query::Rib(which) | Query::AdjacentIn(_, which) | Query::AdjacentOut(_, which) => {
-                put_rows(rows, *which, out)
+                put_rows(rows, *which, out);
             }
             Query::Networks => put_rows(rows, Selector::All, out),
             Query::RoutingTable(which, statics) => {

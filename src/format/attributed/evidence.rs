@@ -96,7 +96,7 @@ pub fn check(sheet: &Sheet) -> Result<()> {
         if let Some(row) = mostly(&|row| row.cells.len() > MOST_COLUMNS) {
             return Err(refusal(row.line, &format!("it has {} and no heading", count(row.cells.len(), "column"))));
         }
-        if let Some(row) = rows.iter().filter(|row| has_words(row)).nth((rows.len() / 3).max(1)) {
+        if let Some(row) = rows.iter().filter(|row| has_words(row)).nth((rows.len() / 10).max(1)) {
             return Err(refusal(row.line, "what follows the first two words is not a number"));
         }
     }

@@ -107,7 +107,7 @@ pub fn read(text: &str) -> Result<AttributedGraph> {
                 "node" => graph.nodes.push(record(value, &["id"], line)?),
                 "edge" => graph.edges.push(record(value, &["source", "target"], line)?),
                 "directed" => {
-                    graph.directed = values::flag(&scalar(&value)).map_err(|error| error.about(key).at(line))?
+                    graph.directed = values::flag(&scalar(&value)).map_err(|error| error.about(key).at(line))?;
                 }
                 "multigraph" => {}
                 _ => insert(&mut graph.fields, key, value),

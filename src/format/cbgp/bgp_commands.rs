@@ -48,7 +48,7 @@ impl Interpreter {
             }
             ["options", "local-pref", value] => config.scenario.options.local_pref = Some(values::integer(value)?),
             ["options", "msg-monitor", file] => {
-                self.monitor = (*file != "-").then(|| (*file).to_owned()).or(self.monitor.take())
+                self.monitor = (*file != "-").then(|| (*file).to_owned()).or(self.monitor.take());
             }
             ["options", "show-mode", mode] => {
                 self.outputs.push(Output::Mode(ShowMode::named(mode)));

@@ -148,7 +148,7 @@ impl Compiler<'_> {
                 lines.push(format!("set {kind} {} delete", self.community_list(community)));
             }
             Action::StripCommunities => {
-                lines.extend(["set community none", "set large-community none"].map(str::to_owned))
+                lines.extend(["set community none", "set large-community none"].map(str::to_owned));
             }
             Action::Call(policy) | Action::Jump(policy) => {
                 self.rules(&policy.rules)?;

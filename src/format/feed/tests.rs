@@ -48,7 +48,7 @@ fn sequence(path: &[u32], width: usize) -> Vec<u8> {
     [2, path.len() as u8].into_iter().chain(numbers).collect()
 }
 
-/// ORIGIN, AS_PATH and NEXT_HOP.
+/// The origin, the path and the next hop.
 fn mandatory(path: &[u32], width: usize) -> Vec<u8> {
     [attribute(0x40, 1, &[0]), attribute(0x40, 2, &sequence(path, width)), attribute(0x40, 3, &PEER)].concat()
 }

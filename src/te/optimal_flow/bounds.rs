@@ -40,7 +40,9 @@ impl<'a> Wide<'a> {
     pub fn cut_off(&self, demands: &[Demand]) -> Vec<(usize, String)> {
         let graph = &self.ledger.graph;
         let mut reached = vec![Vec::new(); graph.len()];
-        sinks(graph.len(), demands).iter().for_each(|sink| reached[sink.router] = self.reaches(sink.router));
+        for sink in &sinks(graph.len(), demands) {
+            reached[sink.router] = self.reaches(sink.router);
+        }
         let labels = graph.component_labels();
         let reason = |demand: &Demand| {
             if labels[demand.from] == labels[demand.to] {
@@ -63,13 +65,13 @@ impl<'a> Wide<'a> {
 /// capacity times the greatest utilisation. So the ratio of the two bounds that utilisation.
 pub fn lower_bound(ledger: &Ledger<'_>, sinks: &[Sink], prices: &[f64]) -> f64 {
     let (costs, mut search) = (as_costs(prices, ledger.graph.len()), Search::default());
-    let priced = |amounts: &[f64]| costs.iter().zip(amounts).map(|(cost, amount)| cost.value() * amount).sum::<f64>();
+    let worth = |amounts: &[f64]| costs.iter().zip(amounts).map(|(cost, amount)| cost.value() * amount).sum::<f64>();
     let price = |arc: ArcId| (ledger.capacities[arc] > 0.0).then_some(costs[arc]);
-    let mut paid = priced(&ledger.reserved);
+    let mut paid = worth(&ledger.reserved);
     for sink in sinks {
         search.run(&ledger.graph, sink.router, None, |edge| price(edge.arc.reversed()));
         paid += sink.sources.iter().map(|&(source, rate)| rate * search.distance[source].value()).sum::<f64>();
     }
-    let worth = priced(&ledger.capacities);
+    let worth = worth(&ledger.capacities);
     if worth > 0.0 { paid / worth } else { 0.0 }
 }

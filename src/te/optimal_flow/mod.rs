@@ -75,7 +75,9 @@ fn optimise(
         return Ok((ledger.reserved.clone(), bound));
     }
     let mut best = ledger.reserved.clone();
-    sinks.iter().for_each(|sink| wide.carry(sink, &mut best));
+    for sink in sinks {
+        wide.carry(sink, &mut best);
+    }
     // The solver's tolerances mean little unless the optimum is near 1, so the best figure so far is the unit.
     let mut scale = peak(ledger, &best).min(peak(ledger, igp));
     control.begin("solving the linear program", 0);

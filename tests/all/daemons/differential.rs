@@ -128,8 +128,8 @@ impl Maker {
         let routes: Vec<String> = chosen.into_iter().map(|number| self.route(number, asn)).collect();
         let relation =
             self.sometimes(0.6, |own| format!(", relation = \"{}\"", own.pick(&["customer", "peer", "provider"])));
-        let (router, filters) = (self.any_router(), self.filters(0.4));
-        format!("{{ router = \"r{router}\", as = {asn}{relation}{filters}, routes = [{}] }}", routes.join(", "))
+        let (at, filters) = (self.any_router(), self.filters(0.4));
+        format!("{{ router = \"r{at}\", as = {asn}{relation}{filters}, routes = [{}] }}", routes.join(", "))
     }
 
     fn network(&mut self) -> String {

@@ -178,7 +178,9 @@ impl Parser {
         let own = self.attributes()?;
         if let [nodes] = &operands[..] {
             self.grow(nodes.len() * own.len())?;
-            nodes.iter().for_each(|&node| self.graph.nodes[node].fields.extend(own.clone()));
+            for &node in nodes {
+                self.graph.nodes[node].fields.extend(own.clone());
+            }
         }
         for pair in operands.windows(2) {
             self.grow(pair[0].len() * pair[1].len() * (1 + own.len() + defaults.edge.len()))?;
