@@ -52,33 +52,36 @@ fn fields(line: &str) -> impl Iterator<Item = &str> {
     line.split(['|', ' ', '\t', ',', ';', '"']).filter(|field| !field.is_empty())
 }
 
-fn starts_with_as(line: &str) -> bool {
-    fields(line).take(2).filter(|field| values::asn(field).is_ok()).count() == 2
+/// A line with an AS number at either end of a link is a damaged link.
+fn could_be_title(line: &str) -> bool {
+    let numbers = fields(line).take(2).filter(|field| values::asn(field).is_ok()).count();
+    let ends_with_code =
+        fields(line).last().is_some_and(|last| word(last).is_some() || values::integer::<i8>(last).is_ok());
+    numbers == 0 || numbers == 1 && !ends_with_code && !line.contains('|')
 }
 
 /// Whether this is surely CAIDA's format, or the course's, in which each link stands twice.
 /// Three numbers on a line could as well be a link with its metric.
 pub fn is_as_graph(text: &str) -> bool {
-    let sample: Vec<Vec<&str>> = lines(text)
-        .skip_while(|(number, line)| *number < 3 && !starts_with_as(line))
-        .take(200)
-        .map(|(_, line)| fields(line).collect())
-        .collect();
-    let coded = |codes: &[&str]| {
-        !sample.is_empty()
-            && sample.iter().all(|row| {
-                row.len() >= 3 && row[..2].iter().all(|asn| values::asn(asn).is_ok()) && codes.contains(&row[2])
-            })
-    };
-    let has_opposite = |row: &Vec<&str>| lines(text).any(|(_, line)| fields(line).eq([row[1], row[0], "3"]));
-    let is_link = |row: &Vec<&str>| row.len() >= 3 && row[..2].iter().all(|asn| values::asn(asn).is_ok());
-    let in_words = !sample.is_empty() && sample.iter().all(|row| is_link(row) && word(row[2]).is_some());
-    // No metric is negative.
-    let signed = coded(&["-1", "0", "1", "2"]) && sample.iter().any(|row| row[2] == "-1");
-    in_words
-        || signed
-        || coded(&["0"])
-        || coded(&["1", "2", "3"]) && sample.iter().find(|row| row[2] == "1").is_some_and(has_opposite)
+    let is_blank = |line: &str| fields(line).next().is_none();
+    let sample: Vec<Option<([u32; 2], Code)>> =
+        lines(text).filter(|(_, line)| !is_blank(line)).take(200).map(|(_, line)| parse_line(line).ok()).collect();
+    let links: Vec<([u32; 2], Code)> = sample.iter().flatten().copied().collect();
+    // No metric is negative or a word, so a few odd lines are faults of an AS graph, for its reader to name.
+    if links.iter().any(|link| matches!(link.1, Code::Word(_) | Code::Number(-1))) {
+        return links.len() * 2 >= sample.len();
+    }
+    if links.is_empty()
+        || sample.iter().skip_while(|link| link.is_none()).any(Option::is_none)
+        || sample.len() > links.len() + 2
+    {
+        return false;
+    }
+    let has_opposite =
+        |[a, b]: [u32; 2]| lines(text).any(|(_, line)| parse_line(line).ok() == Some(([b, a], Code::Number(3))));
+    let zeros = links.iter().filter(|link| link.1 == Code::Number(0)).count();
+    zeros == links.len()
+        || zeros == 0 && links.iter().find(|link| link.1 == Code::Number(1)).is_some_and(|link| has_opposite(link.0))
 }
 
 /// The usual line, `a|b|-1` or `a b 1`, read without the general splitter. Most of a large file's time goes here.
@@ -107,7 +110,12 @@ fn parse_line(line: &str) -> Result<([u32; 2], Code)> {
         return Err(bad!("`{}` should be two AS numbers and their relationship", excerpt(line)));
     };
     let ends = [values::asn(a)?, values::asn(b)?];
-    let number = || values::integer(code).ok().filter(|number| (-1..=3).contains(number)).map(Code::Number);
+    let number = || {
+        values::integer(&code.replace('\u{2212}', "-"))
+            .ok()
+            .filter(|number| (-1..=3).contains(number))
+            .map(Code::Number)
+    };
     word(code).map(Code::Word).or_else(number).map(|code| (ends, code)).ok_or_else(|| {
         bad!("`{}` is not a relationship", excerpt(code)).hint(
             "write -1 and 0 (provider, peer) as CAIDA does; 1, 2 and 3 (provider, peer, customer); or p2c, c2p, p2p and s2s",
@@ -120,12 +128,7 @@ fn read_lines(text: &str, warnings: &mut Vec<String>) -> Result<Vec<Line>> {
     for (index, (number, line)) in lines(text).enumerate() {
         let (ends, code) = match parse_line(line) {
             Err(_) if line.trim_matches(['|', ',', ';']).is_empty() => continue,
-            Err(_)
-                if found.is_empty()
-                    && index < 3
-                    && !starts_with_as(line)
-                    && !line.starts_with(|c: char| c.is_ascii_digit() && line.contains('|')) =>
-            {
+            Err(_) if found.is_empty() && index < 3 && could_be_title(line) => {
                 warnings.push(format!("line {number} is not a link: taken as a title"));
                 continue;
             }

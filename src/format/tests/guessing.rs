@@ -180,6 +180,7 @@ fn every_spelling_of_as_relationships_gives_the_same_graph() {
         assert!(notes.concat().contains(note) && notes.is_empty() == note.is_empty(), "{text}\n{notes:?}");
         assert_eq!(read(text).network.sessions.len(), 3, "{text}");
     }
+    assert!(refusal("n/a|2|-1\n2|3|-1\n3|4|0").contains("line 1: `n/a` is not an AS number"));
     let error = as_rel::read("1|2|-1\n2|3|1", as_rel::Coding::Detect, &mut Vec::new()).unwrap_err();
     assert!(error.to_string().contains("line 1 has the code -1 and line 2 has 1"), "{error}");
 }
