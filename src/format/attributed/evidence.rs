@@ -123,8 +123,8 @@ pub fn check(sheet: &Sheet) -> Result<()> {
 
 /// Many generators begin with counts. Unless one is that of the rows, some of the rows are not links.
 fn check_counts(sheet: &Sheet) -> Result<()> {
-    if sheet.titles.len() > sheet.rows.len().max(2) {
-        return Err(refusal(sheet.titles[0].line, "most of it is not a table"));
+    if sheet.titles.len() > (sheet.rows.len() / 4).max(2) {
+        return Err(refusal(sheet.titles[0].line, "much of it is not a table"));
     }
     for title in &sheet.titles {
         let counts: Option<Vec<usize>> = title.cells.iter().map(|cell| cell.parse().ok()).collect();
