@@ -136,6 +136,9 @@ pub fn gravity_demands(network: &Network, peak: f64, most: usize, seed: u64) -> 
     demands
 }
 
+/// The seed of the default demands where none is given, so that a command line repeats what the explorer did.
+pub const DEFAULT_SEED: u64 = 1;
+
 /// The document's demands, or else the default ones.
 pub fn demands_of(document: &crate::model::Document, seed: u64) -> std::borrow::Cow<'_, [Demand]> {
     if document.demands.is_empty() {

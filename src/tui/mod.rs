@@ -1,46 +1,17 @@
-//! The explorer. [`app::App`] is the state, `update` applies an action to it, and `view` draws it.
-//! Whatever takes time runs as a job on a snapshot of the document.
+//! The explorer: parts that own their state, and a shell that carries out what they ask for.
+//!
+//! `part` is the contract between them. Each folder below imports only from those listed before it in
+//! `docs/architecture.md`.
 
-mod action;
-mod app;
-mod bars;
-mod dialog;
+mod documents;
 mod editor;
-mod export;
 mod files;
-mod help;
 mod input;
-mod jobs;
-mod key;
-mod keymap;
-mod library;
-mod map;
-mod overlay;
-mod paint;
-mod picker;
-mod recovery;
-mod save;
-mod screen;
-mod screenshot;
-mod tab;
-mod terminal;
-#[cfg(test)]
-mod tests;
-mod update;
-mod view;
+mod pane;
+mod part;
+mod shell;
 mod widget;
 mod workspace;
 
-use std::path::PathBuf;
-
-pub use help::{keys_page, keys_report};
-pub use screenshot::screenshot;
-pub use terminal::explore;
-
-#[derive(Debug, Clone, Default)]
-pub struct Options {
-    pub paths: Vec<PathBuf>,
-    pub keymap: Option<PathBuf>,
-    pub ascii: bool,
-    pub mouse: bool,
-}
+pub use input::help::{keys_page, keys_report};
+pub use shell::{Options, explore, screenshot};

@@ -1,11 +1,12 @@
 //! Adding and changing links and demands.
 
-use super::{ends, router, shown, text};
+use super::{ask_to_edit, ends, form_from_router, router, shown, text};
 use crate::control::{Kind, Parameter, Values};
 use crate::error::{Result, bad};
 use crate::format::values::{self, rate_text};
 use crate::model::{Cost, Demand, Direction, Document, Link, LinkId};
-use crate::tui::app::App;
+use crate::te;
+use crate::tui::part::{Commands, Context};
 use crate::tui::widget::form::Form;
 
 const LINK: [Parameter; 9] = [
@@ -52,68 +53,60 @@ fn apply(link: &mut Link, values: &Values) -> Result<()> {
     Ok(())
 }
 
-impl App {
-    pub(super) fn edit_link(&mut self, id: Option<LinkId>) -> Result<()> {
-        let Some(id) = id else {
-            self.ask_to_edit("Add a link", self.form_from_router(&LINK)?, |Document { network, .. }, values| {
-                let [a, b] = ends(network, values, ["from", "to"])?;
-                let id = network.add_link(Link::new(a, b, Direction::new(Cost::ONE)));
-                apply(&mut network.links[id], values).and_then(|()| network.check_metrics())
-            });
-            return Ok(());
-        };
-        let network = self.tab().network();
-        let both = |show: fn(&Direction) -> String| network.links[id].both_ways(show);
-        let form = Form::new(&LINK[2..])
-            .with("metric", both(|way| way.metric.to_string()))
-            .with("capacity", both(|way| shown(way.capacity.map(rate_text))))
-            .with("reserved", both(|way| shown((way.reserved > 0.0).then(|| rate_text(way.reserved)))))
-            .with("weight", both(|way| shown(way.weight)))
-            .with("affinity", both(|way| shown((way.affinity > 0).then(|| format!("{:#x}", way.affinity)))))
-            .with("delay", both(|way| shown(way.delay)))
-            .with("down", if network.links[id].down { "yes" } else { "no" });
-        self.ask_to_edit(
-            &format!("Change the link {}", network.link_name(id)),
-            form,
-            move |Document { network, .. }, values| {
-                apply(&mut network.links[id], values).and_then(|()| network.check_metrics())
-            },
-        );
-        Ok(())
-    }
+pub fn add(context: &Context<'_>) -> Result<Commands> {
+    Ok(ask_to_edit("Add a link", form_from_router(&LINK, context)?, context, |Document { network, .. }, values| {
+        let [a, b] = ends(network, values, ["from", "to"])?;
+        let id = network.add_link(Link::new(a, b, Direction::new(Cost::ONE)));
+        apply(&mut network.links[id], values).and_then(|()| network.check_metrics())
+    }))
+}
 
-    /// Changing one of the default demands makes them all the document's own. Adding one to none starts a new list.
-    pub(super) fn edit_demand(&mut self, at: Option<usize>) -> Result<()> {
-        let (network, mut form) = (self.tab().network(), self.form_from_router(&DEMAND)?);
-        let demands = if at.is_some() { self.demands() } else { self.tab().document.demands.clone() };
-        if let Some(demand) = at.map(|at| &demands[at]) {
-            form = form
-                .with("from", network.name_of(demand.from))
-                .with("to", network.name_of(demand.to))
-                .with("rate", rate_text(demand.rate))
-                .with("weight", demand.weight)
-                .with("least", shown((demand.least > 0.0).then(|| rate_text(demand.least))))
-                .with("most", shown(demand.most.map(rate_text)));
-            form.cursor.at = 2;
-        }
-        self.ask_to_edit(
-            if at.is_some() { "Change a demand" } else { "Add a demand" },
-            form,
-            move |document, values| {
-                let [from, to] = ends(&document.network, values, ["from", "to"])?;
-                let demand = Demand {
-                    weight: values.get("weight")?,
-                    least: values.optional("least", values::rate)?.unwrap_or(0.0),
-                    most: values.optional("most", values::rate)?,
-                    ..Demand::new(from, to, values::rate(values.text("rate")).map_err(|error| error.about("rate"))?)
-                };
-                demand.check(&document.network)?;
-                document.demands.clone_from(&demands);
-                let place = at.map_or(demands.len()..demands.len(), |at| at..at + 1);
-                document.demands.splice(place, [demand]);
-                Ok(())
-            },
-        );
-        Ok(())
+pub fn change(id: LinkId, context: &Context<'_>) -> Commands {
+    let network = context.network();
+    let both = |show: fn(&Direction) -> String| network.links[id].both_ways(show);
+    let form = Form::new(&LINK[2..])
+        .with("metric", both(|way| way.metric.to_string()))
+        .with("capacity", both(|way| shown(way.capacity.map(rate_text))))
+        .with("reserved", both(|way| shown((way.reserved > 0.0).then(|| rate_text(way.reserved)))))
+        .with("weight", both(|way| shown(way.weight)))
+        .with("affinity", both(|way| shown((way.affinity > 0).then(|| format!("{:#x}", way.affinity)))))
+        .with("delay", both(|way| shown(way.delay)))
+        .with("down", if network.links[id].down { "yes" } else { "no" });
+    let title = format!("Change the link {}", network.link_name(id));
+    ask_to_edit(&title, form, context, move |Document { network, .. }, values| {
+        apply(&mut network.links[id], values).and_then(|()| network.check_metrics())
+    })
+}
+
+/// Changing one of the default demands makes them all the document's own. Adding one to none starts a new list.
+pub fn edit_demand(at: Option<usize>, context: &Context<'_>) -> Result<Commands> {
+    let (network, mut form) = (context.network(), form_from_router(&DEMAND, context)?);
+    let document = context.tab().document();
+    let demands =
+        if at.is_some() { te::demands_of(document, te::DEFAULT_SEED).into_owned() } else { document.demands.clone() };
+    if let Some(demand) = at.map(|at| &demands[at]) {
+        form = form
+            .with("from", network.name_of(demand.from))
+            .with("to", network.name_of(demand.to))
+            .with("rate", rate_text(demand.rate))
+            .with("weight", demand.weight)
+            .with("least", shown((demand.least > 0.0).then(|| rate_text(demand.least))))
+            .with("most", shown(demand.most.map(rate_text)));
+        form.cursor.at = 2;
     }
+    let title = if at.is_some() { "Change a demand" } else { "Add a demand" };
+    Ok(ask_to_edit(title, form, context, move |document, values| {
+        let [from, to] = ends(&document.network, values, ["from", "to"])?;
+        let demand = Demand {
+            weight: values.get("weight")?,
+            least: values.optional("least", values::rate)?.unwrap_or(0.0),
+            most: values.optional("most", values::rate)?,
+            ..Demand::new(from, to, values::rate(values.text("rate")).map_err(|error| error.about("rate"))?)
+        };
+        demand.check(&document.network)?;
+        document.demands.clone_from(&demands);
+        let place = at.map_or(demands.len()..demands.len(), |at| at..at + 1);
+        document.demands.splice(place, [demand]);
+        Ok(())
+    }))
 }

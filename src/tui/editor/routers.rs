@@ -1,17 +1,13 @@
 //! Adding, changing and moving routers.
 
-use std::sync::Arc;
-
-use super::{shown, text};
+use super::{ask_to_edit, shown, text};
 use crate::control::{Kind, Parameter, Values};
 use crate::error::{Result, bad};
 use crate::format::values;
 use crate::graph::layout::{self, Plane};
 use crate::model::{self, Document, Link, Multipath, Names, Network, Position, Projection, Role, Router, RouterId};
 use crate::text::join;
-use crate::tui::action::Action;
-use crate::tui::app::{App, Mode, Pane};
-use crate::tui::map::direction;
+use crate::tui::part::{Command, Commands, Context, Dialog, Edit};
 use crate::tui::widget::form::Form;
 
 const FIELDS: [Parameter; 12] = [
@@ -89,94 +85,74 @@ fn free_place(places: &[Position], near: Position) -> Position {
     around.into_iter().min_by_key(crowding).unwrap_or(near)
 }
 
-impl App {
-    pub(super) fn edit_router(&mut self, id: Option<RouterId>) {
-        let (tab, network) = (self.tab(), self.tab().network());
-        let Some(id) = id else {
-            let name = (network.routers.len() + 1..usize::MAX).map(|number| format!("R{number}"));
-            let name = name.into_iter().find(|name| Names::of(network).get(name).is_none());
-            let form = Form::new(&[&FIELDS[..1], &FIRST_LINK, &FIELDS[1..]].concat()).with("name", shown(name));
-            let form = form.with("link-to", shown(tab.router.map(|router| network.name_of(router))));
-            // Like a link that the neighbour has already, so that the new router is no short cut.
-            let like =
-                network.arcs().find(|&arc| Some(network.tail(arc)) == tab.router).map(|arc| network.direction(arc));
-            let form = form
-                .with("metric", like.map_or(model::Cost::ONE, |way| way.metric))
-                .with("capacity", shown(like.and_then(|way| way.capacity).map(values::rate_text)));
-            return self.ask("Add a router", form, Self::add_router);
-        };
-        let router = &network.routers[id];
-        let flag = |on: bool| if on { "yes" } else { "no" };
-        let form = Form::new(&FIELDS)
-            .with("name", &router.name)
-            .with("role", router.role)
-            .with("address", router.address)
-            .with("as", shown(router.asn))
-            .with("pop", shown(router.pop.as_ref()))
-            .with("networks", join(&router.networks, " "))
-            .with("cluster-id", shown(router.cluster_id))
-            .with("ler", flag(router.ler))
-            .with("down", flag(router.down))
-            .with("mode", router.multipath.mode)
-            .with("max-paths", router.multipath.max_paths)
-            .with("slack", router.multipath.slack);
-        self.ask_to_edit("Change a router", form, move |document, values| apply(&mut document.network, id, values));
-    }
+pub fn add(context: &Context<'_>) -> Dialog {
+    let (network, selected) = (context.network(), context.tab().router);
+    let mut numbered = (network.routers.len() + 1..usize::MAX).map(|number| format!("R{number}"));
+    let name = numbered.find(|name| Names::of(network).get(name).is_none());
+    // Like a link that the neighbour has already, so that the new router is no short cut.
+    let like = network.arcs().find(|&arc| Some(network.tail(arc)) == selected).map(|arc| network.direction(arc));
+    let form = Form::new(&[&FIELDS[..1], &FIRST_LINK, &FIELDS[1..]].concat())
+        .with("name", shown(name))
+        .with("link-to", shown(selected.map(|router| network.name_of(router))))
+        .with("metric", like.map_or(model::Cost::ONE, |way| way.metric))
+        .with("capacity", shown(like.and_then(|way| way.capacity).map(values::rate_text)));
+    Dialog::form("Add a router", form, added)
+}
 
-    fn add_router(&mut self, values: &Values) -> Result<()> {
-        let places = self.tab().places.clone();
-        let neighbour = values.optional("link-to", |name| self.tab().network().find(name))?;
-        let at =
-            neighbour.or(self.tab().router).map_or_else(Position::default, |near| free_place(&places, places[near]));
-        let direction = model::Direction {
-            capacity: values.optional("capacity", values::rate)?,
-            ..model::Direction::new(values.optional("metric", values::metric)?.unwrap_or(model::Cost::ONE))
-        };
-        let linked = shown(neighbour.map(|other| format!(", linked to {}", self.tab().network().name_of(other))));
-        self.edit(&format!("add {}{linked}", values.text("name")), |Document { network, .. }| {
-            let id = network.add_router(Router::new(""));
-            apply(network, id, values)?;
-            place(network, &places, id, at);
-            network.links.extend(neighbour.map(|neighbour| Link::new(neighbour, id, direction)));
-            network.check_metrics()
-        })?;
-        self.select_router(RouterId::new(places.len()));
+fn added(context: &Context<'_>, values: &Values) -> Result<Commands> {
+    let (network, places, values) = (context.network(), context.tab().places().to_vec(), values.clone());
+    let neighbour = values.optional("link-to", |name| network.find(name))?;
+    let at =
+        neighbour.or(context.tab().router).map_or_else(Position::default, |near| free_place(&places, places[near]));
+    let direction = model::Direction {
+        capacity: values.optional("capacity", values::rate)?,
+        ..model::Direction::new(values.optional("metric", values::metric)?.unwrap_or(model::Cost::ONE))
+    };
+    let linked = shown(neighbour.map(|other| format!(", linked to {}", network.name_of(other))));
+    let edit = Edit::new(format!("add {}{linked}", values.text("name")), move |Document { network, .. }| {
+        let id = network.add_router(Router::new(""));
+        apply(network, id, &values)?;
+        place(network, &places, id, at);
+        network.links.extend(neighbour.map(|neighbour| Link::new(neighbour, id, direction)));
+        network.check_metrics()
+    });
+    Ok(vec![edit.into(), Command::Select(RouterId::new(network.routers.len()))])
+}
+
+pub fn change(id: RouterId, context: &Context<'_>) -> Commands {
+    let router = &context.network().routers[id];
+    let flag = |on: bool| if on { "yes" } else { "no" };
+    let form = Form::new(&FIELDS)
+        .with("name", &router.name)
+        .with("role", router.role)
+        .with("address", router.address)
+        .with("as", shown(router.asn))
+        .with("pop", shown(router.pop.as_ref()))
+        .with("networks", join(&router.networks, " "))
+        .with("cluster-id", shown(router.cluster_id))
+        .with("ler", flag(router.ler))
+        .with("down", flag(router.down))
+        .with("mode", router.multipath.mode)
+        .with("max-paths", router.multipath.max_paths)
+        .with("slack", router.multipath.slack);
+    ask_to_edit("Change a router", form, context, move |document, values| apply(&mut document.network, id, values))
+}
+
+pub fn toggle_border(context: &Context<'_>) -> Result<Edit> {
+    let id = context.router()?;
+    let Router { name, role, .. } = &context.network().routers[id];
+    let role = if *role == Role::Border { Role::Core } else { Role::Border };
+    Ok(Edit::new(format!("make {name} a {role} router"), move |document| {
+        document.network.routers[id].role = role;
         Ok(())
-    }
+    }))
+}
 
-    pub(super) fn toggle_border(&mut self) -> Result<()> {
-        let id = self.router()?;
-        let Router { name, role, .. } = &self.tab().network().routers[id];
-        let role = if *role == Role::Border { Role::Core } else { Role::Border };
-        self.edit(&format!("make {name} a {role} router"), |document| {
-            document.network.routers[id].role = role;
-            Ok(())
-        })
-    }
-
-    pub(super) fn start_moving(&mut self) -> Result<()> {
-        self.router()?;
-        if self.tab().viewport.hierarchy.is_some() {
-            self.tab_mut().arrange(false);
-        }
-        (self.focus, self.mode) = (if self.workspace.has_map() { Pane::Map } else { self.focus }, Mode::Moving(false));
+/// Moves the selected router.
+pub fn move_to(at: Position, context: &Context<'_>) -> Result<Edit> {
+    let (router, places) = (context.router()?, context.tab().places().to_vec());
+    Ok(Edit::new("move a router", move |document| {
+        place(&mut document.network, &places, router, at);
         Ok(())
-    }
-
-    /// The whole move is one step of undo.
-    pub fn nudge_router(&mut self, action: Action) {
-        let begun = matches!(std::mem::replace(&mut self.mode, Mode::Moving(true)), Mode::Moving(true));
-        let tab = self.tab_mut();
-        let (Some(router), Some((dx, dy))) = (tab.router, direction(action)) else { return };
-        let (mut document, at) =
-            (Document::clone(&tab.document), tab.viewport.offset(tab.places[router], dx * 2.0, dy));
-        place(&mut document.network, &tab.places, router, at);
-        if begun {
-            tab.swap(Arc::new(document));
-        } else {
-            tab.commit("move a router", Arc::new(document));
-        }
-        tab.viewport.reveal(at);
-        self.revision += 1;
-    }
+    }))
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::tui::action::Action;
+use crate::tui::input::action::Action;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Cursor {
@@ -25,6 +25,17 @@ impl Cursor {
             _ => self.at,
         };
         self.at = wanted.min(rows.saturating_sub(1));
+    }
+
+    /// Goes to a row on the screen, if there is one there. Returns whether the cursor was on it already.
+    pub fn click(&mut self, row: usize, rows: usize) -> bool {
+        let wanted = self.top + row;
+        if wanted >= rows {
+            return false;
+        }
+        let again = self.at == wanted;
+        self.at = wanted;
+        again
     }
 
     /// On another row, at the same height on the screen.

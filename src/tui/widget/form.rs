@@ -5,13 +5,13 @@ use ratatui::layout::Rect;
 
 use super::cursor::Cursor;
 use super::line::Line;
+use super::paint::{self, BAD, FAINT, PLAIN};
 use crate::control::{Kind, Parameter, Values};
 use crate::error::Result;
 use crate::format::values;
 use crate::model::{Names, Network};
 use crate::report::{pad, wrap};
 use crate::text::rounded;
-use crate::tui::paint::{self, BAD, FAINT, PLAIN};
 
 #[derive(Debug, Clone)]
 pub struct Field {

@@ -6,8 +6,8 @@ use ratatui::layout::Rect;
 use tui_input::{Input, InputRequest};
 use unicode_width::UnicodeWidthChar;
 
-use crate::tui::key::Key;
-use crate::tui::paint::{self, CURSOR, PLAIN};
+use super::paint::{self, CURSOR, PLAIN};
+use crate::tui::input::key::Key;
 
 /// Longer pastes are cut, since a line is redrawn at each key.
 const LONGEST: usize = 8192;

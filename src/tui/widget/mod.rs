@@ -1,7 +1,12 @@
-//! The parts that panes are made of. They know nothing of the app.
+//! What panes are drawn with. A widget asks nothing of the shell.
 
+pub mod canvas;
 pub mod cursor;
 pub mod form;
 pub mod line;
+pub mod paint;
+pub mod scene;
 pub mod sheet;
+pub mod standing;
+pub mod timeline;
 pub mod tuner;

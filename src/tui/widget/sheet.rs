@@ -6,12 +6,12 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
 use super::cursor::Cursor;
+use super::paint::{self, ACCENT, BOLD, FAINT, PLAIN};
 use crate::report::{self, Report, Table, pad};
 use crate::text::folded;
 use crate::text::grouped;
-use crate::tui::action::Action;
-use crate::tui::paint::{self, ACCENT, BOLD, FAINT, PLAIN};
-use crate::tui::tab::Target;
+use crate::tui::documents::Target;
+use crate::tui::input::action::Action;
 use unicode_width::UnicodeWidthStr;
 
 /// Wider cells are clipped, except in the last column.

@@ -4,10 +4,12 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
 use super::form::{Form, draw_advice};
+use super::paint::{self, ACCENT, BOLD, CURSOR, PLAIN};
+use crate::control::Values;
+use crate::error::{Result, bad};
 use crate::model::Network;
 use crate::report::{pad, wrap};
-use crate::tui::action::Action;
-use crate::tui::paint::{self, ACCENT, BOLD, CURSOR, PLAIN};
+use crate::tui::input::action::Action;
 
 #[derive(Debug, Clone)]
 pub struct Choice {
@@ -62,6 +64,22 @@ impl Tuner {
         &mut self.choices[self.chosen].form
     }
 
+    /// The chosen algorithm's name, and its values.
+    pub fn settings(&self, network: &Network) -> Result<(&'static str, Values)> {
+        Ok((self.name(), self.choices[self.chosen].form.values(network)?))
+    }
+
+    /// The values in the form of an algorithm, chosen or not.
+    pub fn values_of(&self, name: &str, network: &Network) -> Result<Values> {
+        let choice = self.choices.iter().find(|choice| choice.name == name);
+        choice.ok_or_else(|| bad!("there is no algorithm {name}"))?.form.values(network)
+    }
+
+    /// What stands in a field of the chosen algorithm's form.
+    pub fn text(&self, field: &str) -> &str {
+        self.choices[self.chosen].form.text(field)
+    }
+
     /// The rows above the fields.
     fn head(&self) -> usize {
         1 + usize::from(self.choices.len() > 1)
@@ -70,7 +88,11 @@ impl Tuner {
     fn go_to(&mut self, row: usize) {
         let head = self.head();
         let row = row.min(head + self.form().len() - 1);
-        self.spot = if row >= head { Spot::Field } else { [Spot::Button, Spot::Algorithm][row] };
+        self.spot = match row {
+            _ if row >= head => Spot::Field,
+            0 => Spot::Button,
+            _ => Spot::Algorithm,
+        };
         (self.form().cursor.at, self.expects_digits) = (row.saturating_sub(head), true);
     }
 
@@ -80,7 +102,11 @@ impl Tuner {
     }
 
     pub fn go(&mut self, action: Action, network: &Network) {
-        let row = if self.spot == Spot::Field { self.head() + self.form().cursor.at } else { self.spot as usize };
+        let row = match self.spot {
+            Spot::Button => 0,
+            Spot::Algorithm => 1,
+            Spot::Field => self.head() + self.form().cursor.at,
+        };
         match (action, self.spot) {
             (Action::Up, _) => self.go_to(row.saturating_sub(1)),
             (Action::Down, _) => self.go_to(row + 1),

@@ -1,271 +1,155 @@
-//! The five workspaces and their state.
+//! A workspace is a question that the explorer answers: a form, the results of running it, and views of those.
 
 mod compare;
 mod design;
-mod events;
-mod forwarding;
 mod internet;
-mod playback;
-mod rib;
-mod rows;
+#[cfg(test)]
+mod rig;
+mod shared;
 mod simulate;
-mod simulate_views;
 mod traffic;
-mod traffic_views;
-mod views;
 
-use std::sync::Arc;
-use std::time::Instant;
+use std::any::Any;
+use std::time::Duration;
 
-pub use rib::Page;
-pub use simulate::Start;
-
-use super::action::Action;
-use super::app::{App, Mode, Pane};
-use super::map::Layer;
-use super::tab::Made;
-use super::widget::form::Form;
-use super::widget::sheet::{Content, Sheet};
-use super::widget::tuner::{Choice, Tuner};
-use crate::catalog::Algorithm;
-use crate::catalog::Category;
-use crate::control::{Control, Values};
+use super::documents::Target;
+use super::input::action::{Action, Hint};
+use super::part::{Commands, Context, Listing, Request, View};
+use super::widget::scene::Scene;
+use super::widget::timeline::TimelineBar;
+use super::widget::tuner::Tuner;
 use crate::error::Result;
-use crate::model::{LinkId, RouterId};
-use crate::report::Report;
-use crate::text::keywords;
+use crate::report;
 
-keywords! {
-    /// A question that the explorer answers, with its form and its views.
-    pub enum Workspace { Design = "Design", Simulate = "Simulate", Traffic = "Traffic", Internet = "Internet", Compare = "Compare", }
+/// In the order of the bar above the panes. The explorer starts in the first.
+pub fn all() -> Vec<Box<dyn Workspace>> {
+    vec![
+        Box::new(design::Design::new()),
+        Box::new(simulate::Simulate::new()),
+        Box::new(traffic::Traffic::new()),
+        Box::new(internet::Internet::new()),
+        Box::new(compare::Compare::new()),
+    ]
 }
 
-keywords! {
-    /// What the table pane can show.
-    pub enum View {
-        Details = "Details", Runs = "Runs", Findings = "Findings", Sessions = "Sessions", Separators = "Separators",
-        Routers = "Routers", Links = "Links", Feeds = "Feeds", Summary = "Summary", LocRib = "Loc-RIB", RibIn = "Adj-RIB-In",
-        RibOut = "Adj-RIB-Out", Fib = "FIB", Why = "Why", Messages = "Messages", Updates = "Updates", Modes = "Modes", Lab = "Lab",
-        Routes = "Routes", Database = "Database", Episodes = "Episodes", Protocols = "Protocols", Lsps = "LSPs",
-        Demands = "Demands", Failures = "Failures", SideBySide = "Compared", Charts = "Charts", Histograms = "Histograms",
-        Inflated = "Inflated", Ases = "ASes", As = "AS", Pair = "Pair", WhatIf = "What-if", Table = "Table", Groups = "Groups",
-    }
+/// What never changes about a workspace.
+#[derive(Debug, Clone, Copy)]
+pub struct About {
+    pub name: &'static str,
+    /// One sentence.
+    pub purpose: &'static str,
+    pub listing: Listing,
+    pub map: MapUse,
 }
 
-impl Workspace {
-    pub fn has_map(self) -> bool {
-        !matches!(self, Self::Internet | Self::Compare)
-    }
-
-    pub fn purpose(self) -> &'static str {
-        match self {
-            Self::Design => "Design places route reflectors and checks that the design is safe.",
-            Self::Simulate => "Simulate plays BGP or an interior protocol, message by message.",
-            Self::Traffic => "Traffic routes demands over the links' capacities.",
-            Self::Internet => "Internet measures how much longer policy makes the paths between ASes.",
-            Self::Compare => "Compare sets placement algorithms side by side, and opens the results of sweeps.",
-        }
-    }
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum MapUse {
+    None,
+    /// It shows the document's links and sessions.
+    Document,
+    /// It has a layer of its own: [`Workspace::scene`].
+    OwnLayer,
 }
 
-/// What has been computed on one tab.
-#[derive(Debug, Default)]
-pub struct Results {
-    /// The newest first.
-    runs: Vec<Arc<design::Run>>,
-    verification: Option<Made<crate::verify::Verification>>,
-    /// Simulate plays this in place of the document, until the user leaves it.
-    counterexample: Option<Made<crate::model::Document>>,
-    pub playback: Option<playback::Playback>,
-    modes: Option<Made<Report>>,
-    lab: Option<Made<crate::live::lab::Observed>>,
-    routed: Option<Made<traffic::Routed>>,
-    failures: Option<Made<Vec<crate::te::FailureImpact>>>,
-    side_by_side: Option<Made<Report>>,
-}
-
-/// Everything that a view's content depends on.
-#[derive(Debug, Clone, PartialEq)]
-struct Stamp {
-    place: (usize, Workspace, View),
-    revision: u64,
-    router: Option<RouterId>,
-    detail: String,
-}
-
-/// The workspaces' state that belongs to no one tab.
-pub struct Desk {
-    pub tuners: [Tuner; 5],
-    views: [View; 5],
-    pub sheet: Sheet,
-    /// What the sheet shows or is being built for, and what it shows now.
-    wanted: Option<Stamp>,
-    shown: Option<Stamp>,
-    pub building: Option<Control>,
-    /// The preview that is being loaded.
-    pub loading: Option<Control>,
-    /// The seek that is being replayed.
-    replaying: Option<Control>,
-    pub rib_page: Page,
-    /// While playing, when the last step was taken.
-    pub playing: Option<Instant>,
-    steps_per_second: f64,
-    /// The LSP that is being built by hand.
-    pub explicit: Option<Vec<crate::model::ArcId>>,
-    /// The LSPs view shows only those that cross this link.
-    crossing: Option<LinkId>,
-    thresholds: [f64; 2],
-    pub internet: Option<internet::Internet>,
-    comparison: Option<compare::Comparison>,
-}
-
-/// Makes a view's content, on another thread.
-type Build = Box<dyn FnOnce(&Control) -> Result<Content> + Send>;
-
-fn build(make: impl FnOnce() -> Content + Send + 'static) -> Build {
-    Box::new(|_| Ok(make()))
-}
-
-fn note(text: String) -> Build {
-    build(|| Content::note(text))
-}
-
-fn tuner_for(category: Category, first: &str) -> Tuner {
-    let choice = |algorithm: Algorithm| Choice {
-        name: algorithm.name(),
-        summary: algorithm.summary(),
-        form: Form::new(&algorithm.parameters()),
-    };
-    Tuner::new(Algorithm::all().filter(|algorithm| algorithm.category() == category).map(choice), first)
-}
-
-impl Desk {
-    /// Cancels the seek that is under way, whose result would now be out of date.
-    fn replay_by(&mut self, next: Option<Control>) {
-        if let Some(stale) = std::mem::replace(&mut self.replaying, next) {
-            stale.cancel();
-        }
-    }
-
-    pub fn new() -> Self {
-        Self {
-            tuners: [
-                tuner_for(Category::Placement, "bgpsep-d"),
-                tuner_for(Category::Protocol, "bgp"),
-                tuner_for(Category::Traffic, "cspf"),
-                internet::tuner(),
-                compare::tuner(),
-            ],
-            views: [View::Details, View::Summary, View::Summary, View::Summary, View::Summary],
-            sheet: Sheet::new(Content::note("")),
-            wanted: None,
-            shown: None,
-            building: None,
-            loading: None,
-            replaying: None,
-            rib_page: Page::default(),
-            playing: None,
-            steps_per_second: 4.0,
-            explicit: None,
-            crossing: None,
-            thresholds: [0.5, 0.8],
-            internet: None,
-            comparison: None,
-        }
-    }
-}
-
-impl App {
-    pub fn choose_layer(&mut self) {
-        self.layer = match self.workspace {
-            Workspace::Simulate => Layer::Forwarding,
-            Workspace::Traffic => Layer::Utilisation,
-            _ if self.tab().network().sessions.is_empty() => Layer::Igp,
-            _ => Layer::Ibgp,
-        };
-    }
-
-    pub fn go_to(&mut self, workspace: Workspace) {
-        if self.workspace == workspace {
-            return;
-        }
-        self.tuner().typing = None;
-        if self.tab_mut().results.counterexample.take().is_some() {
-            self.adopt_scenario();
-        }
-        (self.workspace, self.mode, self.desk.playing, self.tab_mut().target) = (workspace, Mode::Normal, None, None);
-        self.choose_layer();
-        if self.focus != Pane::List {
-            self.focus = Pane::Form;
-        }
-        self.library.filter.clear();
-        self.library.arrange(workspace, self.library.entries.iter().position(|entry| entry.tab == Some(self.current)));
-    }
-
-    pub fn workspace_hints(&self) -> &'static [(Action, &'static str)] {
-        use Action as A;
-        let results = &self.tab().results;
-        match self.workspace {
-            _ if self.focus == Pane::Map && self.workspace != Workspace::Simulate => &[],
-            Workspace::Design if self.view() == View::Findings && self.focus == Pane::Sheet => {
-                let hints = &[(A::Mend, "mend"), (A::Verify, "verify")];
-                &hints[usize::from(self.row_target().is_none())..]
-            }
-            Workspace::Design if !results.runs.is_empty() => &[(A::Simulate, "simulate"), (A::Save, "save")],
-            Workspace::Simulate if results.playback.is_some() => &[
-                (A::Step, "step"),
-                (A::StepBack, "back"),
-                (A::ToEnd, "end"),
-                (A::FindRouter, "router"),
-                (A::Play, "play"),
-                (A::FailLink, "fail a link"),
-                (A::CompareModes, "compare"),
-            ],
-            Workspace::Traffic if results.routed.is_some() => &[(A::Commit, "keep"), (A::WorstFailures, "failures")],
-            Workspace::Compare if self.desk.comparison.is_some() => &[(A::Group, "group"), (A::Measure, "measure")],
-            _ => &[],
-        }
-    }
-
-    /// The chosen algorithm's name and values in a workspace's form.
-    fn settings(&mut self, workspace: Workspace) -> Result<(&'static str, Values)> {
-        let (document, tuner) = (self.document(), &mut self.desk.tuners[workspace as usize]);
-        Ok((tuner.name(), tuner.form().values(&document.network)?))
-    }
-
-    pub fn run(&mut self) -> Result<()> {
-        if self.workspace != Workspace::Internet {
-            self.router()?;
-            self.tab_mut().opened = true;
-        }
-        if self.focus == Pane::List {
-            self.focus = Pane::Form;
-        }
-        self.tuner().expects_digits = false;
-        match self.workspace {
-            Workspace::Design => self.place(),
-            Workspace::Simulate => {
-                // Run again with other settings, a scenario resumes at the event that was being watched.
-                let current = self.playback().ok().filter(|playback| self.tab().is_current(&playback.on));
-                self.simulate(Start::Stage(current.map_or(0, playback::Playback::stage)))
-            }
-            Workspace::Traffic => self.route_traffic(),
-            Workspace::Internet => self.analyse(),
-            Workspace::Compare => self.compare(),
-        }
-    }
-
-    /// Goes from the form to a result that has come, unless the user is among the form's fields or somewhere else.
-    fn draw_attention(&mut self, tab: usize, workspace: Workspace) {
-        let waiting =
-            (self.current, self.workspace, self.focus) == (tab, workspace, Pane::Form) && self.overlay.is_none();
-        if waiting && self.tuner().spot != super::widget::tuner::Spot::Field {
-            self.focus_on(Pane::Sheet);
-        }
-    }
-
+impl About {
     /// Says how to get a first result.
-    fn invitation(&self, what: &str) -> String {
-        format!("{} Press {} to {what}.", self.workspace.purpose(), self.key(Action::Run))
+    fn invitation(&self, what: &str, context: &Context<'_>) -> String {
+        format!("{} Press {} to {what}.", self.purpose, context.key(Action::Run))
+    }
+}
+
+/// What the shell tells every workspace.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Notice {
+    TabChanged,
+    WorkspaceChanged,
+    ViewChanged,
+    /// The user has backed out of what is playing.
+    Pause,
+}
+
+/// What a row that stands for a run has to tell.
+#[derive(Debug)]
+pub struct RunRecord {
+    pub title: &'static str,
+    pub summary: String,
+    pub command: String,
+}
+
+/// Only the first four methods are needed.
+#[expect(unused_variables, reason = "the defaults ignore their arguments, whose names document them")]
+pub trait Workspace: Any {
+    fn about(&self) -> About;
+
+    /// What the form pane shows.
+    fn tuner(&mut self) -> &mut Tuner;
+
+    /// Runs the form's algorithm.
+    fn run(&mut self, context: &Context<'_>) -> Result<Commands>;
+
+    /// What the table pane can show just now. Never empty.
+    fn views<'a>(&'a self, context: &'a Context<'_>) -> Vec<View<'a>>;
+
+    /// Does one of its own actions.
+    fn act(&mut self, action: Action, context: &Context<'_>) -> Result<Commands> {
+        Ok(Vec::new())
+    }
+
+    /// The actions that are most worth knowing just now.
+    fn hints(&self, context: &Context<'_>) -> &'static [Hint] {
+        &[]
+    }
+
+    /// The name and the size of what it works on.
+    fn subject(&self, context: &Context<'_>) -> Option<(String, String)> {
+        let (network, mark) = (context.network(), if context.tab().is_unsaved() { "*" } else { "" });
+        Some((format!("{}{mark}", network.name), report::topology::size(network)))
+    }
+
+    /// The cursor has come to a row of its own.
+    fn point_at(&mut self, row: usize, context: &Context<'_>) {}
+
+    /// Enter was pressed on a row of a view that is [`View::opening`].
+    fn open_row(&mut self, row: Target, context: &Context<'_>) -> Result<Commands> {
+        Ok(Vec::new())
+    }
+
+    fn run_in_row(&self, row: usize, context: &Context<'_>) -> Option<RunRecord> {
+        None
+    }
+
+    /// Its layer of the map.
+    fn scene(&self, context: &Context<'_>) -> Option<Scene> {
+        None
+    }
+
+    /// Draws what the row at the cursor stands for, on whichever layer is shown.
+    fn highlight(&self, scene: &mut Scene, row: Target, context: &Context<'_>) {}
+
+    /// The bar below the panes, where it has a run to move about in.
+    fn timeline(&self, context: &Context<'_>) -> Option<TimelineBar> {
+        None
+    }
+
+    /// The bar was clicked, so far along it from 0 to 1.
+    fn seek_share(&mut self, share: f64, context: &Context<'_>) -> Commands {
+        Vec::new()
+    }
+
+    /// Takes the steps that are due, and says how soon the next is.
+    fn play_on(&mut self, context: &Context<'_>) -> (Commands, Option<Duration>) {
+        (Vec::new(), None)
+    }
+
+    fn is_playing(&self) -> bool {
+        false
+    }
+
+    fn receive(&mut self, request: Request, context: &Context<'_>) -> Result<Commands> {
+        Ok(Vec::new())
+    }
+
+    fn notice(&mut self, notice: Notice, context: &Context<'_>) -> Commands {
+        Vec::new()
     }
 }

@@ -1,0 +1,8 @@
+//! The open networks: their history of edits, where they came from, and keeping them when a line drops.
+
+pub mod command_line;
+pub mod paths;
+pub mod recovery;
+mod tab;
+
+pub use tab::{Home, Tab, TabId, Target, same_ground};

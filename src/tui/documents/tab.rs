@@ -1,0 +1,187 @@
+//! One open topology: its document, its history of edits, and what is selected in it.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::format::{Columns, output};
+use crate::graph::layout;
+use crate::model::{Document, FeedId, LinkId, Network, Position, RouterId};
+
+const UNDO_DEPTH: usize = 200;
+
+/// Tabs are never removed, so a job can name its tab by number.
+pub type TabId = usize;
+
+/// What a row of a table stands for. Numbers are places in the document's lists.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Target {
+    Router(RouterId),
+    Link(LinkId),
+    Session(usize),
+    Feed(FeedId),
+    Demand(usize),
+    Lsp(usize),
+    /// Something of the workspace's own, such as a run or a prefix. The view that it is in says which.
+    Own(usize),
+}
+
+/// Where a document came from.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Home {
+    BuiltIn(&'static str),
+    File(PathBuf),
+    /// The file that was kept when a session ended with this unsaved.
+    Recovered(PathBuf),
+    Nowhere,
+}
+
+#[derive(Debug)]
+pub struct Tab {
+    document: Arc<Document>,
+    /// As it was loaded or last saved.
+    pub(super) saved: Arc<Document>,
+    pub home: Home,
+    /// Those that the user named on opening its file.
+    pub columns: Columns,
+    /// The user chose it, and did not only pass over it in the list.
+    pub opened: bool,
+    /// Earlier and later documents, each with the name of the edit between.
+    undo: Vec<(Arc<Document>, String)>,
+    redo: Vec<(Arc<Document>, String)>,
+    places: Vec<Position>,
+    pub router: Option<RouterId>,
+    pub target: Option<Target>,
+}
+
+/// Whether two networks have the same routers, exits and links, so that a design for one is a design for the other.
+pub fn same_ground(a: &Network, b: &Network) -> bool {
+    let facts = |router: &crate::model::Router| (router.role, router.asn, router.down);
+    a.links == b.links && a.routers.iter().map(facts).eq(b.routers.iter().map(facts)) && a.exits() == b.exits()
+}
+
+impl Tab {
+    /// This lays out the map, which for a large network is work for a job.
+    pub fn new(document: Document, home: Home) -> Self {
+        let (places, router) = (layout::map(&document.network), document.network.routers().next());
+        let document = Arc::new(document);
+        Self {
+            places,
+            router,
+            target: None,
+            saved: document.clone(),
+            document,
+            home,
+            columns: Columns::default(),
+            opened: false,
+            undo: Vec::new(),
+            redo: Vec::new(),
+        }
+    }
+
+    pub fn blank() -> Self {
+        Self::new(Document::new(Network::new("untitled")), Home::Nowhere)
+    }
+
+    pub fn document(&self) -> &Arc<Document> {
+        &self.document
+    }
+
+    pub fn network(&self) -> &Network {
+        &self.document.network
+    }
+
+    /// Where the routers are on the map.
+    pub fn places(&self) -> &[Position] {
+        &self.places
+    }
+
+    /// Its file's name without the extension, or else the network's.
+    pub fn title(&self) -> String {
+        match &self.home {
+            Home::File(path) | Home::Recovered(path) => crate::format::input::Provenance::of(path).stem,
+            Home::BuiltIn(_) | Home::Nowhere => self.network().name.clone(),
+        }
+    }
+
+    pub fn is_current(&self, document: &Arc<Document>) -> bool {
+        Arc::ptr_eq(&self.document, document)
+    }
+
+    pub fn is_unsaved(&self) -> bool {
+        !self.is_current(&self.saved)
+            || matches!(self.home, Home::Recovered(_) | Home::Nowhere) && !self.network().routers.is_empty()
+    }
+
+    /// Whether quitting would lose work. Recovered work stays where it was kept, unless it has been changed since.
+    pub fn is_at_risk(&self) -> bool {
+        self.is_unsaved() && !(matches!(self.home, Home::Recovered(_)) && self.is_current(&self.saved))
+    }
+
+    /// Makes `document` the current one, as an edit that can be undone.
+    pub fn commit(&mut self, name: &str, mut document: Arc<Document>) {
+        if !document.fed_routers_are_marked() {
+            Arc::make_mut(&mut document).mark_fed_routers();
+        }
+        let old = self.swap(document);
+        self.undo.push((old, name.to_owned()));
+        self.undo.drain(..self.undo.len().saturating_sub(UNDO_DEPTH));
+        self.redo.clear();
+        self.opened = true;
+    }
+
+    /// Returns the name of the edit.
+    pub fn undo(&mut self) -> Option<String> {
+        let (document, name) = self.undo.pop()?;
+        let later = self.swap(document);
+        self.redo.push((later, name.clone()));
+        Some(name)
+    }
+
+    /// Returns the name of the edit.
+    pub fn redo(&mut self) -> Option<String> {
+        let (document, name) = self.redo.pop()?;
+        let earlier = self.swap(document);
+        self.undo.push((earlier, name.clone()));
+        Some(name)
+    }
+
+    /// Makes `document` the current one, with no entry in the history.
+    pub fn swap(&mut self, document: Arc<Document>) -> Arc<Document> {
+        let old = std::mem::replace(&mut self.document, document);
+        let (before, now) = (&old.network.routers, &self.document.network.routers);
+        if !before.iter().map(|router| router.position).eq(now.iter().map(|router| router.position)) {
+            self.places = layout::map(&self.document.network);
+        }
+        self.router =
+            self.router.filter(|router| router.index() < now.len()).or_else(|| self.network().routers().next());
+        self.target = None;
+        old
+    }
+
+    /// The document has been written to `path`, which is its home from now on.
+    pub fn mark_saved(&mut self, path: &Path) {
+        self.saved = self.document.clone();
+        self.columns = Columns::default();
+        let earlier = std::mem::replace(&mut self.home, Home::File(path.into()));
+        if let Home::Recovered(kept) = earlier
+            && !output::is_same_file(&kept, path)
+        {
+            // If it stays, it is only offered once more.
+            let _ = std::fs::remove_file(kept);
+        }
+    }
+
+    /// Goes back to what was saved, as an edit that can be undone. Recovered work is dropped altogether.
+    pub fn revert(&mut self) -> Result<()> {
+        if let Home::Recovered(path) = &self.home {
+            std::fs::remove_file(path).map_err(|error| Error::io(path, &error))?;
+            self.home = Home::Nowhere;
+        }
+        if self.home == Home::Nowhere {
+            self.saved = Arc::new(Document::new(Network::new(&self.network().name)));
+        }
+        self.commit("revert", self.saved.clone());
+        Ok(())
+    }
+}

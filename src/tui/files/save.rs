@@ -1,0 +1,82 @@
+//! Saving, and asking about what is not saved before quitting.
+
+use std::path::Path;
+
+use crate::error::Result;
+use crate::format::{self, Format, output};
+use crate::model::Document;
+use crate::text::{count, some_of};
+use crate::tui::documents::{Home, TabId};
+use crate::tui::input::action::Action;
+use crate::tui::part::{Command, Commands, Context, Dialog, Reply, TabCommand, Terminal};
+
+/// Whether the format of this file loses nothing of the document.
+fn holds_all(path: &Path, document: &Document) -> bool {
+    match Format::of(path) {
+        Ok(Format::Toml) => true,
+        Ok(Format::Totem) => format::render(document, Format::Totem).is_ok_and(|(_, losses)| losses.is_empty()),
+        _ => false,
+    }
+}
+
+/// Saves in place if that loses nothing, and else asks for a name. `next` follows once all is saved.
+pub fn save(next: Option<Action>, context: &Context<'_>) -> Result<Commands> {
+    let tab = context.tab();
+    match &tab.home {
+        Home::File(_) if !tab.is_unsaved() => Ok(vec![Command::say("There are no changes to save.")]),
+        Home::File(path) if holds_all(path, tab.document()) => write(path, next, context),
+        _ => Ok(vec![save_as(next, context).into()]),
+    }
+}
+
+pub fn save_as(next: Option<Action>, context: &Context<'_>) -> Dialog {
+    let suggestion = match &context.tab().home {
+        Home::File(path) => path.clone(),
+        _ => output::slug(&context.tab().title()).into(),
+    };
+    let help =
+        "The extension chooses the format: toml keeps all your work; also xml (TOTEM), graphml, gml, json, csv, cli.";
+    Dialog::file("Save as", &suggestion.with_extension("toml").to_string_lossy(), help, move |context, path| {
+        write(&if path.extension().is_none() { path.with_extension("toml") } else { path }, next, context)
+    })
+}
+
+fn write(path: &Path, next: Option<Action>, context: &Context<'_>) -> Result<Commands> {
+    let losses = format::save(context.tab().document(), path, None)?;
+    let format = Format::of(path)?;
+    // Our own format leaves out only what we never read.
+    if !losses.is_empty() && format != Format::Toml || matches!(format, Format::Svg | Format::Dot) {
+        let text = format!("Wrote {}, but the network still counts as unsaved.\n{}", path.display(), losses.join("\n"));
+        return Ok(vec![Dialog::text(&count(losses.len(), "note"), text).into()]);
+    }
+    let done = [
+        Command::Tab(TabCommand::Saved(path.into())),
+        Command::Say(format!("Saved {}. {}", path.display(), losses.join("; "))),
+    ];
+    Ok(done.into_iter().chain(next.map(Command::Act)).collect())
+}
+
+pub fn quit(context: &Context<'_>) -> Command {
+    let tabs = context.tabs;
+    let unsaved: Vec<TabId> = (0..tabs.len()).filter(|&id| tabs[id].is_at_risk()).collect();
+    let Some(&first) = unsaved.iter().find(|&&id| id == context.sight.tab).or(unsaved.first()) else {
+        return Command::Terminal(Terminal::Quit);
+    };
+    let title = format!("Unsaved: {}", some_of(unsaved.iter().map(|&id| tabs[id].title()), 4));
+    let saving = match unsaved.len() {
+        1 => "Save, then quit".to_owned(),
+        _ => format!("Save {}, then ask about the rest", tabs[first].title()),
+    };
+    let choices = [("save", &*saving), ("quit", "Quit, and drop the changes"), ("stay", "Go on working")];
+    let dialog = Dialog::choice(&title, choices, move |_, at| {
+        Ok(match at {
+            0 => vec![
+                Command::Tab(TabCommand::Switch(first)),
+                Command::Then(Reply::plain(|context| save(Some(Action::Quit), context))),
+            ],
+            1 => vec![Command::Terminal(Terminal::Quit)],
+            _ => Vec::new(),
+        })
+    });
+    dialog.into()
+}

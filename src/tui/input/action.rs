@@ -1,0 +1,188 @@
+//! Everything that a key can do. Keymaps, help, hints and the palette all come from this table.
+
+// The workspaces that have actions of their own.
+pub const DESIGN: &str = "Design";
+pub const SIMULATE: &str = "Simulate";
+pub const TRAFFIC: &str = "Traffic";
+pub const INTERNET: &str = "Internet";
+pub const COMPARE: &str = "Compare";
+
+/// An action, with a word or two on what it would do just now.
+pub type Hint = (Action, &'static str);
+
+macro_rules! actions {
+    ($($group:literal $scope:expr => { $($variant:ident $name:literal $help:literal)+ })+) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub enum Action { $($($variant),+),+ }
+
+        impl Action {
+            pub const ALL: &[Self] = &[$($(Self::$variant),+),+];
+
+            /// Its name in a keymap.
+            pub fn name(self) -> &'static str {
+                match self { $($(Self::$variant => $name),+),+ }
+            }
+
+            pub fn help(self) -> &'static str {
+                match self { $($(Self::$variant => $help),+),+ }
+            }
+
+            /// Its heading in the help, and the one workspace that it belongs to, if any.
+            pub fn group(self) -> (&'static str, Option<&'static str>) {
+                match self { $($(Self::$variant)|+ => ($group, $scope)),+ }
+            }
+        }
+    };
+}
+
+actions! {
+    "Getting around" None => {
+        Help "help" "Show the keys"
+        Palette "palette" "Find any command by name"
+        Quit "quit" "Leave routelab"
+        NextPane "next-pane" "Focus the next pane"
+        PreviousPane "previous-pane" "Focus the pane before"
+        NextView "next-view" "Show the next table or report"
+        PreviousView "previous-view" "Show the table or report before"
+        Accept "accept" "Open, run or change what is at the cursor"
+        Back "back" "Back out"
+        Filter "filter" "Filter the list or table"
+        Sort "sort" "Sort the list by size, or a table by a column"
+        Maximise "maximise" "Give the focused pane the whole screen"
+        Up "up" "Move up; on the map, to a neighbour"
+        Down "down" "Move down"
+        Left "left" "Move left, or lower a value"
+        Right "right" "Move right, or raise a value"
+        PageUp "page-up" "Move up a page"
+        PageDown "page-down" "Move down a page"
+        First "first" "Go to the first row"
+        Last "last" "Go to the last row"
+        Design "design" "Go to Design: route reflectors"
+        Simulate "simulate" "Go to Simulate: BGP and interior protocols"
+        Traffic "traffic" "Go to Traffic: MPLS traffic engineering"
+        Internet "internet" "Go to Internet: path inflation"
+        Compare "compare" "Go to Compare: algorithms and sweeps"
+    }
+    "Jobs" None => {
+        Run "run" "Run the form's algorithm"
+        Cancel "cancel" "Cancel a job; a search keeps its best so far"
+        CommandLine "command-line" "Show and copy the command that repeats a job"
+    }
+    "Files" None => {
+        Open "open" "Open a topology, scenario, traffic matrix, AS graph or sweep"
+        Save "save" "Save the network with its design and scenario"
+        SaveAs "save-as" "Save under another name or format"
+        Revert "revert" "Drop the unsaved changes to this network"
+        NextTopology "next-topology" "Switch to the next open topology"
+        NewTopology "new-topology" "Start an empty topology"
+        Generate "generate" "Generate a network, AS graph, demands or feeds"
+        Discover "discover" "Discover a live OSPF network by SNMP"
+        ExportTable "export-table" "Export the table as CSV, or a report as JSON or text"
+        ExportMap "export-map" "Export the map as SVG or DOT"
+        ExportConfig "export-config" "Export configurations for FRR, IOS, Junos or containerlab"
+        Copy "copy" "Copy the table or report to the clipboard"
+    }
+    "Map" None => {
+        FindRouter "find-router" "Pick a router by name"
+        NextLayer "next-layer" "Show IGP, iBGP, forwarding or utilisation"
+        Hierarchy "hierarchy" "Switch between the map and the iBGP hierarchy"
+        Neighbourhood "neighbourhood" "Show only what is 1, 2 or 3 hops from the router"
+        ZoomIn "zoom-in" "Zoom in on the router"
+        ZoomOut "zoom-out" "Zoom out"
+        Fit "fit" "Fit the whole network"
+        PanUp "pan-up" "Pan up"
+        PanDown "pan-down" "Pan down"
+        PanLeft "pan-left" "Pan left"
+        PanRight "pan-right" "Pan right"
+    }
+    "Editing" None => {
+        Add "add" "Choose something to add"
+        AddRouter "add-router" "Add a router"
+        AddLink "add-link" "Add a link"
+        AddSession "add-session" "Add a BGP session"
+        AddFeed "add-feed" "Add an eBGP feed and its routes"
+        AddDemand "add-demand" "Add a traffic demand"
+        Edit "edit" "Change the router, link, session, feed or demand"
+        Remove "remove" "Delete it, or tear down the LSP"
+        MoveRouter "move-router" "Move the router with the arrows"
+        ToggleBorder "toggle-border" "Mark or unmark the router as a border router"
+        SetBorders "set-borders" "Name all the border routers"
+        NumberRouters "number-routers" "Give the routers fresh addresses"
+        Rename "rename" "Change the network's name and AS number"
+        Undo "undo" "Undo"
+        Redo "redo" "Redo"
+    }
+    "Design" Some(DESIGN) => {
+        Verify "verify" "Verify the design, under failures if you like"
+        Mend "mend" "Add the session that mends the finding"
+    }
+    "Simulate" Some(SIMULATE) => {
+        Step "step" "Deliver the next message"
+        StepBack "step-back" "Take back the last message"
+        Play "play" "Play or pause"
+        Faster "faster" "Play faster"
+        Slower "slower" "Play slower"
+        ToStart "to-start" "Go back to the start"
+        ToEnd "to-end" "Run to the end"
+        NextPrefix "next-prefix" "Run until this prefix, or stage, has settled"
+        PreviousPrefix "previous-prefix" "Go back a prefix, or a stage"
+        Jump "jump" "Jump to a step"
+        UntilRouter "until-router" "Run until the router changes a route"
+        UntilPrefix "until-prefix" "Run until a route to the prefix changes"
+        ChoosePrefix "choose-prefix" "Choose the prefix to follow, and an exit to ask about"
+        FailLink "fail-link" "Fail or restore a link at this step"
+        Withdraw "withdraw" "Withdraw a route at this step"
+        AddEvent "add-event" "Add any event at this step"
+        CompareModes "compare-modes" "Compare the multipath modes, or the interior protocols"
+        Lab "lab" "Run the scenario on real FRR routers"
+        DumpTables "dump-tables" "Write all tables or the message trace as C-BGP does"
+    }
+    "Traffic" Some(TRAFFIC) => {
+        Commit "commit" "Keep the result: set up its LSPs or weights"
+        ExplicitRoute "explicit-route" "Build an LSP hop by hop from the router"
+        Thresholds "thresholds" "Set the map's two utilisation thresholds"
+        WorstFailures "worst-failures" "Rank the single link and router failures"
+        CompareTraffic "compare-traffic" "Compare traffic algorithms side by side"
+        TearDownAll "tear-down-all" "Tear down every LSP"
+    }
+    "Internet" Some(INTERNET) => {
+        SimulateGraph "simulate-graph" "Open the AS graph in the BGP simulator"
+    }
+    "Compare" Some(COMPARE) => {
+        Group "group" "Choose the column to group and chart by"
+        Measure "measure" "Choose the measure to chart"
+    }
+    "Terminal" None => {
+        ToggleMouse "toggle-mouse" "Turn the mouse on or off"
+        ToggleAscii "toggle-ascii" "Switch between ASCII and Unicode"
+        Suspend "suspend" "Return to the shell until `fg`"
+        Redraw "redraw" "Draw the screen afresh"
+    }
+}
+
+impl Action {
+    pub fn workspace(self) -> Option<&'static str> {
+        self.group().1
+    }
+
+    /// The action that goes to a workspace has that workspace's name.
+    pub fn going_to(workspace: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|action| action.name().eq_ignore_ascii_case(workspace))
+    }
+
+    /// An arrow's direction on the screen.
+    pub fn direction(self) -> Option<(f64, f64)> {
+        match self {
+            Self::Up | Self::PanUp => Some((0.0, -1.0)),
+            Self::Down | Self::PanDown => Some((0.0, 1.0)),
+            Self::Left | Self::PanLeft => Some((-1.0, 0.0)),
+            Self::Right | Self::PanRight => Some((1.0, 0.0)),
+            _ => None,
+        }
+    }
+
+    /// Whether one key cannot serve both.
+    pub fn meets(self, other: Self) -> bool {
+        self.workspace().zip(other.workspace()).is_none_or(|(a, b)| a == b)
+    }
+}

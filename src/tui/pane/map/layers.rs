@@ -1,0 +1,74 @@
+//! The layers that every workspace has: the IGP's links, and the iBGP design.
+
+use ratatui::style::Color;
+
+use crate::model::{Position, Role, Session, SessionKind};
+use crate::report;
+use crate::tui::documents::{Tab, Target};
+use crate::tui::widget::canvas::Pen;
+use crate::tui::widget::paint::{BOLD, FAINT, PLAIN};
+use crate::tui::widget::scene::{Glyph, Scene};
+
+/// With more than `most_sessions`, it has only the selected router's and one for each client.
+pub fn ibgp(tab: &Tab, places: &[Position], sessions: &[Session], most_sessions: usize) -> Scene {
+    let (network, selected) = (tab.network(), tab.router);
+    let internal = sessions.iter().filter(|session| session.is_internal()).count();
+    let mut scene = Scene::new(network, report::design::against_full_mesh(network, internal));
+    let (client, peer) = (PLAIN.fg(Color::Cyan), PLAIN.fg(Color::Magenta));
+    let is_own = |session: &Session| selected.is_some_and(|router| session.routers().contains(&router));
+    for [_, reflector] in sessions.iter().flat_map(Session::client_pairs) {
+        let is_border = network.routers[reflector].role == Role::Border;
+        let glyph = if is_border { Glyph::BORDER_REFLECTOR } else { Glyph::REFLECTOR };
+        scene.mark(reflector, glyph, BOLD.fg(Color::Yellow), 2);
+    }
+    // Each client keeps its shortest line longest, so that none looks cut off.
+    let mut nearest: Vec<Option<&Session>> = vec![None; network.routers.len()];
+    let length = |session: &Session| places[session.a].distance(places[session.b]);
+    for session in sessions.iter().filter(|session| session.kind == SessionKind::Client) {
+        if nearest[session.a].is_none_or(|other| length(session) < length(other)) {
+            nearest[session.a] = Some(session);
+        }
+    }
+    for session in sessions {
+        let detail = match session.kind {
+            _ if is_own(session) => 0,
+            _ if nearest[session.a].is_some_and(|nearest| std::ptr::eq(nearest, session)) => 1,
+            SessionKind::Peer => 3,
+            _ => 2,
+        };
+        if detail > 1 && sessions.len() > most_sessions {
+            scene.left_out += 1;
+            continue;
+        }
+        let (pen, style) = match session.kind {
+            SessionKind::Client | SessionKind::Mutual => (Pen::Solid, client),
+            SessionKind::Peer => (Pen::Dotted, peer),
+            _ => (Pen::Solid, FAINT),
+        };
+        let line = scene.line(session.routers(), pen, if detail == 0 { style.bold() } else { style });
+        (line.arrow, line.detail) = (session.kind == SessionKind::Client, detail);
+    }
+    scene.lines.sort_by_key(|line| line.detail == 0);
+    scene.explain_mark(Glyph::REFLECTOR, "reflector");
+    scene.explain_mark(Glyph::BORDER_REFLECTOR, "reflector, exit");
+    let has_clients = sessions.iter().any(|session| session.client_pairs().next().is_some());
+    scene.explain_roles(if has_clients { "client" } else { "router" });
+    if has_clients {
+        scene.explain(Glyph::ARROW, "to reflector", client);
+    }
+    if sessions.iter().any(|session| session.kind == SessionKind::Peer) {
+        scene.explain(Glyph::of(Pen::Dotted), "peers", peer);
+    }
+    scene
+}
+
+/// Draws the link, session or LSP that the table points at.
+pub fn highlight(scene: &mut Scene, tab: &Tab) {
+    let network = tab.network();
+    match tab.target {
+        Some(Target::Link(link)) => _ = scene.highlight(network.links[link].ends),
+        Some(Target::Session(at)) => _ = scene.highlight(network.sessions[at].routers()),
+        Some(Target::Lsp(at)) => scene.highlight_path(network, &network.lsps[at].path),
+        _ => {}
+    }
+}

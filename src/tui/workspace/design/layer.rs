@@ -1,0 +1,54 @@
+//! Drawing a separator or a finding on the map.
+
+use ratatui::style::Color;
+
+use crate::graph::Failure;
+use crate::graph::separator::Separator;
+use crate::model::Network;
+use crate::text::rounded;
+use crate::tui::widget::canvas::Pen;
+use crate::tui::widget::paint::{BAD, BOLD, FAINT};
+use crate::tui::widget::scene::{Glyph, Scene};
+use crate::verify::Finding;
+
+pub fn separator(network: &Network, separator: &Separator) -> Scene {
+    let (size, imbalance) = (separator.routers.len(), rounded(separator.imbalance(), 1));
+    let mut scene = Scene::igp(network, &format!("a separator of {size}, imbalance {imbalance}"));
+    scene.lines.iter_mut().for_each(|line| line.label.clear());
+    scene.legend.clear();
+    network.routers().for_each(|router| scene.mark(router, Glyph::SPECK, FAINT, 0));
+    for (number, part) in separator.parts.iter().enumerate() {
+        let (glyph, style) = Glyph::of_group(number, true);
+        for &router in part {
+            scene.mark(router, glyph, style, 1);
+        }
+        scene.explain(glyph, format!("part of {}", part.len()), style);
+    }
+    separator.routers.iter().for_each(|&router| scene.mark(router, Glyph::STAR, BAD, 3));
+    scene.explain_mark(Glyph::SPECK, "placed before");
+    scene.legend.insert(0, (Glyph::STAR, "separator".to_owned(), BAD));
+    scene
+}
+
+pub fn finding(scene: &mut Scene, network: &Network, finding: &Finding) {
+    finding.exits.iter().for_each(|&exit| scene.mark(exit, Glyph::STAR, BOLD.fg(Color::Green), 3));
+    scene.mark(finding.router, Glyph::ALERT, BAD, 4);
+    scene.legend.clear();
+    scene.explain_mark(Glyph::ALERT, finding.fault.word());
+    scene.explain_mark(Glyph::STAR, "exit");
+    if let Some(failure) = finding.failure {
+        scene.title = format!("{} down", failure.name(network));
+        match failure {
+            Failure::Router(router) => scene.mark(router, Glyph::CROSS, BAD, 3),
+            Failure::Link(link) => {
+                let cut = scene.highlight(network.links[link].ends);
+                (cut.pen, cut.style, cut.label) = (Pen::Dotted, BAD, "down".to_owned());
+            }
+        }
+    }
+    scene.explain_mark(Glyph::CROSS, "down");
+    if let Some(remedy) = &finding.remedy {
+        let line = scene.highlight(remedy.routers()).clone();
+        scene.explain(Glyph::of(line.pen), "the session that mends it", line.style);
+    }
+}

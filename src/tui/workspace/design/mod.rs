@@ -1,0 +1,123 @@
+//! Design: placing reflectors, the history of runs, and the verifier's findings.
+
+mod findings;
+mod layer;
+mod runs;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use self::runs::Run;
+use super::{About, MapUse, RunRecord, Workspace, shared};
+use crate::catalog::Category;
+use crate::error::Result;
+use crate::tui::documents::Target;
+use crate::tui::input::action::{Action, DESIGN, Hint};
+use crate::tui::part::{Commands, Context, Listing, Made, Pane, PerTab, View};
+use crate::tui::widget::scene::Scene;
+use crate::tui::widget::tuner::Tuner;
+use crate::verify::Verification;
+
+const ABOUT: About = About {
+    name: DESIGN,
+    purpose: "Design places route reflectors and checks that the design is safe.",
+    listing: Listing::Networks,
+    map: MapUse::Document,
+};
+const RUNS: &str = "Runs";
+const FINDINGS: &str = "Findings";
+const SEPARATORS: &str = "Separators";
+
+#[derive(Default)]
+struct Results {
+    /// The newest first.
+    runs: Vec<Arc<Run>>,
+    verification: Option<Made<Verification>>,
+}
+
+pub struct Design {
+    tuner: Tuner,
+    results: PerTab<Results>,
+}
+
+impl Design {
+    pub fn new() -> Self {
+        Self { tuner: shared::tuner_for(Category::Placement, "bgpsep-d"), results: PerTab::default() }
+    }
+}
+
+impl Workspace for Design {
+    fn about(&self) -> About {
+        ABOUT
+    }
+
+    fn tuner(&mut self) -> &mut Tuner {
+        &mut self.tuner
+    }
+
+    fn run(&mut self, context: &Context<'_>) -> Result<Commands> {
+        Ok(vec![self.place(context)?.into()])
+    }
+
+    fn views<'a>(&'a self, context: &'a Context<'_>) -> Vec<View<'a>> {
+        let verified = self.results.of(context).verification.as_ref().map(|made| &made.on);
+        vec![
+            shared::details(context),
+            View::new(RUNS, || self.runs_view(context)).opening("restore"),
+            View::new(FINDINGS, || self.findings_view(context)).opening("simulate it").made_on(verified, context),
+            shared::sessions(context),
+            View::new(SEPARATORS, || self.separators_view(context)),
+            shared::routers(context),
+            shared::links(context),
+            shared::feeds(context),
+        ]
+    }
+
+    fn act(&mut self, action: Action, context: &Context<'_>) -> Result<Commands> {
+        match action {
+            Action::Verify => Ok(vec![findings::ask_to_verify().into()]),
+            Action::Mend => self.mend(context),
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    fn hints(&self, context: &Context<'_>) -> &'static [Hint] {
+        match (context.sight.focus, context.sight.view, context.sight.row) {
+            (Pane::Map, ..) => &[],
+            (Pane::Sheet, FINDINGS, Some(_)) => &[(Action::Mend, "mend"), (Action::Verify, "verify")],
+            (Pane::Sheet, FINDINGS, None) => &[(Action::Verify, "verify")],
+            _ if self.results.of(context).runs.is_empty() => &[],
+            _ => &[(Action::Simulate, "simulate"), (Action::Save, "save")],
+        }
+    }
+
+    fn open_row(&mut self, row: Target, context: &Context<'_>) -> Result<Commands> {
+        match (context.sight.view, row) {
+            (RUNS, Target::Own(at)) => Ok(self.restore(at, context)),
+            (FINDINGS, Target::Own(at)) => self.simulate_finding(at, context),
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    fn run_in_row(&self, row: usize, context: &Context<'_>) -> Option<RunRecord> {
+        let run = self.results.of(context).runs.get(row).filter(|_| context.sight.view == RUNS)?;
+        Some(RunRecord { title: run.algorithm, summary: run.summary(), command: run.command.clone() })
+    }
+
+    fn highlight(&self, scene: &mut Scene, row: Target, context: &Context<'_>) {
+        match (context.sight.view, row) {
+            (SEPARATORS, Target::Own(at)) => {
+                if let Some((_, separator)) = self.shown_run(context).and_then(|run| run.design.separators.get(at)) {
+                    *scene = layer::separator(context.network(), separator);
+                }
+            }
+            (FINDINGS, Target::Own(at)) => {
+                if let Ok(finding) = self.finding(at, context) {
+                    layer::finding(scene, context.network(), finding);
+                }
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! A finished simulation with a cursor in it.
+
+use std::sync::Arc;
+
+use crate::bgp::{Forwarding, Timeline};
+use crate::igp::Player;
+use crate::model::{Document, RouterId, Source};
+use crate::report;
+
+#[derive(Debug, Clone)]
+pub enum Engine {
+    Bgp(Arc<Timeline>),
+    Igp(Box<Player>),
+}
+
+#[derive(Debug, Clone)]
+pub struct Playback {
+    pub on: Arc<Document>,
+    pub engine: Engine,
+    pub step: u64,
+    /// The prefix, or for an interior protocol the router, that the map shows the way to.
+    pub prefix: usize,
+    /// The user chose the prefix, so it does not follow the messages.
+    pub pinned: bool,
+    /// The exit that the Why view asks about.
+    pub exit: Option<RouterId>,
+    /// What this step did.
+    pub caption: String,
+    pub message: Option<[RouterId; 2]>,
+    pub forwarding: Option<Forwarding>,
+}
+
+impl Playback {
+    pub fn new(on: Arc<Document>, engine: Engine, step: u64) -> Self {
+        let prefix = match &engine {
+            Engine::Bgp(timeline) => {
+                let outcome = &timeline.outcome;
+                let troubled = outcome.oscillating.first().or(outcome.anomalies.first().map(|anomaly| &anomaly.prefix));
+                troubled.and_then(|&prefix| timeline.simulation.find(prefix)).unwrap_or(0)
+            }
+            Engine::Igp(player) => player.recording.episodes.first().map_or(0, |episode| episode.destination.index()),
+        };
+        let (exit, caption, message, forwarding) = Default::default();
+        let mut playback = Self { on, engine, step, prefix, pinned: false, exit, caption, message, forwarding };
+        playback.seek(step);
+        playback
+    }
+
+    pub fn timeline(&self) -> Option<&Arc<Timeline>> {
+        if let Engine::Bgp(timeline) = &self.engine { Some(timeline) } else { None }
+    }
+
+    pub fn last(&self) -> u64 {
+        match &self.engine {
+            Engine::Bgp(timeline) => timeline.last(),
+            Engine::Igp(player) => player.recording.end.step,
+        }
+    }
+
+    pub fn stage_starts(&self) -> Vec<u64> {
+        match &self.engine {
+            Engine::Bgp(timeline) => {
+                (0..timeline.simulation.stages()).map(|stage| timeline.stage_start(stage)).collect()
+            }
+            Engine::Igp(player) => player.recording.stages.iter().map(|stage| stage.first_step).collect(),
+        }
+    }
+
+    pub fn stage(&self) -> usize {
+        self.stage_starts().partition_point(|&start| start <= self.step).saturating_sub(1)
+    }
+
+    /// A router that loops, counts to infinity or never settles.
+    pub fn troubled_router(&self) -> Option<RouterId> {
+        match &self.engine {
+            Engine::Bgp(timeline) => {
+                let oscillating = timeline.outcome.oscillations.iter().flat_map(|cycle| &cycle.routers);
+                oscillating
+                    .chain(timeline.outcome.anomalies.iter().flat_map(|anomaly| &anomaly.routers))
+                    .next()
+                    .copied()
+            }
+            Engine::Igp(player) => player.recording.episodes.first()?.routers.first().copied(),
+        }
+    }
+
+    /// How the whole run ends, and whether that is good.
+    pub fn ending(&self) -> (&'static str, bool) {
+        match &self.engine {
+            Engine::Bgp(timeline) => (report::bgp::verdict(&timeline.outcome), timeline.outcome.converged()),
+            Engine::Igp(player) if player.recording.converged => ("converged", true),
+            Engine::Igp(_) => ("undecided", false),
+        }
+    }
+
+    /// The next step, or the last one before, at which a prefix or a stage has settled.
+    pub fn boundary(&self, forward: bool) -> u64 {
+        if let Some(timeline) = self.timeline() {
+            return timeline.next_boundary(self.step, forward);
+        }
+        let mut ends = self.stage_starts().into_iter().map(|start| start.saturating_sub(1));
+        if forward {
+            ends.find(|&end| end > self.step).unwrap_or(self.last())
+        } else {
+            ends.rfind(|&end| end < self.step).unwrap_or(0)
+        }
+    }
+
+    /// Makes the map show the way to this prefix or router, until a message is about another.
+    pub fn glance_at(&mut self, prefix: usize) {
+        let was_pinned = self.pinned;
+        (self.prefix, self.pinned) = (prefix, true);
+        self.seek(self.step);
+        self.pinned = was_pinned;
+    }
+
+    pub fn seek(&mut self, step: u64) {
+        self.step = step.min(self.last());
+        let timeline = match &mut self.engine {
+            Engine::Bgp(timeline) => timeline,
+            Engine::Igp(player) => {
+                player.seek(self.step);
+                self.caption = report::igp::happening(&player.machine);
+                self.message = player.machine.last.message().map(|(from, to, _)| [from, to]);
+                return;
+            }
+        };
+        let (simulation, cursor) = (&timeline.simulation, timeline.cursor(self.step));
+        let event = timeline.event(&mut simulation.new_run(), self.step);
+        self.message =
+            event.as_ref().map(|event| [if let Source::Router(from) = event.from { from } else { event.to }, event.to]);
+        self.caption = event.map_or_else(
+            || simulation.scenario.headline(simulation.network(), cursor.stage),
+            |event| report::bgp::delivery(simulation, &event),
+        );
+        if let Some((index, _)) = cursor.message.filter(|_| !self.pinned && self.step < timeline.last()) {
+            self.prefix = index;
+        }
+        self.forwarding = simulation.prefixes().get(self.prefix).map(|&prefix| timeline.forwarding(self.step, prefix));
+    }
+}

@@ -1,0 +1,148 @@
+//! Simulate's jobs: running a protocol, comparing its variants, the lab, and writing the tables out.
+
+use std::sync::Arc;
+
+use super::playback::{Engine, Playback};
+use super::{LAB, MODES, PROTOCOLS, Simulate, Start};
+use crate::bgp::{self, Timeline};
+use crate::catalog;
+use crate::control::{Control, Values};
+use crate::error::Result;
+use crate::format::output;
+use crate::igp::Player;
+use crate::live::lab::{self, Lab};
+use crate::model::{Document, Mode, Prefix, Protocol, RouterId};
+use crate::report;
+use crate::text::count;
+use crate::tui::part::{Command, Commands, Context, Dialog, Job, Made, Page, Reply};
+
+/// What the map was showing the way to, in terms that outlast a run.
+#[derive(Debug, Clone, Copy)]
+enum Followed {
+    Prefix(Prefix),
+    Router(RouterId),
+}
+
+impl Followed {
+    fn by(playback: &Playback) -> Option<Self> {
+        match playback.timeline() {
+            Some(timeline) => timeline.simulation.prefixes().get(playback.prefix).copied().map(Self::Prefix),
+            None => Some(Self::Router(RouterId::new(playback.prefix))),
+        }
+    }
+
+    fn index_in(self, playback: &Playback) -> Option<usize> {
+        match (self, playback.timeline()) {
+            (Self::Prefix(prefix), Some(timeline)) => timeline.simulation.find(prefix),
+            (Self::Router(router), None) => Some(router.index()),
+            _ => None,
+        }
+    }
+}
+
+fn engine(played: &Document, protocol: Protocol, values: &Values, control: &Control) -> Result<Engine> {
+    Ok(if protocol == Protocol::Bgp {
+        Engine::Bgp(Arc::new(Timeline::new(catalog::bgp_simulation(played, values)?, control)?))
+    } else {
+        Engine::Igp(Box::new(Player::new(Arc::new(catalog::igp_recording(played, protocol, values, control)?))))
+    })
+}
+
+impl Simulate {
+    /// No command line repeats a counterexample, which is in no file.
+    fn command(&self, verb: &str, flags: &[&str], values: Option<&Values>, context: &Context<'_>) -> Option<String> {
+        self.counterexample(context).is_none().then(|| context.tab().command(verb, flags, values))
+    }
+
+    pub(super) fn start(&self, start: Start, context: &Context<'_>) -> Result<Commands> {
+        let (name, values) = self.tuner.settings(context.network())?;
+        let (protocol, document, played) = (name.parse()?, context.document(), self.played(context));
+        let command = match protocol {
+            Protocol::Bgp => self.command("simulate", &[], Some(&values), context),
+            _ => self.command("igp", &["--protocol", name], Some(&values), context),
+        };
+        let resumed = self.results.of(context).playback.as_ref().filter(|_| matches!(start, Start::Stage(1..)));
+        let followed = resumed.and_then(Followed::by);
+        let title = if self.counterexample(context).is_some() { "counterexample" } else { name };
+        let job = Job::listed(title, command, move |control| {
+            let mut playback = Playback::new(document, engine(&played, protocol, &values, control)?, 0);
+            playback.prefix = followed.and_then(|followed| followed.index_in(&playback)).unwrap_or(playback.prefix);
+            let stage = match start {
+                Start::Stage(stage) => stage,
+                Start::End => usize::MAX,
+                // An interior protocol's first stage only fills the tables.
+                Start::Lesson => usize::from(playback.timeline().is_none()),
+            };
+            playback.seek(playback.stage_starts().get(stage).copied().unwrap_or(u64::MAX));
+            Ok(Reply::to(move |simulate: &mut Self, context| Ok(simulate.finished(playback, start, context))))
+        });
+        Ok(vec![job.into()])
+    }
+
+    fn finished(&mut self, playback: Playback, start: Start, context: &Context<'_>) -> Commands {
+        let summary = format!("{} after {}", playback.ending().0, count(playback.last(), "step"));
+        let troubled = playback.troubled_router().filter(|_| start == Start::Lesson);
+        let mut commands: Commands = troubled.map(Command::Select).into_iter().collect();
+        commands.extend([Command::Turn(Page::Around(playback.prefix)), Command::DrawAttention, Command::Say(summary)]);
+        self.cancel_replay();
+        self.playing = None;
+        self.results.of_mut(context).playback = Some(playback);
+        commands
+    }
+
+    pub(super) fn compare_variants(&self, context: &Context<'_>) -> Result<Job> {
+        let (name, values) = self.tuner.settings(context.network())?;
+        let (protocol, router) = (name.parse()?, context.router()?);
+        let command = match protocol {
+            Protocol::Bgp => self.command("multipath", &[], Some(&values), context),
+            Protocol::DistanceVector => self.command("igp", &["--compare"], Some(&values), context),
+            Protocol::LinkState => self.command("igp", &["--compare"], None, context),
+        };
+        let (document, played) = (context.document(), self.played(context));
+        Ok(Job::listed("compare", command, move |control| {
+            let report = if protocol == Protocol::Bgp {
+                let compared = catalog::multipath_comparison(&played, Mode::ALL, &values, control)?;
+                report::multipath::comparison(&played.network, &compared, &[router])
+            } else {
+                report::igp::comparison(&catalog::igp_comparison(&played, protocol, &values, control)?)
+            };
+            Ok(Reply::to(|simulate: &mut Self, context| {
+                simulate.results.of_mut(context).variants = Some(Made::new(document, report));
+                let view = if simulate.is_interior(context) { PROTOCOLS } else { MODES };
+                Ok(vec![Command::Show(view), Command::say("done")])
+            }))
+        }))
+    }
+
+    pub(super) fn run_lab(&self, context: &Context<'_>) -> Result<Job> {
+        let values = self.tuner.values_of(Protocol::Bgp.word(), context.network())?;
+        let (document, played) = (context.document(), self.played(context));
+        Ok(Job::listed("lab", self.command("lab", &[], Some(&values), context), move |control| {
+            let timeline = Timeline::new(catalog::bgp_simulation(&played, &values)?, control)?;
+            let observed = Lab::start(&timeline, &lab::Settings::default(), control)?.play()?;
+            let differences = observed.observations.iter().filter(|observation| !observation.agrees()).count();
+            let summary = format!("{} from the simulator", count(differences, "difference"));
+            Ok(Reply::to(|simulate: &mut Self, context| {
+                simulate.results.of_mut(context).lab = Some(Made::new(document, observed));
+                Ok(vec![Command::Show(LAB), Command::Say(summary)])
+            }))
+        }))
+    }
+
+    pub(super) fn ask_to_dump(&self, context: &Context<'_>) -> Result<Dialog> {
+        let timeline = self.bgp_timeline(context)?;
+        let help = "A name that ends in .msg gets the trace; any other, the tables.";
+        Ok(Dialog::file("Dump", "tables.bgp", help, move |_, path| {
+            let timeline = timeline.clone();
+            let job = Job::listed("dump", None, move |control| {
+                if output::has_extension(&path, "msg") {
+                    output::write_with(&path, |out| bgp::cbgp::write_trace(&timeline, out))?;
+                } else {
+                    output::write(&path, &bgp::cbgp::dump_tables(&timeline.simulation, control)?)?;
+                }
+                Ok(Reply::saying(format!("wrote {}", path.display())))
+            });
+            Ok(vec![job.into()])
+        }))
+    }
+}

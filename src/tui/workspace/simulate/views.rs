@@ -1,0 +1,180 @@
+//! Which views a simulation has, and what each needs from the run.
+
+use super::playback::{Engine, Playback};
+use super::rib::Query;
+use super::tables::{self, with_lesson};
+use super::{ABOUT, DATABASE, LAB, MODES, PROTOCOLS, RIBS, ROUTES, SUMMARY, Simulate, WHY};
+use crate::model::RouterId;
+use crate::report::rib::Rib;
+use crate::report::{self, Report};
+use crate::text::folded;
+use crate::tui::input::action::Action;
+use crate::tui::part::{Build, Context, Made, View, build, note};
+use crate::tui::widget::sheet::Content;
+use crate::tui::workspace::shared;
+
+fn rib(which: Rib, playback: &Playback, router: RouterId, context: &Context<'_>) -> Option<Build> {
+    let (timeline, filter) = (playback.timeline()?.clone(), folded(&context.sight.filter));
+    let (query, page) = (Query { timeline, rib: which, router, step: playback.step, filter }, context.sight.page);
+    let [step, end] = [Action::Step, Action::ToEnd].map(|action| context.key(action));
+    Some(Box::new(move |control| {
+        let mut rows = query.rows(page, control)?;
+        if query.step < query.timeline.last() {
+            rows.if_empty = format!("No routes here yet: {step} delivers the next message, {end} runs to the end.");
+        }
+        Ok(Content::Rows(rows))
+    }))
+}
+
+/// An interior protocol's tables are made at once, since its player is too large to copy for each step.
+fn of_interior(playback: &Playback, make: impl FnOnce(&crate::igp::Player) -> Content) -> Option<Build> {
+    let Engine::Igp(player) = &playback.engine else { return None };
+    let content = make(player);
+    Some(build(|| content))
+}
+
+fn messages(playback: &Playback) -> Option<Build> {
+    let (timeline, step) = (playback.timeline()?.clone(), playback.step);
+    Some(build(move || tables::messages(&timeline, step)))
+}
+
+fn updates(playback: &Playback) -> Option<Build> {
+    let (Some(timeline), stage) = (playback.timeline().cloned(), playback.stage()) else {
+        return of_interior(playback, |player| {
+            tables::activity(player.machine.stage, &player.recording.stages[player.machine.stage].activity)
+        });
+    };
+    Some(build(move || tables::activity(stage, &timeline.outcome.activity[stage])))
+}
+
+impl Simulate {
+    fn is_lesson(&self, context: &Context<'_>) -> bool {
+        let document = context.tab().document();
+        document.scenario.is_some()
+            && !document.network.description.is_empty()
+            && self.counterexample(context).is_none()
+    }
+
+    /// What a lesson or a counterexample says of itself.
+    fn introduction(&self, context: &Context<'_>) -> String {
+        if !self.is_lesson(context) {
+            return self.counterexample(context).map(|played| played.network.description.clone()).unwrap_or_default();
+        }
+        let text = context.network().description.replace('\n', " ").replace(" Watch:", "\nWatch:");
+        let [step, back, run, compare] =
+            [Action::Step, Action::Back, Action::Run, Action::CompareModes].map(|action| context.key(action));
+        format!("{text}\n{step} steps, {back} goes to the form, {run} runs it again, {compare} compares the variants.")
+    }
+
+    fn summary(&self, playback: &Playback, context: &Context<'_>) -> Build {
+        let introduction = self.introduction(context);
+        match &playback.engine {
+            Engine::Bgp(timeline) => {
+                let timeline = timeline.clone();
+                build(move || with_lesson(&introduction, report::bgp::outcome(&timeline.simulation, &timeline.outcome)))
+            }
+            Engine::Igp(player) => {
+                let recording = player.recording.clone();
+                build(move || with_lesson(&introduction, report::igp::outcome(&recording)))
+            }
+        }
+    }
+
+    fn why(&self, playback: &Playback, router: RouterId, context: &Context<'_>) -> Option<Build> {
+        let (timeline, forwarding, playback) =
+            (playback.timeline()?.clone(), playback.forwarding.clone()?, playback.clone());
+        let introduction = if self.is_lesson(context) { String::new() } else { self.introduction(context) };
+        Some(build(move || with_lesson(&introduction, tables::why(&timeline, &playback, &forwarding, router))))
+    }
+
+    /// A view of the run. Where `prepare` has nothing to show, the summary stands in.
+    fn of_run<'a>(
+        &'a self,
+        name: &'static str,
+        context: &'a Context<'_>,
+        prepare: impl FnOnce(&Playback, RouterId) -> Option<Build> + 'a,
+    ) -> View<'a> {
+        let playback = self.results.of(context).playback.as_ref();
+        let view = View::new(name, move || {
+            let Some(playback) = playback else {
+                let (introduction, mut report) = (self.introduction(context), Report::default());
+                report.text(ABOUT.invitation("run it", context));
+                return build(move || with_lesson(&introduction, report));
+            };
+            let Some(router) = self.simulated_router(context) else {
+                return note("This router was not in the simulation.");
+            };
+            prepare(playback, router).unwrap_or_else(|| self.summary(playback, context))
+        });
+        view.made_on(playback.map(|playback| &playback.on), context).keeping_rows()
+    }
+
+    /// A view of the run as it is at the cursor.
+    fn at_step<'a>(
+        &'a self,
+        name: &'static str,
+        context: &'a Context<'_>,
+        prepare: impl FnOnce(&Playback, RouterId) -> Option<Build> + 'a,
+    ) -> View<'a> {
+        let detail = match &self.results.of(context).playback {
+            Some(playback) if name == WHY => format!("{} {} {:?}", playback.step, playback.prefix, playback.exit),
+            Some(playback) => playback.step.to_string(),
+            None => String::new(),
+        };
+        self.of_run(name, context, prepare).depending_on(detail)
+    }
+
+    fn variants<'a>(&'a self, name: &'static str, context: &'a Context<'_>) -> View<'a> {
+        let compared = self.results.of(context).variants.as_ref();
+        let view = View::new(name, move || match compared.cloned() {
+            Some(made) => build(move || Content::Report(Report::clone(&made.value))),
+            None => note(format!("Press {} to compare them on this network.", context.key(Action::CompareModes))),
+        });
+        view.made_on(compared.map(|made| &made.on), context)
+    }
+
+    fn lab<'a>(&'a self, context: &'a Context<'_>) -> View<'a> {
+        let observed = self.results.of(context).lab.as_ref();
+        let view = View::new(LAB, move || match observed.cloned() {
+            Some(Made { on, value }) => build(move || {
+                Content::rows(report::lab::table(&on.network, &value.observations), [], "No router has a route.")
+            }),
+            None => note(format!(
+                "{} runs the scenario on real FRR routers, and shows their routes beside the simulated ones.",
+                context.key(Action::Lab)
+            )),
+        });
+        view.made_on(observed.map(|made| &made.on), context)
+    }
+
+    pub(super) fn interior_views<'a>(&'a self, context: &'a Context<'_>) -> Vec<View<'a>> {
+        let routes = |playback: &Playback, router| of_interior(playback, |player| tables::routes(player, router));
+        let database = |playback: &Playback, router| of_interior(playback, |player| tables::database(player, router));
+        vec![
+            self.of_run(SUMMARY, context, |_, _| None),
+            self.at_step(ROUTES, context, routes).about_router(),
+            self.at_step(DATABASE, context, database).about_router(),
+            self.of_run("Episodes", context, |playback, _| of_interior(playback, tables::episodes)).opening("go there"),
+            self.at_step("Updates", context, |playback, _| updates(playback)),
+            self.variants(PROTOCOLS, context),
+        ]
+    }
+
+    pub(super) fn bgp_views<'a>(&'a self, context: &'a Context<'_>) -> Vec<View<'a>> {
+        let has_run = self.results.of(context).playback.is_some();
+        let mut views = vec![self.of_run(SUMMARY, context, |_, _| None)];
+        views.extend(RIBS.map(|(name, which)| {
+            let view = self.at_step(name, context, move |playback, router| rib(which, playback, router, context));
+            view.about_router().paged_if(has_run).opening("why")
+        }));
+        views.extend([
+            self.at_step(WHY, context, |playback, router| self.why(playback, router, context)).about_router(),
+            self.at_step("Messages", context, |playback, _| messages(playback)).opening("go there"),
+            self.at_step("Updates", context, |playback, _| updates(playback)),
+            shared::feeds(context),
+            self.variants(MODES, context),
+            self.lab(context),
+        ]);
+        views
+    }
+}
