@@ -1,8 +1,10 @@
 //! What works during one stage: routers, links, sessions and the IGP.
 
-use super::fabric::{Channel, ChannelId, Fabric, NodeId};
+use super::fabric::{Channel, ChannelId, Fabric, NodeId, Wiring};
 use crate::graph::{Availability, Graph, Search};
-use crate::model::{Cost, Dialect, Event, Network, Policy, Prefix, RouterId, Schedule, SessionEnd, Source};
+use crate::model::{
+    Cost, Dialect, Event, Feed, FeedId, Network, Options, Policy, Prefix, RouterId, Schedule, SessionEnd, Source,
+};
 use rustc_hash::FxHashMap;
 use std::net::{IpAddr, Ipv4Addr};
 use std::sync::{Arc, OnceLock};
@@ -50,9 +52,34 @@ pub struct Epoch {
     host_routes: FxHashMap<(RouterId, u32), Cost>,
 }
 
+/// All that the engine needs to know while it handles one prefix in one stage.
+#[derive(Debug, Clone, Copy)]
+pub struct Context<'a> {
+    pub fabric: &'a Fabric,
+    pub epoch: &'a Epoch,
+    pub prefix: Prefix,
+}
+
 impl Epoch {
+    /// Lays out a network's channels, and returns them with their state before any event.
+    pub fn first(network: Arc<Network>, feeds: &[Feed], options: Options) -> (Fabric, Self) {
+        let (fabric, Wiring { channels, outward }) = Fabric::new(network, feeds, options);
+        let mut epoch = Self::new(&fabric.network, channels);
+        for (session, leaving) in fabric.network.sessions.iter().zip(outward.chunks(2)) {
+            for (settings, &channel) in session.ends.iter().zip(leaving) {
+                epoch.configure(channel, settings);
+                epoch.shut[channel] = !session.is_configured();
+            }
+        }
+        for (id, feed) in FeedId::range(feeds.len()).zip(feeds) {
+            epoch.configure(epoch.channels[fabric.input(Source::Feed(id))].back, &feed.settings);
+        }
+        epoch.settle(&fabric);
+        (fabric, epoch)
+    }
+
     /// With no session configured or up yet.
-    pub(super) fn new(network: &Network, channels: Vec<Channel>) -> Self {
+    fn new(network: &Network, channels: Vec<Channel>) -> Self {
         let state = Availability::of(network);
         let (igp, physical) = (Arc::new(Igp::new(state.igp(network))), Arc::new(state.physical(network)));
         let (shut, policies) = (vec![false; channels.len()], vec![Policies::default()]);
@@ -60,7 +87,7 @@ impl Epoch {
     }
 
     /// Applies the settings that the sender of `outward` has for that session.
-    pub(super) fn configure(&mut self, outward: ChannelId, settings: &SessionEnd) {
+    fn configure(&mut self, outward: ChannelId, settings: &SessionEnd) {
         let inward = self.channels[outward].back;
         self.channels[inward].next_hop_self = settings.next_hop_self.unwrap_or(self.channels[inward].external);
         for (id, policy, is_import) in [(outward, &settings.export, false), (inward, &settings.import, true)] {
@@ -78,8 +105,10 @@ impl Epoch {
     pub fn after(&self, fabric: &Fabric, events: &[Event]) -> Self {
         let mut next = self.clone();
         let outward = |router: RouterId, neighbour: Source| {
-            let inward =
-                fabric.incoming(self, router).skip(1).find(|&id| fabric.source(self.channels[id].from) == neighbour);
+            let inward = fabric
+                .incoming(&self.channels, router)
+                .skip(1)
+                .find(|&id| fabric.source(self.channels[id].from) == neighbour);
             inward.map(|id| self.channels[id].back)
         };
         for event in events {
@@ -113,7 +142,7 @@ impl Epoch {
     }
 
     /// Works out which sessions are up.
-    pub(super) fn settle(&mut self, fabric: &Fabric) {
+    fn settle(&mut self, fabric: &Fabric) {
         let network = &fabric.network;
         self.host_routes.clear();
         for router in network.nodes() {

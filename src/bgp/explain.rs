@@ -76,7 +76,7 @@ impl State<'_> {
         while let Some((receiver, exit, depth)) =
             open.pop_front().filter(|entry| entry.2 <= found_at && stops.len() < ENOUGH)
         {
-            for id in self.context.fabric.incoming(self.context.epoch, receiver).skip(1) {
+            for id in self.context.fabric.incoming(&self.context.epoch.channels, receiver).skip(1) {
                 let channel = &self.context.epoch.channels[id];
                 // A route becomes this exit's only where it enters the AS.
                 if channel.external && exit.is_some_and(|exit| exit != receiver) {

@@ -4,8 +4,7 @@ use std::net::Ipv4Addr;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::epoch::Epoch;
-use crate::model::{Asn, Feed, FeedId, Multipath, Network, Options, Prefix, Relation, RouterId, Source, id};
+use crate::model::{Asn, Feed, FeedId, Multipath, Network, Options, Relation, RouterId, Source, id};
 
 id! {
     /// A router, or after the routers a feed.
@@ -36,7 +35,7 @@ pub struct Channel {
     pub from: NodeId,
     pub to: NodeId,
     pub back: ChannelId,
-    /// An index into [`Epoch::policies`], where 0 is none.
+    /// An index into the epoch's policies, where 0 is none.
     pub policies: u32,
     pub up: bool,
     pub external: bool,
@@ -75,17 +74,15 @@ pub struct Fabric {
     first_own: usize,
 }
 
-/// All that the engine needs to know while it handles one prefix in one stage.
-#[derive(Debug, Clone, Copy)]
-pub struct Context<'a> {
-    pub fabric: &'a Fabric,
-    pub epoch: &'a Epoch,
-    pub prefix: Prefix,
+/// A fabric's channels, with no session configured or up yet.
+pub(super) struct Wiring {
+    pub channels: Vec<Channel>,
+    /// For each session, the channel that leaves its first end, and then the one that leaves its second.
+    pub outward: Vec<ChannelId>,
 }
 
 impl Fabric {
-    /// Also returns the state before any event.
-    pub fn new(network: Arc<Network>, feeds: &[Feed], options: Options) -> (Self, Epoch) {
+    pub(super) fn new(network: Arc<Network>, feeds: &[Feed], options: Options) -> (Self, Wiring) {
         let routers = network.routers.len();
         let router_node = |id: RouterId| {
             let router = &network.routers[id];
@@ -166,18 +163,8 @@ impl Fabric {
             feeds_at[feed.router].push(FeedId::new(index));
         }
 
-        let mut epoch = Epoch::new(&network, channels);
         let fabric = Self { network, options, nodes, feeds: feeds.to_vec(), feeds_at, bounds, first_own: halves.len() };
-        for (half, &outward) in place.iter().enumerate() {
-            let session = &fabric.network.sessions[half / 2];
-            epoch.configure(outward, &session.ends[half % 2]);
-            epoch.shut[outward] = !session.is_configured();
-        }
-        for (id, feed) in FeedId::range(feeds.len()).zip(feeds) {
-            epoch.configure(epoch.channels[fabric.input(Source::Feed(id))].back, &feed.settings);
-        }
-        epoch.settle(&fabric);
-        (fabric, epoch)
+        (fabric, Wiring { channels, outward: place })
     }
 
     pub fn routers(&self) -> usize {
@@ -220,11 +207,15 @@ impl Fabric {
     }
 
     /// Every channel into a router: its own, its feeds', then its sessions'.
-    pub fn incoming<'a>(&'a self, epoch: &'a Epoch, router: RouterId) -> impl Iterator<Item = ChannelId> + use<'a> {
+    pub fn incoming<'a>(
+        &'a self,
+        channels: &'a [Channel],
+        router: RouterId,
+    ) -> impl Iterator<Item = ChannelId> + use<'a> {
         let inputs =
             [Source::Router(router)].into_iter().chain(self.feeds_at[router].iter().copied().map(Source::Feed));
         inputs
             .map(|source| self.input(source))
-            .chain(self.outgoing(router).into_iter().flatten().map(|at| epoch.channels[at].back))
+            .chain(self.outgoing(router).into_iter().flatten().map(|at| channels[at].back))
     }
 }

@@ -72,6 +72,9 @@ impl Simulation {
 
     fn has_session(&self, router: RouterId, neighbour: Source) -> bool {
         let epoch = self.epoch(0);
-        self.fabric.incoming(epoch, router).skip(1).any(|id| self.fabric.source(epoch.channels[id].from) == neighbour)
+        self.fabric
+            .incoming(&epoch.channels, router)
+            .skip(1)
+            .any(|id| self.fabric.source(epoch.channels[id].from) == neighbour)
     }
 }

@@ -24,9 +24,9 @@ mod tests;
 mod timeline;
 
 pub use batch::{Oscillation, Outcome};
-pub use epoch::Epoch;
+pub use epoch::{Context, Epoch};
 pub use explain::Stop;
-pub use fabric::{Context, Fabric};
+pub use fabric::Fabric;
 pub use forwarding::{Fate, Forwarding, Hop};
 pub use run::{Ending, Run};
 pub use simulation::{Simulation, State};

@@ -2,7 +2,7 @@
 
 use std::net::IpAddr;
 
-use super::fabric::Context;
+use super::epoch::Context;
 use super::route::{Arena, Route};
 use crate::model::{Action, Asn, Community, Cost, Match, PathElement, Policy, path_text};
 

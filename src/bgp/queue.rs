@@ -8,7 +8,8 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use rand::RngExt;
 
-use super::fabric::{ChannelId, Context};
+use super::epoch::Context;
+use super::fabric::ChannelId;
 use super::route::RouteId;
 use crate::control::{Rng, rng};
 use crate::model::Schedule;

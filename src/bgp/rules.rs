@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::decision::{Candidate, Merit};
-use super::fabric::{Channel, ChannelId, Context};
+use super::epoch::Context;
+use super::fabric::{Channel, ChannelId};
 use super::policy::{Denial, Filtering};
 use super::route::{Arena, CommunitiesId, Route, RouteId};
 use crate::model::{Community, Cost, Dialect, PathElement, Relation};

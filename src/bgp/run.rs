@@ -1,7 +1,8 @@
 //! The engine: one prefix, message by message.
 
 use super::decision::{Candidate, decide, keep_oldest};
-use super::fabric::{ChannelId, Context, NodeId};
+use super::epoch::Context;
+use super::fabric::{ChannelId, NodeId};
 use super::multipath::{self, Choice};
 use super::queue::{Message, Queue, Slot};
 use super::route::{Arena, Route, RouteId};
@@ -186,7 +187,7 @@ impl Run {
         }
         for router in routers {
             self.speakers[router].candidates.clear();
-            for channel in fabric.incoming(epoch, router) {
+            for channel in fabric.incoming(&epoch.channels, router) {
                 self.admit(context, router, channel, self.queue.slots[channel].received);
             }
             self.choose(context, router);

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::epoch::Epoch;
-use super::fabric::{Context, Fabric};
+use super::epoch::{Context, Epoch};
+use super::fabric::Fabric;
 use super::queue::Message;
 use super::run::{Ending, Run};
 use crate::control::Control;
@@ -63,7 +63,7 @@ impl Simulation {
                 network.routers[router].networks.iter().map(move |&prefix| (prefix, Source::Router(router)))
             })
             .collect();
-        let (fabric, first) = Fabric::new(Arc::new(network), &scenario.feeds, options);
+        let (fabric, first) = Epoch::first(Arc::new(network), &scenario.feeds, options);
         let first = Arc::new(first);
         let mut current = first.clone();
         let next_epoch = |stage: &crate::model::Stage| {
@@ -115,6 +115,11 @@ impl Simulation {
     }
 
     /// With any sessions that were assumed.
+    /// A router's name, or a feed's AS.
+    pub fn name_of(&self, source: Source) -> String {
+        self.scenario.source_name(self.network(), source)
+    }
+
     pub fn network(&self) -> &Network {
         &self.fabric.network
     }

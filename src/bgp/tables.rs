@@ -127,7 +127,7 @@ impl State<'_> {
 
     /// Every route received, after policy: the best, then the rest by how near they came, then the rejected.
     pub fn adj_rib_in(&mut self, router: RouterId) -> Vec<Entry> {
-        let channels = self.context.fabric.incoming(self.context.epoch, router);
+        let channels = self.context.fabric.incoming(&self.context.epoch.channels, router);
         let mut entries: Vec<Entry> = channels.flat_map(|channel| self.received(channel)).collect();
         entries.sort_by_key(|entry| {
             let rank = match entry.status {
@@ -145,7 +145,7 @@ impl State<'_> {
     pub fn adj_rib_out(&mut self, router: RouterId) -> Vec<Entry> {
         let (context, offers) = (self.context, self.run.speakers[router].offers());
         let mut entries = Vec::new();
-        for inward in context.fabric.incoming(context.epoch, router).skip(1) {
+        for inward in context.fabric.incoming(&context.epoch.channels, router).skip(1) {
             let outward = context.epoch.channels[inward].back;
             let (out, slot) = (&context.epoch.channels[outward], self.run.queue.slots[outward]);
             let sent = if context.fabric.router(out.to).is_some() {

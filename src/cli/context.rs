@@ -1,6 +1,6 @@
 //! What every command has to hand: its parameters, its inputs and where its results go.
 
-use super::args::{Common, Destination, Topology};
+use super::flags::{Common, Destination, Topology};
 use crate::control::{Control, Values};
 use crate::error::{Error, Result, bad};
 use crate::format::{self, Format, output};

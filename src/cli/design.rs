@@ -1,7 +1,7 @@
 //! `place` and `verify`.
 
 use super::Context;
-use super::args::{Destination, Topology};
+use super::flags::{Destination, Topology};
 use crate::catalog::{self, VERIFY};
 use crate::control::Values;
 use crate::error::Result;

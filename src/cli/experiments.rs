@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::Context;
-use super::args::Scripted;
+use super::flags::Scripted;
 use crate::catalog::Algorithm;
 use crate::error::{Error, ErrorKind, Result};
 use crate::report::Report;

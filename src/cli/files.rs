@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use super::args::{ColumnFlags, Destination, Scripted, Topology};
+use super::flags::{ColumnFlags, Destination, Scripted, Topology};
 use super::{Context, console};
 use crate::catalog::{self, Algorithm, Generated};
 use crate::error::{Error, Result, bad};

@@ -1,6 +1,6 @@
 //! `discover` and `lab`.
 
-use super::args::{Destination, Scripted, name_and_value};
+use super::flags::{Destination, Scripted, name_and_value};
 use super::{Context, console};
 use crate::bgp::Timeline;
 use crate::error::{Error, Result, bad};

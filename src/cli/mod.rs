@@ -7,13 +7,14 @@
     reason = "these comments are help text, and the booleans are flags"
 )]
 
-mod args;
 mod cbgp;
+mod commands;
 mod console;
 mod context;
 mod design;
 mod experiments;
 mod files;
+mod flags;
 mod internet;
 mod live;
 mod manual;
@@ -23,11 +24,12 @@ mod traffic;
 use std::process::ExitCode;
 use std::time::Duration;
 
-pub use args::{Cli, Command, Explorer};
+pub use commands::{Cli, Command, Explorer};
 pub use console::{fail, print, show};
 
-use self::args::{Batch, Common};
+use self::commands::Batch;
 use self::context::Context;
+use self::flags::Common;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::report::{self, Report};

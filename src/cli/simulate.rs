@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde_json::json;
 
 use super::Context;
-use super::args::{Destination, Scripted};
+use super::flags::{Destination, Scripted};
 use crate::bgp::{self, Simulation, Timeline};
 use crate::catalog;
 use crate::error::{Result, bad};

@@ -1,7 +1,7 @@
 //! `te`.
 
 use super::Context;
-use super::args::{Destination, Topology};
+use super::flags::{Destination, Topology};
 use crate::catalog::Algorithm;
 use crate::error::{Result, bad};
 use crate::format::{self, values};

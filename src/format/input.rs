@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::attributed::Columns;
 use crate::error::{Error, Result, bad};
 
 /// The most that is read into memory at once, after unpacking.
@@ -18,6 +17,22 @@ pub const LONGEST_LINE: usize = 1 << 20;
 pub const DEEPEST_INCLUDE: usize = 16;
 /// How deep elements, lists and brackets may nest.
 pub const DEEPEST: usize = 64;
+
+/// The columns that the user says hold these.
+///
+/// Each is a name, or in a table a number from 1. A unit may follow in brackets.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Columns {
+    pub metric: Option<String>,
+    pub capacity: Option<String>,
+    pub delay: Option<String>,
+}
+
+impl Columns {
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+}
 
 /// Where a file came from, for the other files that it names, and what the user has said about it.
 #[derive(Debug, Clone, Default)]

@@ -38,7 +38,7 @@ pub mod xml;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use attributed::Columns;
+pub use input::Columns;
 pub use native::write_scenario_file;
 pub use purpose::{Purpose, could_be_demands, purpose};
 pub use save::{Format, render, save};

@@ -42,11 +42,6 @@ impl Graph {
         Self { starts, edges: arcs.into_iter().map(edge).collect() }
     }
 
-    /// The IGP graph of the network as it is saved.
-    pub fn igp(network: &Network) -> Self {
-        super::Availability::of(network).igp(network)
-    }
-
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }

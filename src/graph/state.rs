@@ -12,6 +12,13 @@ pub struct Availability {
     pub metrics: Vec<Cost>,
 }
 
+impl Graph {
+    /// The IGP graph of the network as it is saved.
+    pub fn igp(network: &Network) -> Self {
+        Availability::of(network).igp(network)
+    }
+}
+
 impl Availability {
     pub fn of(network: &Network) -> Self {
         Self {

@@ -1,6 +1,6 @@
 //! Distance vector. A router sends its whole vector when it changes, with one message at a time on each link.
 
-use super::machine::{Change, Happening, Route};
+use super::step::{Change, Happening, Route};
 use super::wires::Wires;
 use crate::model::{ArcId, Cost, Horizon, RouterId};
 

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::{Arc, OnceLock};
 
-use super::machine::{Change, Happening, Route};
+use super::step::{Change, Happening, Route};
 use super::wires::Wires;
 use crate::graph::Edge;
 use crate::model::{ArcId, Cost, RouterId};

@@ -4,9 +4,11 @@ mod distance_vector;
 mod link_state;
 mod machine;
 mod recording;
+mod step;
 #[cfg(test)]
 mod tests;
 mod wires;
 
-pub use machine::{Happening, Machine, Route};
+pub use machine::Machine;
 pub use recording::{Episode, EpisodeKind, Player, Recording};
+pub use step::{Happening, Route};

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::machine::{Happening, Machine};
+use super::machine::Machine;
+use super::step::Happening;
 use crate::control::Control;
 use crate::error::Result;
 use crate::model::{Cost, Horizon, Network, Options, Protocol, RouterId, Scenario};

@@ -2,9 +2,11 @@
 
 mod as_graph;
 mod attributes;
+mod design;
 mod document;
 mod ids;
 mod link;
+mod lsp;
 mod names;
 mod network;
 mod policy;
@@ -21,8 +23,9 @@ pub use document::Document;
 pub use ids::{ArcId, FeedId, LinkId, PrefixId, RouterId};
 pub(crate) use ids::{id, index_by};
 pub use link::{Direction, Link};
+pub use lsp::Lsp;
 pub use names::Names;
-pub use network::{Extras, Network};
+pub use network::Network;
 pub use policy::{Action, Match, Policy, PrefixTest, Rule};
 pub use position::{Position, Projection};
 pub use router::{Role, Router, StaticRoute};
@@ -31,10 +34,12 @@ pub use scenario::{
     TieBreak, Update,
 };
 pub use session::{Mode, Multipath, Relation, Session, SessionEnd, SessionKind};
-pub use traffic::{Demand, Lsp};
+pub use traffic::Demand;
 pub use units::{Cost, Rate, microseconds};
 
 /// An IPv4 or IPv6 prefix.
 pub type Prefix = ipnet::IpNet;
 /// A 32-bit AS number.
 pub type Asn = u32;
+/// Attributes from a file that mean nothing to us, kept so that saving loses nothing.
+pub type Extras = serde_json::Map<String, serde_json::Value>;

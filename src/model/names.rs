@@ -75,3 +75,13 @@ impl<'a> Names<'a> {
         routers.try_into().map_err(|_| bad!("`{}` should name two routers, as in `A,B`", excerpt(text)))
     }
 }
+
+impl Network {
+    /// The router with this name, in any letter case, or with this address.
+    ///
+    /// # Errors
+    /// If there is none.
+    pub fn find(&self, name: &str) -> Result<RouterId> {
+        Names::of(self).find(name)
+    }
+}

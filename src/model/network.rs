@@ -6,12 +6,9 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{ArcId, Asn, Cost, LinkId, Lsp, Policy, RouterId, Session};
-use super::{Direction, Link, Names, Projection, Role, Router};
+use super::{Direction, Extras, Link, Projection, Role, Router};
 use crate::error::{Result, bad};
 use crate::text::some_of;
-
-/// Attributes from a file that mean nothing to us, kept so that saving loses nothing.
-pub type Extras = serde_json::Map<String, serde_json::Value>;
 
 /// A topology with its BGP sessions and LSPs.
 #[derive(Debug, Clone, PartialEq)]
@@ -67,14 +64,6 @@ impl Network {
     #[must_use]
     pub fn name_of(&self, router: RouterId) -> &str {
         &self.routers[router].name
-    }
-
-    /// The router with this name, in any letter case, or with this address.
-    ///
-    /// # Errors
-    /// If there is none.
-    pub fn find(&self, name: &str) -> Result<RouterId> {
-        Names::of(self).find(name)
     }
 
     /// The two ends of each link.

@@ -2,11 +2,8 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
-use super::{Network, Policy, RouterId};
-use crate::error::{Result, bad};
-use crate::text::{count, keywords};
+use super::{Policy, RouterId};
+use crate::text::keywords;
 
 keywords! {
     /// What the two ends of a [`Session`] are to each other.
@@ -180,103 +177,5 @@ impl Session {
     /// Each (client, reflector) of this session.
     pub(crate) fn client_pairs(&self) -> impl Iterator<Item = [RouterId; 2]> {
         (0..2).filter(|&side| self.is_client(side)).map(|side| [self.routers()[side], self.routers()[1 - side]])
-    }
-}
-
-impl Network {
-    /// A full mesh of more routers than this would take gigabytes.
-    const LARGEST_MESH: usize = 3000;
-    pub(crate) const ASSUMED_MESH: &str = "no iBGP sessions: assumed a full mesh";
-
-    pub(crate) fn ibgp(&self) -> impl Iterator<Item = &Session> + Clone {
-        self.sessions.iter().filter(|session| session.is_internal())
-    }
-
-    /// Replaces the iBGP design and keeps the eBGP sessions. Cluster ids go with the old design: they would break a new one.
-    pub(crate) fn set_design(&mut self, design: impl IntoIterator<Item = Session>) {
-        self.sessions.retain(|session| !session.is_internal());
-        self.sessions.extend(design);
-        self.routers.iter_mut().for_each(|router| router.cluster_id = None);
-    }
-
-    pub(crate) fn with_design(&self, design: &[Session]) -> Self {
-        let mut network = self.clone();
-        network.set_design(design.iter().cloned());
-        network
-    }
-
-    pub(crate) fn full_mesh_size(&self) -> usize {
-        self.systems().iter().map(|routers| routers.len() * (routers.len() - 1) / 2).sum()
-    }
-
-    pub(crate) fn check_mesh_size(routers: usize) -> Result<()> {
-        if routers <= Self::LARGEST_MESH {
-            return Ok(());
-        }
-        Err(bad!("a full mesh of {} is too large", count(routers, "router"))
-            .hint(format!("the limit is {}: place route reflectors first", Self::LARGEST_MESH)))
-    }
-
-    /// For each router, whether it has a client.
-    pub(crate) fn reflectors(&self) -> Vec<bool> {
-        let mut reflects = vec![false; self.routers.len()];
-        for [_, reflector] in self.sessions.iter().flat_map(Session::client_pairs) {
-            reflects[reflector] = true;
-        }
-        reflects
-    }
-
-    /// One eBGP session on each link between ASes, unless the network has eBGP sessions of its own.
-    fn assumed_ebgp(&self) -> Vec<Session> {
-        if !self.sessions.iter().all(Session::is_internal) {
-            return Vec::new();
-        }
-        let mut seen = FxHashSet::default();
-        self.link_ids()
-            .filter(|&link| self.is_internal(link))
-            .map(|link| self.links[link].ends)
-            .filter(|&[a, b]| self.asn_of(a) != self.asn_of(b) && seen.insert([a.min(b), a.max(b)]))
-            .map(|[a, b]| Session::new(a, b, SessionKind::Ebgp))
-            .collect()
-    }
-
-    pub(super) fn ends_of_assumed_ebgp(&self) -> impl Iterator<Item = RouterId> {
-        self.assumed_ebgp().into_iter().flat_map(|session| session.routers())
-    }
-
-    /// Meshes each AS that has no iBGP session, and runs eBGP on the links between ASes if no session crosses one.
-    /// Returns a note on each.
-    pub(crate) fn add_default_sessions(&mut self) -> Result<Vec<String>> {
-        let (mut notes, ebgp) = (Vec::new(), self.assumed_ebgp());
-        notes.extend((!ebgp.is_empty()).then(|| "no eBGP sessions: assumed one on each link between ASes".to_owned()));
-        self.sessions.extend(ebgp);
-        let designed: FxHashSet<_> = self.ibgp().map(|session| self.asn_of(session.a)).collect();
-        let before = self.sessions.len();
-        for routers in self.systems() {
-            if !designed.contains(&self.asn_of(routers[0])) {
-                Self::check_mesh_size(routers.len())?;
-                self.sessions.extend(Session::mesh(&routers));
-            }
-        }
-        notes.extend((self.sessions.len() > before).then(|| Self::ASSUMED_MESH.to_owned()));
-        Ok(notes)
-    }
-
-    /// Refuses a session that cannot exist in this network.
-    pub(crate) fn check_session(&self, session: &Session) -> Result<()> {
-        if session.pair()[1].index() >= self.routers.len() {
-            return Err(bad!("a session names a router of another network"));
-        }
-        let (a, b) = (self.name_of(session.a), self.name_of(session.b));
-        match (session.is_internal(), self.asn_of(session.a) == self.asn_of(session.b)) {
-            _ if session.a == session.b => Err(bad!("{a} cannot have a session with itself")),
-            (true, false) => {
-                Err(bad!("{a} and {b} are in different ASes, so their session cannot be `{}`", session.kind)
-                    .hint("between ASes the kinds are ebgp, customer and peering"))
-            }
-            (false, true) => Err(bad!("{a} and {b} are in the same AS, so their session cannot be `{}`", session.kind)
-                .hint("inside an AS the kinds are client and peer")),
-            _ => Ok(()),
-        }
     }
 }

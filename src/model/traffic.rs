@@ -1,6 +1,6 @@
 //! Demands and label-switched paths. Rates are in Mbit/s.
 
-use super::{ArcId, Network, Rate, RouterId};
+use super::{ArcId, Lsp, Network, Rate, RouterId};
 use crate::error::{Result, bad};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -43,14 +43,6 @@ impl Demand {
         };
         Err(bad!("demand {}: {fault}", self.name(network)))
     }
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct Lsp {
-    pub name: String,
-    pub bandwidth: f64,
-    /// Never empty.
-    pub path: Vec<ArcId>,
 }
 
 impl Network {

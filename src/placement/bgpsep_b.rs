@@ -2,7 +2,7 @@
 
 use super::pops::{self, POPS};
 use super::separators::{self, Splitter};
-use super::{Control, Design, Graph, Network, Parameter, Placer, Result, RouterId, Values, clients_of, lean};
+use super::{Control, Design, Graph, Network, Parameter, Placer, Result, RouterId, Values, clients_of, improve};
 use crate::model::{Cost, Direction, Link};
 use crate::text::count;
 
@@ -59,7 +59,7 @@ impl Placer for BgpSepB {
         }
         let mut design = splitter.finish();
         if values.get("mend")? {
-            let mended = lean::mend(network, &design.sessions, values.get("seed")?, control)?;
+            let mended = improve::mend(network, &design.sessions, values.get("seed")?, control)?;
             design.notes.push(format!(
                 "added {} to make the published design safe",
                 count(mended.len() - design.sessions.len(), "session")

@@ -5,6 +5,7 @@ mod bgpsep;
 mod bgpsep_b;
 mod bgpsep_s;
 mod full_mesh;
+mod improve;
 mod lean;
 mod optimal;
 mod pops;

@@ -9,12 +9,8 @@ use super::rib::Rib;
 use super::{Report, Table, row};
 use crate::bgp::{Delivery, Entry, Oscillation, Outcome, Simulation};
 use crate::graph::measures::Spread;
-use crate::model::{Prefix, RouterId, Source, path_text};
+use crate::model::{Prefix, RouterId, path_text};
 use crate::text::{count, grouped, join, rounded, some_of};
-
-pub fn name(simulation: &Simulation, source: Source) -> String {
-    simulation.scenario.source_name(simulation.network(), source)
-}
 
 /// A route's exit or, at the exit itself, its AS path.
 pub fn way_out(network: &crate::model::Network, route: &Entry, holder: RouterId) -> String {
@@ -45,7 +41,7 @@ pub fn delivery(simulation: &Simulation, event: &Delivery) -> String {
             join(routes.iter().map(|route| format!("{} ({})", way_out(network, route, event.to), route.status)), ", ")
         ),
     };
-    format!("{} > {}: {what}", name(simulation, event.from), network.name_of(event.to))
+    format!("{} > {}: {what}", simulation.name_of(event.from), network.name_of(event.to))
 }
 
 /// Says which prefixes never settle, and which were given up on.

@@ -1,6 +1,6 @@
 //! Why a router has its route, and where its packets go.
 
-use super::bgp::{name, way_out};
+use super::bgp::way_out;
 use super::rib::{Rib, entry_json};
 use super::{Report, Table, row};
 use crate::bgp::{Entry, Fate, Forwarding, Simulation, State, Status, Stop};
@@ -20,7 +20,7 @@ pub fn route(simulation: &Simulation, state: &mut State<'_>, router: RouterId, e
             .path
             .iter()
             .zip(receivers)
-            .map(|(&(from, how), to)| row![name(simulation, from), how, name(simulation, to)]);
+            .map(|(&(from, how), to)| row![simulation.name_of(from), how, simulation.name_of(to)]);
         if explanation.path.is_empty() {
             report.text("It originates the prefix itself.");
         }
@@ -31,7 +31,7 @@ pub fn route(simulation: &Simulation, state: &mut State<'_>, router: RouterId, e
     }
     report
         .table("The routes that it has heard", Table::new(Rib::In.columns(), Rib::In.rows(simulation, state, router)));
-    let path = explanation.path.iter().map(|hop| name(simulation, hop.0)).chain(best.map(|_| own.to_owned()));
+    let path = explanation.path.iter().map(|hop| simulation.name_of(hop.0)).chain(best.map(|_| own.to_owned()));
     report.set(json!({ "why": { "router": own, "prefix": prefix.to_string(), "signalling_path": path.collect::<Vec<_>>(), "routes": explanation.routes.iter().map(|entry| entry_json(simulation, entry)).collect::<Value>() } }));
     let is_used = |entry: &Entry| {
         matches!(entry.status, Status::Best | Status::Multipath) && exit.is_none_or(|exit| entry.exit == exit)
@@ -43,7 +43,7 @@ pub fn route(simulation: &Simulation, state: &mut State<'_>, router: RouterId, e
             |exit| format!("Why not through {}", network.name_of(exit)),
         ));
         let place = |stop: &Stop| {
-            name(simulation, stop.at)
+            simulation.name_of(stop.at)
                 + &stop.toward.map_or(String::new(), |next| format!(" > {}", network.name_of(next)))
         };
         for stop in &stops {
@@ -52,7 +52,7 @@ pub fn route(simulation: &Simulation, state: &mut State<'_>, router: RouterId, e
         if stops.is_empty() {
             report.text("Nobody that has such a route has a chain of sessions to it: the route is not announced there, or not yet, or no session leads here.");
         }
-        let stop = |stop: &Stop| json!({ "at": name(simulation, stop.at), "toward": stop.toward.map(|next| network.name_of(next)), "reason": stop.reason });
+        let stop = |stop: &Stop| json!({ "at": simulation.name_of(stop.at), "toward": stop.toward.map(|next| network.name_of(next)), "reason": stop.reason });
         report.set(json!({ "why_not": stops.iter().map(stop).collect::<Value>() }));
     }
     report
@@ -66,7 +66,7 @@ pub fn trace(simulation: &Simulation, forwarding: &Forwarding, source: RouterId,
         let hops = network
             .names(&trace.routers)
             .map(str::to_owned)
-            .chain(trace.leaves_by.map(|feed| name(simulation, Source::Feed(feed))));
+            .chain(trace.leaves_by.map(|feed| simulation.name_of(Source::Feed(feed))));
         report.fact(trace.fate.word(), join(hops, " > "));
     }
     if traces.iter().any(|trace| trace.fate == Fate::Deflected) {

@@ -1,6 +1,5 @@
 //! Routers' BGP tables.
 
-use super::bgp::name;
 use super::{Report, Table, number, row};
 use crate::bgp::{Entry, Hop, Simulation, State};
 use crate::control::Control;
@@ -39,7 +38,7 @@ impl Rib {
         let cost = |entry: &Entry| entry.cost.map_or_else(blank, |cost| cost.to_string());
         let hop = |hop: &Hop| match *hop {
             Hop::Delivered => "local".to_owned(),
-            Hop::Out(feed) => name(simulation, Source::Feed(feed)),
+            Hop::Out(feed) => simulation.name_of(Source::Feed(feed)),
             Hop::Via(next, _) => network.name_of(next).to_owned(),
         };
         let entries = match self {
@@ -66,7 +65,7 @@ impl Rib {
             let neighbour = if entry.neighbour == Source::Router(router) {
                 "own".to_owned()
             } else {
-                name(simulation, entry.neighbour)
+                simulation.name_of(entry.neighbour)
             };
             let mut cells = row![entry.prefix, network.name_of(entry.exit), neighbour];
             cells.extend((self != Self::Out).then(|| cost(entry)));
@@ -96,7 +95,7 @@ fn path_json(path: &[PathElement]) -> Value {
 pub fn entry_json(simulation: &Simulation, entry: &Entry) -> Value {
     let attributes = &entry.attributes;
     json!({
-        "exit": simulation.network().name_of(entry.exit), "as_path": path_json(&attributes.path), "neighbor": name(simulation, entry.neighbour), "next_hop": entry.next_hop,
+        "exit": simulation.network().name_of(entry.exit), "as_path": path_json(&attributes.path), "neighbor": simulation.name_of(entry.neighbour), "next_hop": entry.next_hop,
         "local_pref": attributes.local_pref, "med": attributes.med, "igp_cost": entry.cost.map(|cost| number(cost.value())), "status": entry.status.to_string(),
         "communities": attributes.communities.iter().map(ToString::to_string).collect::<Vec<_>>(),
     })

@@ -1,31 +1,17 @@
 //! Max-min fair allocations (the report's 2.3). On fixed paths, all demands grow together until their links fill.
 
+use super::claim::{Claim, overbooked};
 use super::metric::Metric;
-use super::paths::{Path, Terrain};
+use super::paths::Terrain;
 use super::{Control, Demand, Engineer, Flow, Ledger, Parameter, Result, Routing, Share, Values, fair_multipath};
 use crate::error::bad;
 use crate::graph::Search;
-use crate::model::{ArcId, Rate};
+use crate::model::ArcId;
 use crate::text::count;
 
 pub struct Fair {
     pub multipath: bool,
     pub bounded: bool,
-}
-
-/// A demand as the allocation sees it. At level `t` it gets `weight * t`, held between its bounds.
-#[derive(Debug, Clone)]
-pub struct Claim {
-    pub paths: Vec<Path>,
-    pub weight: f64,
-    pub least: f64,
-    pub most: f64,
-}
-
-impl Claim {
-    pub fn at(&self, level: f64) -> f64 {
-        (self.weight * level).clamp(self.least, self.most)
-    }
 }
 
 impl Engineer for Fair {
@@ -131,20 +117,6 @@ fn shares(routing: &Routing, claims: &[Claim], rates: &[f64]) -> Vec<Share> {
         }
     };
     claims.iter().zip(rates).map(share).collect()
-}
-
-/// The error for lower bounds that come to more than a link has.
-pub fn overbooked(ledger: &Ledger<'_>, demands: &[Demand], claims: &[Claim], arc: ArcId) -> crate::Error {
-    let crossing = demands
-        .iter()
-        .zip(claims)
-        .filter(|(_, claim)| claim.least > 0.0 && claim.paths.iter().any(|path| path.contains(&arc)));
-    let names = crate::text::some_of(crossing.map(|(demand, _)| demand.name(ledger.network)), 3);
-    bad!(
-        "the lower bounds of {names} do not fit on {}, which has {} free",
-        ledger.network.arc_name(arc),
-        Rate(ledger.free(arc))
-    )
 }
 
 /// The level at which `claims` take up `room`. Their sum is piecewise linear in the level.

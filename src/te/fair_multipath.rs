@@ -3,7 +3,7 @@
 //! An interior point gives a price to every demand that cannot rise, so one program finds them all, where the report
 //! solves one for each demand.
 
-use super::fair::{Claim, overbooked};
+use super::claim::{Claim, overbooked};
 use super::{Control, Demand, Flow, Ledger, Result};
 use crate::error::Error;
 use crate::graph::lp::{Method, Optimum, Program, Sense};

@@ -1,5 +1,6 @@
 //! MPLS traffic engineering: where the traffic goes, and how close that is to the best possible.
 
+mod claim;
 mod cspf;
 mod ecmp;
 mod failures;

@@ -68,7 +68,7 @@ pub struct Bench {
 impl Bench {
     pub fn new(network: Arc<Network>, exits: &[RouterId], failure: Option<Failure>) -> Self {
         let (ranks, feeds) = (Ranks::new(&network, exits, failure), scenario(&network, exits, None, None).feeds);
-        let (fabric, intact) = Fabric::new(network, &feeds, Options { max_messages: 2_000_000, ..Options::default() });
+        let (fabric, intact) = Epoch::first(network, &feeds, Options { max_messages: 2_000_000, ..Options::default() });
         let epoch = failure.map(|failure| intact.after(&fabric, &[failure.event()])).unwrap_or(intact);
         Self { ranks, failure, fabric, epoch }
     }

@@ -165,7 +165,7 @@ pub fn dump_tables(simulation: &Simulation, control: &Control) -> Result<String>
         };
         section("RT table data".to_owned(), Query::RoutingTable(Selector::All, own.static_routes.len()));
         section("RIB table data".to_owned(), Query::Rib(Selector::All));
-        for peer in fabric.incoming(epoch, router).skip(1).map(|id| fabric.address(epoch.channels[id].from)) {
+        for peer in fabric.incoming(&epoch.channels, router).skip(1).map(|id| fabric.address(epoch.channels[id].from)) {
             section(format!("RIB in table data with {peer}"), Query::AdjacentIn(Some(peer), Selector::All));
             section(format!("RIB out table data with {peer}"), Query::AdjacentOut(Some(peer), Selector::All));
         }

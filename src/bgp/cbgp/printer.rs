@@ -166,7 +166,7 @@ impl<'a> Printer<'a> {
     fn sequence_numbers(&mut self, stage: usize, router: RouterId, peer: &PeerLine) -> Option<[u64; 2]> {
         let (fabric, epoch) = (&self.simulation.fabric, self.simulation.epoch(stage));
         let is_peers = |id: &ChannelId| fabric.address(epoch.channels[*id].from) == peer.address;
-        let inward = fabric.incoming(epoch, router).find(is_peers).filter(|&id| epoch.channels[id].up)?;
+        let inward = fabric.incoming(&epoch.channels, router).find(is_peers).filter(|&id| epoch.channels[id].up)?;
         if self.carried.as_ref().is_none_or(|counted| counted.0 != stage) {
             self.carried = Some((stage, self.count_messages(stage)));
         }

@@ -11,7 +11,7 @@ pub use deploy::deploy;
 pub use measures::{Comparison, Measures, Tally, measure};
 
 use super::decision::{Candidate, Step, decide};
-use super::fabric::Context;
+use super::epoch::Context;
 use super::route::Arena;
 use super::rules::Offer;
 use crate::model::{Mode, Multipath};

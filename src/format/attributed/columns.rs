@@ -4,17 +4,10 @@ use super::Record;
 use super::fields::{self, scalar};
 use crate::error::{Error, Result, bad};
 use crate::format::delimited::{Sheet, is_missing, is_one_of, split_heading};
+use crate::format::input::Columns;
 use crate::format::rows::looks_numeric;
 use crate::format::values;
 use crate::text::{excerpt, same_word, some_of};
-
-/// Each is a name, or in a table a number from 1. A unit may follow in brackets.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Columns {
-    pub metric: Option<String>,
-    pub capacity: Option<String>,
-    pub delay: Option<String>,
-}
 
 /// One choice, once it has been found among a file's names.
 struct Found {
@@ -43,10 +36,6 @@ fn set_aside(name: &str) -> String {
 }
 
 impl Columns {
-    pub fn is_empty(&self) -> bool {
-        *self == Self::default()
-    }
-
     /// The settings that have a column chosen, each with the choice.
     pub fn chosen(&self) -> impl Iterator<Item = (&'static [&'static str], &str)> {
         [(fields::METRIC, &self.metric), (fields::CAPACITY, &self.capacity), (fields::DELAY, &self.delay)]

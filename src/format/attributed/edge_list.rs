@@ -3,11 +3,11 @@
 use serde_json::Value;
 
 use super::fields::{self, scalar};
-use super::{AttributedGraph, Columns, Ids, add_edge, evidence, stated_direction};
+use super::{AttributedGraph, Ids, add_edge, evidence, stated_direction};
 use crate::error::{AtLine, Result, bad};
 use crate::format::builder::Builder;
 use crate::format::delimited::{Sheet, is_missing, is_one_of, split_heading};
-use crate::format::input::Provenance;
+use crate::format::input::{Columns, Provenance};
 use crate::format::rows::{looks_numeric, write_csv};
 use crate::model::{Document, Extras, Network};
 use crate::text::{excerpt, join, some_of};

@@ -12,14 +12,13 @@ pub mod gml;
 pub mod graphml;
 pub mod node_link;
 
-pub use columns::Columns;
 pub use fields::{is_graph_setting, is_link_setting, is_router_setting};
 use rustc_hash::FxHashSet;
 use serde_json::Value;
 
 use self::fields::{lookup, parse, scalar};
 use super::builder::{Builder, NO_METRIC};
-use super::input::Provenance;
+use super::input::{Columns, Provenance};
 use super::values;
 use crate::error::{AtLine, Result, bad};
 use crate::model::{Document, Extras, Link, Network, Projection, Router};

@@ -182,7 +182,7 @@ impl Interpreter {
     }
 
     pub(super) fn filter(&mut self, filter: Filter, words: &[&str]) -> Handled {
-        if super::inspect::only_inspects(&words[..1]) {
+        if super::words::only_inspects(&words[..1]) {
             return Ok(false);
         }
         let rules = self.rules(filter);

@@ -4,46 +4,13 @@ use std::collections::BTreeSet;
 use std::net::IpAddr;
 
 use super::config::{Config, Peer};
-use super::interpreter::{Context, Handled, Interpreter};
+use super::interpreter::{Assertion, Context, Handled, Interpreter};
 use super::{Output, PeerLine, Probe, Query, Selector, ShowMode, words};
 use crate::error::{Result, bad};
 use crate::format::{policy, values};
 use crate::graph::find_cycle;
 use crate::model::{AsGraph, AsIndex, Match, Position, Prefix, RouterId, Source};
 use crate::text::{join, putln};
-
-const VERBS: [&str; 14] = [
-    "show",
-    "assert",
-    "debug",
-    "ping",
-    "traceroute",
-    "record-route",
-    "export",
-    "check",
-    "dump",
-    "info",
-    "stat-degree",
-    "save",
-    "queue",
-    "time",
-];
-
-/// Whether a line is such a command, even one that routelab does not know.
-pub fn only_inspects(words: &[&str]) -> bool {
-    // After one of these comes a name, which may be any word.
-    let takes_name =
-        |word: &&&str| ["name", "route-map", "define", "include", "print", "load", "call", "jump"].contains(word);
-    words.iter().take_while(|word| !takes_name(word)).any(|word| VERBS.contains(word))
-}
-
-/// The routes that `assert routes` is about.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Assertion {
-    router: RouterId,
-    prefix: Prefix,
-    best_only: bool,
-}
 
 fn selector(word: &str) -> Result<Selector> {
     match word {

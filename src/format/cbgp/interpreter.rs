@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use rustc_hash::FxHashMap;
 
 use super::config::Config;
-use super::inspect::{Assertion, only_inspects};
+use super::words::only_inspects;
 use super::{Output, Script, words};
 use crate::error::{AtLine, Error, Result, bad};
 use crate::format::feed::Record;
 use crate::format::input::{self, LARGEST_FILE, Provenance};
-use crate::model::{ArcId, AsGraph, Asn, RouterId, Rule};
+use crate::model::{ArcId, AsGraph, Asn, Prefix, RouterId, Rule};
 use crate::text::excerpt;
 
 /// Whose rules a command edits.
@@ -32,6 +32,14 @@ pub enum Context {
     Rule(Filter, usize),
     Domain(Asn),
     Routes(Assertion),
+}
+
+/// The routes that `assert routes` is about.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Assertion {
+    pub router: RouterId,
+    pub prefix: Prefix,
+    pub best_only: bool,
 }
 
 pub struct Interpreter {

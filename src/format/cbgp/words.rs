@@ -84,3 +84,28 @@ pub fn options<'a>(words: &[&'a str], known: &[&str]) -> Result<(FxHashMap<&'a s
     }
     Ok((options, plain))
 }
+
+const VERBS: [&str; 14] = [
+    "show",
+    "assert",
+    "debug",
+    "ping",
+    "traceroute",
+    "record-route",
+    "export",
+    "check",
+    "dump",
+    "info",
+    "stat-degree",
+    "save",
+    "queue",
+    "time",
+];
+
+/// Whether a line only prints or checks, even one that routelab does not know.
+pub fn only_inspects(words: &[&str]) -> bool {
+    // After one of these comes a name, which may be any word.
+    let takes_name =
+        |word: &&&str| ["name", "route-map", "define", "include", "print", "load", "call", "jump"].contains(word);
+    words.iter().take_while(|word| !takes_name(word)).any(|word| VERBS.contains(word))
+}

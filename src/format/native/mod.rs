@@ -1,6 +1,7 @@
 //! Our own TOML. One file may hold a topology, a scenario, demands, or all three.
 
 mod comments;
+mod policies;
 mod read;
 mod read_scenario;
 mod write;

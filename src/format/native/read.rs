@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::policies::{read_end, read_policies};
 use super::read_scenario::read_scenario;
 use super::{END_KEYS, SCENARIO_KEYS, TOPOLOGY_KEYS};
 use crate::error::{AtLine, Result, bad};
@@ -11,11 +12,11 @@ use crate::format::attributed;
 use crate::format::builder::Builder;
 use crate::format::input::Provenance;
 use crate::format::toml_tree::{self, Value};
-use crate::format::{policy, values};
+use crate::format::values;
 use crate::model::Extras;
 use crate::model::{
-    ArcId, Cost, Demand, Direction, Document, Link, Lsp, Multipath, Names, Network, Policy, Position, Router, RouterId,
-    Session, SessionEnd, SessionKind, StaticRoute,
+    ArcId, Cost, Demand, Direction, Document, Link, Lsp, Multipath, Names, Network, Position, Router, RouterId,
+    Session, SessionKind, StaticRoute,
 };
 use crate::text::printable;
 
@@ -181,36 +182,6 @@ fn read_direction(item: &Value<'_>, base: &Direction) -> Result<Direction> {
         delay: item.parse("delay", unless_none(values::amount))?.unwrap_or(base.delay),
         extras: read_others(item)?,
         ..Direction::new(item.parse("metric", values::metric)?.unwrap_or(base.metric))
-    })
-}
-
-/// `inherited`, then the file's own. A policy may call only those before it, so calls cannot loop.
-pub fn read_policies(root: &Value<'_>, inherited: &[Arc<Policy>]) -> Result<Vec<Arc<Policy>>> {
-    let mut policies = inherited.to_vec();
-    if let Some(table) = root.get("policies").filter(|table| !table.is_table()) {
-        return Err(bad!("`policies` is a table of names, each with a list of rules").at(table.line));
-    }
-    for (name, rules) in root.get("policies").into_iter().flat_map(Value::entries) {
-        let read =
-            rules.items().iter().map(|rule| rule.read(|text| policy::rule(text, &policies))).collect::<Result<_>>()?;
-        let policy = Policy::new(name, read).at(rules.line)?;
-        match policies.iter().find(|other| other.name == name) {
-            None => policies.push(Arc::new(policy)),
-            Some(inherited) if **inherited == policy => {}
-            Some(_) => {
-                return Err(bad!("the topology has another policy `{name}`").hint("rename one of them").at(rules.line));
-            }
-        }
-    }
-    Ok(policies)
-}
-
-pub fn read_end(item: &Value<'_>, policies: &[Arc<Policy>]) -> Result<SessionEnd> {
-    Ok(SessionEnd {
-        missing: item.parse("missing", values::flag)?.unwrap_or(false),
-        next_hop_self: item.parse("next-hop-self", values::flag)?,
-        import: item.parse("import", |name| policy::find(name, policies))?,
-        export: item.parse("export", |name| policy::find(name, policies))?,
     })
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::read::{read_end, read_policies};
+use super::policies::{read_end, read_policies};
 use super::{END_KEYS, SCENARIO_KEYS, TOPOLOGY_KEYS};
 use crate::error::{AtLine, Result, bad};
 use crate::format::input::Provenance;

@@ -4,16 +4,15 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::policies::{put_policies, with_end};
 use super::write_scenario::{put_events, put_options_and_feeds};
 use super::{comments, ordinal};
 use crate::format::attributed;
 use crate::format::toml_tree::{FORMAT, Inline, put_list, quoted, quoted_list};
 use crate::format::values::rate_text;
 use crate::model::Extras;
-use crate::model::{
-    Cost, Demand, Direction, Document, Link, Lsp, Multipath, Network, Policy, Role, Router, Session, SessionEnd,
-};
-use crate::text::{join, put};
+use crate::model::{Cost, Demand, Direction, Document, Link, Lsp, Multipath, Network, Policy, Role, Router, Session};
+use crate::text::join;
 
 pub fn write(document: &Document) -> String {
     let network = &document.network;
@@ -50,22 +49,6 @@ pub fn write(document: &Document) -> String {
     match document.original.as_deref().filter(|text| crate::format::detect::looks_like_toml(text)) {
         Some(original) => comments::carry_over(original, &out),
         None => out,
-    }
-}
-
-pub fn put_policies<'a>(out: &mut String, roots: impl IntoIterator<Item = &'a Arc<Policy>>) {
-    let mut written: Vec<Arc<Policy>> = Vec::new();
-    for policy in Policy::closure(roots) {
-        if written.iter().any(|other| other.name == policy.name) {
-            continue;
-        }
-        out.push_str(if written.is_empty() { "\n[policies]\n" } else { "" });
-        let bare =
-            !policy.name.is_empty() && policy.name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
-        put!(out, "{} = [\n", if bare { policy.name.clone() } else { quoted(&policy.name) });
-        policy.rules.iter().for_each(|rule| put!(out, "  {},\n", quoted(&rule.to_string())));
-        out.push_str("]\n");
-        written.push(policy);
     }
 }
 
@@ -126,14 +109,6 @@ fn link(network: &Network, link: &Link) -> Inline {
         .table("back", direction(Inline::default(), back, forward))
         .flag("down", link.down)
         .raw("igp", link.igp)
-}
-
-pub fn with_end(table: Inline, end: &SessionEnd) -> Inline {
-    table
-        .text("import", end.import.as_ref().map(|policy| &policy.name))
-        .text("export", end.export.as_ref().map(|policy| &policy.name))
-        .raw("next-hop-self", end.next_hop_self)
-        .flag("missing", end.missing)
 }
 
 fn session(network: &Network, session: &Session) -> Inline {

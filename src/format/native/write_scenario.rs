@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::ordinal;
-use super::write::{put_policies, with_end};
+use super::policies::{put_policies, with_end};
 use crate::format::toml_tree::{FORMAT, Inline, put_list, quoted, quoted_list};
 use crate::model::{
     ArcId, Attributes, Cut, Event, FeedId, Network, Options, Origin, RouterId, Scenario, Source, Update, path_text,

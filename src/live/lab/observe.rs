@@ -140,8 +140,12 @@ impl Lab<'_> {
                 .iter()
                 .all(|key| adjacency[key].as_u64().unwrap_or(0) == 0)
         };
-        let sessions =
-            simulation.fabric.incoming(epoch, router).skip(1).filter(|&channel| epoch.channels[channel].up).count();
+        let sessions = simulation
+            .fabric
+            .incoming(&epoch.channels, router)
+            .skip(1)
+            .filter(|&channel| epoch.channels[channel].up)
+            .count();
         Ok((
             established == sessions
                 && adjacencies.filter(is_full).filter(is_settled).count() == epoch.igp.graph.edges(router).len(),

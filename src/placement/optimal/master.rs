@@ -7,7 +7,7 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::graph::lp::{Method, Program, Sense};
 use crate::model::Session;
-use crate::placement::lean::Problem;
+use crate::placement::improve::Problem;
 use crate::verify::wiring::{Way, Wiring};
 
 pub struct Master<'a> {

@@ -8,7 +8,7 @@ mod satellites;
 
 use self::master::Master;
 use self::satellites::Satellites;
-use super::lean::{self, Effort, Problem, Rules};
+use super::improve::{self, Effort, Problem, Rules};
 use super::{CYCLES, Control, Design, FAILURES, Network, Parameter, Placer, Result, Session, Values};
 use crate::error::ErrorKind;
 use crate::text::count;
@@ -49,7 +49,7 @@ impl Placer for Optimal {
 
     fn place(&self, network: &Network, values: &Values, control: &Control) -> Result<Design> {
         let rules = Rules { cycles: values.get("cycles")?, ..Rules::FREE };
-        let best = lean::safe_start(network, rules)?.sessions;
+        let best = improve::safe_start(network, rules)?.sessions;
         let mut solver = Solver {
             network,
             values,
@@ -119,7 +119,7 @@ impl Solver<'_> {
         let effort = Effort { units: 1, seed: self.seed.wrapping_add(round), good_enough: self.bound };
         // Only a search from the best design shows its progress, since any other begins with worse ones.
         let control = if start.is_some() { self.control.quiet() } else { self.control.clone() };
-        let found = lean::improve(problem, start.unwrap_or(&self.best), start.is_some(), effort, &control);
+        let found = improve::improve(problem, start.unwrap_or(&self.best), start.is_some(), effort, &control);
         if found.excess == 0 && found.cost < self.cost {
             (self.best, self.cost) = (found.sessions, found.cost);
         }

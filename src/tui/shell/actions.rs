@@ -66,7 +66,7 @@ impl App {
         }
         match action {
             Action::Accept => self.accept(),
-            Action::Filter => self.start_filter(),
+            Action::Filter => Ok(self.start_filter()),
             Action::Sort => Ok(self.sort()),
             Action::Run => self.run(),
             Action::Cancel => Ok(self.jobs.cancel()),

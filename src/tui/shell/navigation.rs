@@ -3,7 +3,6 @@
 use std::time::{Duration, Instant};
 
 use super::{App, Mode};
-use crate::error::Result;
 use crate::tui::documents::Target;
 use crate::tui::input::action::Action;
 use crate::tui::part::{Command, Commands, Pane};
@@ -124,15 +123,15 @@ impl App {
         }
     }
 
-    pub(super) fn start_filter(&mut self) -> Result<Commands> {
+    pub(super) fn start_filter(&mut self) -> Commands {
         let (pane, text) = match self.focus {
-            Pane::Map => return Ok(vec![Command::Act(Action::FindRouter)]),
+            Pane::Map => return vec![Command::Act(Action::FindRouter)],
             Pane::Sheet => (Pane::Sheet, self.table.filter()),
             Pane::List | Pane::Form | Pane::Jobs => (Pane::List, self.library.filter()),
         };
         self.mode = Mode::Filtering(Line::suggesting(text));
         self.focus = pane;
-        Ok(Vec::new())
+        Vec::new()
     }
 
     pub(super) fn set_filter(&mut self, text: String) {

@@ -1,21 +1,9 @@
-//! A search for a small safe design: tear a few sessions out, mend what that breaks, drop what is then not needed.
+//! The smallest safe design that the search of [`super::improve`] finds.
 //!
-//! It keeps the verifier's proof up to date as it goes, so each design that it accepts is proved safe. Only on a small
-//! network may it end with one that passed the verifier's search instead.
+//! Only on a small network may it end with one that passed the verifier's search, and not its proof.
 
-mod draft;
-mod needs;
-mod repair;
-mod search;
-
-pub(super) use needs::{Problem, Rules};
-pub(super) use search::{Effort, improve};
-
-use self::search::Best;
-use super::Optimal;
-use super::{
-    BgpSep, CYCLES, Control, Design, FAILURES, Failures, FullMesh, Network, Parameter, Placer, Result, Session, Values,
-};
+use super::improve::{Best, Effort, Problem, Rules, improve, safe_start};
+use super::{CYCLES, Control, Design, FAILURES, Failures, Network, Optimal, Parameter, Placer, Result, Values};
 use crate::error::{ErrorKind, bad};
 
 /// The most routers for which cut generation gets a try.
@@ -112,22 +100,4 @@ fn exact_if_small(problem: &Problem<'_>, failures: Failures, seed: u64, best: Be
         .and_then(|()| Optimal.place(network, &values, &control.quiet()));
     let exact = exact.map(|Design { sessions, .. }| Best { excess: 0, cost: problem.cost(&sessions), sessions });
     exact.ok().filter(|exact| exact.cost < best.cost).unwrap_or(best)
-}
-
-/// A design that is safe under any failure by construction. It cannot be stopped, so that a stop has something to return.
-pub(super) fn safe_start(network: &Network, rules: Rules) -> Result<Design> {
-    crate::verify::ranks::Ranks::exits_of(network)?;
-    let placer: &dyn Placer = if rules.two_reflectors { &FullMesh } else { &BgpSep::WithoutPendants };
-    let mut values = Values::defaults(&BgpSep::Plain.parameters());
-    values.set("iterations", "200")?;
-    Ok(Design::new(placer.place(network, &values, &Control::default())?.sessions))
-}
-
-/// `sessions`, with more added until the proof holds.
-pub(super) fn mend(network: &Network, sessions: &[Session], seed: u64, control: &Control) -> Result<Vec<Session>> {
-    let problem = Problem::new(network, Failures::None, Rules { cycles: false, ..Rules::FREE }, control)?;
-    let mut draft = draft::Draft::new(&problem, sessions, crate::control::rng(seed, 2), control);
-    control.begin("mending", 0);
-    draft.repair(u64::MAX);
-    control.check().map(|()| draft.wiring.sessions())
 }
