@@ -52,7 +52,7 @@ impl Document {
     /// If they are not demands for this network.
     pub fn read_demands(&mut self, bytes: &[u8]) -> Result<()> {
         let mut warnings = Vec::new();
-        self.demands = format::demands::read(&Stream::new(bytes).into_text()?.content, self, &mut warnings)?;
+        self.demands = format::parse_demands(&Stream::new(bytes).into_text()?.content, self, &mut warnings)?;
         self.warnings.extend(warnings);
         Ok(())
     }

@@ -1,53 +1,39 @@
-//! Reading and writing files: one module for each format, one text decoder, and detection by content.
+//! Reading and writing files. `formats` knows each format, `plumbing` what they share, and `catalogue` lists them.
 
-pub mod as_rel;
-mod attributed;
-mod brite;
-mod builder;
-pub mod cbgp;
+mod catalogue;
 pub mod config;
-pub mod delimited;
-pub mod demands;
-mod detect;
-pub mod drawing;
-pub mod feed;
-pub mod input;
+mod formats;
 pub mod library;
-mod matrix;
-mod native;
-mod neighbours;
-pub mod ospf;
-pub mod output;
-pub mod policy;
+mod plumbing;
 mod purpose;
-mod relations;
-mod repetita;
-mod rocketfuel;
-pub mod rows;
 mod save;
 pub mod settings;
-mod sndlib;
 #[cfg(test)]
 mod tests;
-pub mod toml_tree;
-mod totem;
-pub mod values;
-mod whole_metrics;
-pub mod xml;
 
 use std::path::Path;
 use std::sync::Arc;
 
-pub use input::Columns;
-pub use native::write_scenario_file;
-pub use purpose::{Purpose, could_be_demands, purpose};
-pub use save::{Format, render, save};
+pub use catalogue::Format;
+pub use formats::native::write_scenario_file;
+pub use formats::{as_rel, cbgp, demands, drawing, feed, ospf};
+pub use plumbing::input::Columns;
+pub use plumbing::{input, output, rows, toml_tree, values, xml};
+pub use purpose::{could_be_demands, purpose};
+pub use save::{render, save};
 
-use self::attributed::{dot, edge_list, gml, graphml, node_link};
-use self::detect::{Content, detect};
 use self::input::{Provenance, Stream, Text};
 use crate::error::{Error, Result, bad};
 use crate::model::{AsGraph, Demand, Document, Network, Scenario};
+
+/// What a file is for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Topology,
+    Scenario,
+    Demands,
+    AsGraph,
+}
 
 /// The name of the AS graph that needs no file.
 pub const SAMPLE_INTERNET: &str = "sample";
@@ -87,10 +73,8 @@ fn load_named(name: &str, provenance: &Provenance) -> Result<Document> {
 }
 
 pub fn read(stream: Stream<'_>, provenance: &Provenance) -> Result<Document> {
-    if feed::is_feed(&stream) {
-        return Err(
-            bad!("this is a BGP feed, not a topology").hint("give it after one: routelab simulate TOPOLOGY FILE")
-        );
+    if let Some((name, _)) = catalogue::streamed(&stream) {
+        return Err(bad!("this is {name}, not a topology").hint("give it after one: routelab simulate TOPOLOGY FILE"));
     }
     let Text { content, warning } = stream.into_text()?;
     let mut document = parse(&content, provenance)?;
@@ -99,84 +83,47 @@ pub fn read(stream: Stream<'_>, provenance: &Provenance) -> Result<Document> {
 }
 
 pub fn parse(text: &str, provenance: &Provenance) -> Result<Document> {
-    let stem = &provenance.stem;
-    let demands_only = || {
-        bad!("this file holds demands, not a topology").hint("give it with one: routelab te TOPOLOGY --demands FILE")
-    };
-    let content = detect(text);
-    let has_columns = match content {
-        Content::Xml => text.contains("<graphml"),
-        Content::Json | Content::Gml | Content::Dot | Content::Table => true,
-        _ => false,
-    };
-    let no_columns = || {
-        bad!("this format has no columns to choose from: it says itself what is the metric, the capacity and the delay")
-    };
-    if !has_columns && !provenance.columns.is_empty() {
-        return Err(no_columns());
+    let entry = catalogue::recognise(text);
+    if !entry.has_columns && !provenance.columns.is_empty() {
+        return Err(bad!(
+            "this format has no columns to choose from: it says itself what is the metric, the capacity and the delay"
+        ));
     }
-    let mut document = match content {
-        Content::Toml => native::read(text, provenance),
-        Content::Xml => match xml::parse(text.trim_end())? {
-            root if root.is("domain") => totem::read(&root, stem),
-            root if root.is("graphml") => graphml::read(&root)?.into_document(provenance),
-            root if root.is("network") => sndlib::read_xml(&root, stem),
-            root if root.is("TrafficMatrixFile") => Err(demands_only()),
-            root => Err(bad!("<{}> does not begin a TOTEM, GraphML or SNDlib file", root.name).at(root.line)),
-        },
-        Content::Json => {
-            let json = node_link::parse_json(text)?;
-            match ospf::Database::from_frr(&json) {
-                Some(_) if !provenance.columns.is_empty() => Err(no_columns()),
-                Some(database) => database?.to_document(stem).map(|(document, _)| document),
-                None => node_link::read(text, json)?.into_document(provenance),
-            }
-        }
-        Content::Gml => gml::read(text)?.into_document(provenance),
-        Content::Dot => dot::read(text)?.into_document(provenance),
-        Content::Rocketfuel => rocketfuel::read(text, stem),
-        Content::RepetitaGraph => repetita::read(text, stem),
-        Content::RepetitaDemands => Err(demands_only()),
-        Content::Sndlib => sndlib::read_native(text, stem),
-        Content::Brite => brite::read(text, stem),
-        Content::Cbgp => cbgp::read(text, provenance).map(|script| script.document),
-        Content::Table if text.trim().is_empty() => Err(bad!("the file is empty").at(1)),
-        Content::Table if provenance.columns.is_empty() && as_rel::is_as_graph(text) => {
-            let mut warnings = vec![
-                "read as AS relationships: one router for each AS, with customer, peer and provider policies"
-                    .to_owned(),
-            ];
-            let network = as_rel::read(text, as_rel::Coding::Detect, &mut warnings)?.to_network(stem);
-            Ok(Document { warnings, ..Document::new(network) })
-        }
-        // Only a file that fails as links is tried as a matrix, so that a long list is split once.
-        Content::Table => edge_list::read(text, provenance)
-            .map_err(|error| matrix::recognise(text).map_or(error, |_| demands_only().at(1))),
-    }?;
+    let read = entry.topology.ok_or_else(demands::not_a_topology)?;
+    let mut document = read(text, provenance)?;
     document.mark_fed_routers();
-    document.original = matches!(content, Content::Toml | Content::Xml | Content::Json).then(|| Arc::from(text));
+    document.original = entry.keeps_text.then(|| Arc::from(text));
     Ok(document)
 }
 
-/// Reads our TOML, TRA, `bgpdump -m` text or MRT.
 pub fn read_scenario(
     stream: Stream<'_>,
     network: &Network,
     provenance: &Provenance,
     warnings: &mut Vec<String>,
 ) -> Result<Scenario> {
-    if feed::is_feed(&stream) {
-        return feed::read_scenario(stream, network, warnings);
+    if let Some((_, read)) = catalogue::streamed(&stream) {
+        return read(stream, network, warnings);
     }
     let text = stream.into_text()?;
     warnings.extend(text.warning);
-    if detect(&text.content) != Content::Toml {
+    let Some(read) = catalogue::recognise(&text.content).scenario else {
         let line = input::lines(&text.content).next().map_or(1, |(number, _)| number);
         return Err(bad!("this is not a scenario")
             .hint("scenarios are read from our TOML, TRA, MRT and `bgpdump -m` text")
             .at(line));
-    }
-    native::read_scenario_file(&text.content, network, provenance, warnings)
+    };
+    read(&text.content, network, provenance, warnings)
+}
+
+pub fn parse_demands(text: &str, document: &Document, warnings: &mut Vec<String>) -> Result<Vec<Demand>> {
+    let entry = catalogue::recognise(text);
+    let Some(read) = entry.demands else {
+        return Err(bad!("this is not a file of demands, but {}", entry.name)
+            .hint("demands are read from TOTEM matrices, REPETITA, SNDlib, CSV and our TOML")
+            .at(1));
+    };
+    read(text, document, warnings)
 }
 
 fn in_file(path: &Path) -> impl FnOnce(Error) -> Error {
@@ -192,7 +139,7 @@ pub fn load_scenario(path: &Path, network: &Network, warnings: &mut Vec<String>)
 pub fn load_demands(path: &Path, document: &Document, warnings: &mut Vec<String>) -> Result<Vec<Demand>> {
     let text = input::read_text(path)?;
     warnings.extend(text.warning);
-    let demands = demands::read(&text.content, document, warnings).map_err(in_file(path))?;
+    let demands = parse_demands(&text.content, document, warnings).map_err(in_file(path))?;
     if demands.is_empty() { Err(bad!("there is no demand in this file")).map_err(in_file(path)) } else { Ok(demands) }
 }
 

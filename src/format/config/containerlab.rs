@@ -1,7 +1,7 @@
 //! A containerlab topology of FRR containers, each of which mounts its own configuration.
 
 use super::Deployment;
-use crate::format::output::slug;
+use crate::format::plumbing::output::slug;
 use crate::text::putln;
 
 const DAEMONS: &str = "zebra=yes\nbgpd=yes\nospfd=yes\nvtysh_enable=yes\n";

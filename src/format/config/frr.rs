@@ -5,7 +5,7 @@ use std::net::Ipv4Addr;
 use super::frr_policy::route_map;
 use super::{Deployment, Neighbour};
 use crate::error::{Result, bad};
-use crate::format::relations::Way;
+use crate::format::plumbing::relations::Way;
 use crate::model::{Action, Match, MedMode, MissingMed, Mode, RouterId, Rule, Source, TieBreak};
 use crate::text::{put, putln};
 

@@ -11,12 +11,12 @@ mod posix;
 use std::net::Ipv4Addr;
 
 pub use self::cautions::cautions;
-use super::neighbours::{Neighbour, neighbours};
-use super::relations::Filters;
-use super::settings::{Settings, Writer};
-use super::whole_metrics::WholeMetrics;
 use crate::error::Result;
-use crate::format::output::slug;
+use crate::format::plumbing::neighbours::{Neighbour, neighbours};
+use crate::format::plumbing::output::slug;
+use crate::format::plumbing::relations::Filters;
+use crate::format::plumbing::whole_metrics::WholeMetrics;
+use crate::format::settings::{Settings, Writer};
 use crate::model::{ArcId, Document, Mode, Multipath, Network, Options, RouterId, Scenario, Source};
 use crate::text::keywords;
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::Setting;
-use crate::format::attributed::{is_graph_setting, is_link_setting, is_markup, is_router_setting, others};
+use crate::format::formats::attributed::{is_graph_setting, is_link_setting, is_markup, is_router_setting, others};
 use crate::model::{
     Dialect, Direction, Document, Event, Extras, Feed, Link, MedMode, MissingMed, Mode, Multipath, Network, Options,
     Role, Router, Scenario, Session, SessionEnd, Stage, TieBreak,

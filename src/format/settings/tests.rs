@@ -1,6 +1,6 @@
 use super::{Setting, Settings, Writer};
 use crate::format::config::{self, Target};
-use crate::format::input::Provenance;
+use crate::format::plumbing::input::Provenance;
 use crate::format::{Format, parse, render};
 use crate::model::Document;
 
@@ -113,7 +113,7 @@ fn each_file_format_writes_a_setting_or_names_it() {
             let expected =
                 if (format, setting) == (Format::Cbgp, Setting::Networks) { Setting::Feeds } else { setting };
             let written = text != render(&without, format).unwrap().0
-                && (format.writer() == Writer::Picture || uses(&read(&text), expected));
+                && (format.output().writer == Writer::Picture || uses(&read(&text), expected));
             if !written && !notes.concat().contains(setting.word()) {
                 faults.push(format!("{format}: {setting}"));
             }

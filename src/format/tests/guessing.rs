@@ -2,8 +2,9 @@
 
 use super::{awkward_document, read, ways};
 use crate::error::Result;
-use crate::format::input::Provenance;
-use crate::format::{Columns, Format, as_rel, demands, parse, render};
+use crate::format::formats::as_rel;
+use crate::format::plumbing::input::Provenance;
+use crate::format::{Columns, Format, parse, parse_demands, render};
 use crate::model::{Document, Projection, Role};
 
 fn names(document: &Document) -> Vec<&str> {
@@ -217,13 +218,13 @@ fn a_matrix_without_names_is_taken_in_the_order_of_the_routers() {
         let document = read(links);
         for text in ["0 1 2 3 0 4 5 6 0\n0 9 9 9 0 9 9 9 0", "0,1,2\n3,0,4\n5,6,0"] {
             let mut notes = Vec::new();
-            let read = demands::read(text, &document, &mut notes).unwrap();
+            let read = parse_demands(text, &document, &mut notes).unwrap();
             let taken: Vec<_> =
                 read.iter().map(|one| format!("{}>{} {}", one.from.index(), one.to.index(), one.rate)).collect();
             assert_eq!(taken, ["0>1 1", "0>2 2", "1>0 3", "1>2 4", "2>0 5", "2>1 6"]);
             assert!(notes.concat().contains("a matrix without names"));
         }
-        let error = demands::read("0 1 2 3 0 4 5 6", &document, &mut Vec::new()).unwrap_err();
+        let error = parse_demands("0 1 2 3 0 4 5 6", &document, &mut Vec::new()).unwrap_err();
         assert!(error.to_string().contains("no matrix of 3 by 3"));
     }
 }

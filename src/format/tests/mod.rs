@@ -2,7 +2,8 @@ mod guessing;
 
 use rand::RngExt;
 
-use super::{Format, as_rel, library, render};
+use super::formats::as_rel;
+use super::{Format, library, render};
 use crate::control::rng;
 use crate::graph::generate;
 use crate::model::{Document, Network, Position};
@@ -217,7 +218,7 @@ fn a_square_matrix_gives_the_same_demands_as_a_list() {
     assert_eq!(read("A B 1").read_demands(b",A,B\nA,,5\nB,much,").unwrap_err().line(), Some(3));
     let remarks = read("A B 1").read_demands(b",A,B,Remarks\nA,,5,fine\nB,4,,fine").unwrap_err();
     assert!(remarks.to_string().contains("`Remarks`"), "{remarks}");
-    assert!(super::matrix::recognise("source,target,metric\nA,B,1\nB,C,2\nC,D,3\nTotal,,6").is_none());
+    assert!(super::formats::matrix::recognise("source,target,metric\nA,B,1\nB,C,2\nC,D,3\nTotal,,6").is_none());
 }
 
 #[test]

@@ -1,0 +1,16 @@
+//! A file or a folder for each format. The catalogue says which of them a file is for.
+
+pub mod as_rel;
+pub mod attributed;
+pub mod brite;
+pub mod cbgp;
+pub mod demands;
+pub mod drawing;
+pub mod feed;
+pub mod matrix;
+pub mod native;
+pub mod ospf;
+pub mod repetita;
+pub mod rocketfuel;
+pub mod sndlib;
+pub mod totem;
