@@ -89,16 +89,29 @@ impl Outcome {
 struct Trouble {
     /// The first stage that did not settle, and how.
     unsettled: Option<(usize, Ending)>,
-    /// A bit for each fate that some router has.
-    fates: u8,
+    faults: Faults,
 }
 
-fn fate_bits(forwarding: &Forwarding) -> u8 {
-    Fate::ALL[1..]
-        .iter()
-        .filter(|&&fate| forwarding.routers_with(fate).next().is_some())
-        .map(|&fate| 1 << fate as u8)
-        .sum()
+/// The fates, other than delivery, that some router has.
+#[derive(Debug, Clone, Copy, Default)]
+struct Faults([bool; Fate::ALL.len()]);
+
+impl Faults {
+    fn of(forwarding: &Forwarding) -> Self {
+        let mut faults = Self::default();
+        for &fate in Fate::ALL.iter().filter(|&&fate| fate != Fate::Delivered) {
+            faults.0[fate as usize] = forwarding.routers_with(fate).next().is_some();
+        }
+        faults
+    }
+
+    fn contains(self, fate: Fate) -> bool {
+        self.0[fate as usize]
+    }
+
+    fn is_empty(self) -> bool {
+        !self.0.contains(&true)
+    }
 }
 
 impl Simulation {
@@ -151,11 +164,9 @@ impl Simulation {
                 }
                 if state.stage + 1 == self.stages() {
                     add_sizes(&mut part.sizes, state, size);
-                    trouble.fates = if ending != Ending::Quiet || state.forwards_plainly() {
-                        0
-                    } else {
-                        fate_bits(&Forwarding::of(&[&*state]))
-                    };
+                    if ending == Ending::Quiet && !state.forwards_plainly() {
+                        trouble.faults = Faults::of(&Forwarding::of(&[&*state]));
+                    }
                 }
             });
             troubles.push(trouble);
@@ -181,7 +192,7 @@ impl Simulation {
         }
         for index in 0..self.prefixes().len() {
             let trouble = troubles[outcome.class_of[index] as usize];
-            if trouble.unsettled.is_some() || trouble.fates != 0 {
+            if trouble.unsettled.is_some() || !trouble.faults.is_empty() {
                 control.check()?;
                 self.note_trouble(&mut outcome, index, trouble);
             }
@@ -202,10 +213,10 @@ impl Simulation {
             None => {}
         }
         // A router without this prefix may still match a shorter one.
-        let covering = if trouble.fates & 1 << Fate::NoRoute as u8 == 0 { vec![index] } else { self.covering(prefix) };
-        if trouble.fates != 0 && (covering.len() > 1 || outcome.anomalies.len() < DETAILED) {
+        let covering = if trouble.faults.contains(Fate::NoRoute) { self.covering(prefix) } else { vec![index] };
+        if !trouble.faults.is_empty() && (covering.len() > 1 || outcome.anomalies.len() < DETAILED) {
             let forwarding = self.forwarding(&covering, |index| outcome.steps(index).to_vec());
-            trouble.fates = fate_bits(&forwarding);
+            trouble.faults = Faults::of(&forwarding);
             let found = Fate::ALL[1..].iter().rev().map(|&fate| Anomaly {
                 prefix,
                 fate,
@@ -214,10 +225,9 @@ impl Simulation {
             let room = DETAILED.saturating_sub(outcome.anomalies.len());
             outcome.anomalies.extend(found.filter(|anomaly| !anomaly.routers.is_empty()).take(room));
         }
-        Fate::ALL
-            .iter()
-            .filter(|&&fate| trouble.fates & 1 << fate as u8 != 0)
-            .for_each(|&fate| *outcome.fates.entry(fate).or_default() += 1);
+        for &fate in Fate::ALL.iter().filter(|&&fate| trouble.faults.contains(fate)) {
+            *outcome.fates.entry(fate).or_default() += 1;
+        }
     }
 
     /// Forwarding by longest match among `covering`, with each prefix replayed for the steps that `steps` gives.

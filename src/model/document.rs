@@ -17,9 +17,11 @@ pub struct Document {
     pub(crate) original: Option<Arc<str>>,
 }
 
-/// The index that `index` has once `gone` is removed.
-fn shifted(index: usize, gone: usize) -> usize {
-    index - usize::from(index > gone)
+/// Gives `id` its new value, if it has one. Returns whether what holds it is to be kept.
+fn renumber<Id>(id: &mut Id, after_removal: impl FnOnce(&Id) -> Option<Id>) -> bool {
+    let Some(new) = after_removal(id) else { return false };
+    *id = new;
+    true
 }
 
 impl Document {
@@ -63,14 +65,8 @@ impl Document {
 
     /// Removes a link, with the LSPs and events that use it.
     pub(crate) fn remove_link(&mut self, gone: LinkId) {
-        let keep_link =
-            |link: &mut LinkId| std::mem::replace(link, LinkId::new(shifted(link.index(), gone.index()))) != gone;
-        let keep_arc = |arc: &mut ArcId| {
-            let mut link = arc.link();
-            let kept = keep_link(&mut link);
-            *arc = link.arcs()[arc.side()];
-            kept
-        };
+        let keep_link = |link: &mut LinkId| renumber(link, |link| link.after_removal(gone));
+        let keep_arc = |arc: &mut ArcId| renumber(arc, |arc| Some(arc.link().after_removal(gone)?.arcs()[arc.side()]));
         self.network.links.remove(gone.index());
         self.network.lsps.retain_mut(|lsp| lsp.path.iter_mut().all(keep_arc));
         self.edit_scenario(|scenario| {
@@ -89,7 +85,7 @@ impl Document {
         self.edit_scenario(|scenario| {
             scenario.feeds.remove(gone.index());
             retain_sources(scenario, |source| match source {
-                Source::Feed(feed) => std::mem::replace(feed, FeedId::new(shifted(feed.index(), gone.index()))) != gone,
+                Source::Feed(feed) => renumber(feed, |feed| feed.after_removal(gone)),
                 Source::Router(_) => true,
             });
         });
@@ -105,9 +101,7 @@ impl Document {
         {
             self.remove_feed(FeedId::new(feed));
         }
-        let keep = |router: &mut RouterId| {
-            std::mem::replace(router, RouterId::new(shifted(router.index(), gone.index()))) != gone
-        };
+        let keep = |router: &mut RouterId| renumber(router, |router| router.after_removal(gone));
         self.network.routers.remove(gone.index());
         self.network.links.retain_mut(|link| link.ends.iter_mut().all(keep));
         self.network.sessions.retain_mut(|session| keep(&mut session.a) && keep(&mut session.b));

@@ -22,6 +22,16 @@ macro_rules! id {
             pub(crate) fn range(count: usize) -> impl DoubleEndedIterator<Item = Self> + ExactSizeIterator + Clone {
                 (0..count as u32).map(Self)
             }
+
+            /// What this id becomes once `gone` is taken out of the list. `None` if it is the one that goes.
+            #[allow(dead_code, reason = "not every kind of thing can be removed")]
+            pub(crate) fn after_removal(self, gone: Self) -> Option<Self> {
+                match self.cmp(&gone) {
+                    std::cmp::Ordering::Less => Some(self),
+                    std::cmp::Ordering::Equal => None,
+                    std::cmp::Ordering::Greater => Some(Self(self.0 - 1)),
+                }
+            }
         }
 
         $crate::model::index_by!($name, [T]);

@@ -200,11 +200,12 @@ pub fn pair(graph: &AsGraph, from: AsIndex, to: AsIndex) -> Report {
     let cell = |path: &Option<Vec<(AsIndex, Relation)>>, at: usize| {
         let hop = path.as_ref().and_then(|path| path.get(at));
         hop.map_or(String::new(), |&(index, relation)| {
-            format!(
-                "{} AS{}",
-                ["down to customer", "across to peer", "up to provider"][relation as usize],
-                graph.asn(index)
-            )
+            let step = match relation {
+                Relation::Customer => "down to customer",
+                Relation::Peer => "across to peer",
+                Relation::Provider => "up to provider",
+            };
+            format!("{step} AS{}", graph.asn(index))
         })
     };
     let longest = [&paths.policy, &paths.shortest].into_iter().flatten().map(Vec::len).max().unwrap_or(0);

@@ -21,7 +21,12 @@ keywords! {
 
 impl Rib {
     pub fn title(self) -> &'static str {
-        ["Loc-RIB", "Adj-RIB-In", "Adj-RIB-Out", "FIB"][self as usize]
+        match self {
+            Self::Loc => "Loc-RIB",
+            Self::In => "Adj-RIB-In",
+            Self::Out => "Adj-RIB-Out",
+            Self::Fib => "FIB",
+        }
     }
 
     pub fn columns(self) -> &'static [&'static str] {

@@ -27,7 +27,12 @@ keywords! {
 
 impl Keep {
     pub fn file_name(self) -> &'static str {
-        ["design.toml", "script.cli", "tables.bgp", "trace.msg"][self as usize]
+        match self {
+            Self::Design => "design.toml",
+            Self::Cbgp => "script.cli",
+            Self::Tables => "tables.bgp",
+            Self::Trace => "trace.msg",
+        }
     }
 }
 

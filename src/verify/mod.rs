@@ -185,29 +185,20 @@ pub fn verify(network: &Network, options: Options, control: &Control) -> Result<
         String::new()
     };
     let unproved = wiring.err().map_or(String::new(), |reason| format!(" The proof does not cover {reason}."));
-    let (verdict, basis, tried) = match () {
-        () if !findings.is_empty() => {
-            (Verdict::Unsafe, Basis::Counterexample, format!("Tried {}.", coverage.describe(options)))
-        }
-        () if proved == cases.len() => (
+    let (verdict, basis, tried) = if !findings.is_empty() {
+        (Verdict::Unsafe, Basis::Counterexample, format!("Tried {}.", coverage.describe(options)))
+    } else if proved == cases.len() {
+        let exits = count(exits.len(), "exit");
+        (
             Verdict::Safe,
             Basis::Proof,
-            format!("Proved for every set of the {} and every order of messages{scope}.", count(exits.len(), "exit")),
-        ),
-        () if !coverage.incomplete => (
-            Verdict::Safe,
-            Basis::Exhaustive,
-            format!(
-                "Checked every set of the {}, each under {}{scope}.",
-                count(exits.len(), "exit"),
-                count(options.orders, "message order")
-            ),
-        ),
-        () => (
-            Verdict::NoFaultFound,
-            Basis::Search,
-            format!("Not proved. Tried {}.{unproved}", coverage.describe(options)),
-        ),
+            format!("Proved for every set of the {exits} and every order of messages{scope}."),
+        )
+    } else if coverage.incomplete {
+        (Verdict::NoFaultFound, Basis::Search, format!("Not proved. Tried {}.{unproved}", coverage.describe(options)))
+    } else {
+        let (exits, orders) = (count(exits.len(), "exit"), count(options.orders, "message order"));
+        (Verdict::Safe, Basis::Exhaustive, format!("Checked every set of the {exits}, each under {orders}{scope}."))
     };
     Ok(Verification { verdict, basis, tried, exits, findings, advice, notes })
 }

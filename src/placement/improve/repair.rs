@@ -59,7 +59,11 @@ impl Draft<'_> {
     fn price(&mut self, a: RouterId, b: RouterId, way: Way) -> u64 {
         let rules = self.problem.rules;
         let full = [a, b].iter().filter(|&&end| self.wiring.neighbours(end).len() >= rules.cap).count() as u64;
-        let client = [Some(a), None, Some(b)][way as usize];
+        let client = match way {
+            Way::Up => Some(a),
+            Way::Over => None,
+            Way::Down => Some(b),
+        };
         let needs_second = rules.two_reflectors && client.is_some_and(|client| self.reflectors(client) == 0);
         let just_removed = self
             .journal

@@ -40,13 +40,14 @@ impl Digest {
 
 /// About the bytes that it takes to turn one row into another.
 fn cost(old: &[Digest], new: &[Digest]) -> usize {
-    let mut in_run = false;
-    let bytes = |(old, new): (&Digest, &Digest)| match (old != new, std::mem::replace(&mut in_run, old != new)) {
-        (false, _) => 0,
-        (true, true) => new.bytes as usize,
-        (true, false) => new.bytes as usize + JUMP_COST,
-    };
-    old.iter().zip(new).map(bytes).sum()
+    let (mut bytes, mut in_run) = (0, false);
+    for (old, new) in old.iter().zip(new) {
+        if old != new {
+            bytes += new.bytes as usize + if in_run { 0 } else { JUMP_COST };
+        }
+        in_run = old != new;
+    }
+    bytes
 }
 
 impl Scroll {

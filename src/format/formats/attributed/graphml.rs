@@ -120,11 +120,14 @@ fn add_members(read: &mut AttributedGraph, graph: &Element, keys: &Keys<'_>, dir
 
 /// The narrowest GraphML type that holds all the values.
 fn type_of<'a>(mut values: impl Iterator<Item = &'a Value> + Clone) -> &'static str {
-    match () {
-        () if values.clone().all(Value::is_boolean) => "boolean",
-        () if values.clone().all(Value::is_i64) => "long",
-        () if values.all(Value::is_number) => "double",
-        () => "string",
+    if values.clone().all(Value::is_boolean) {
+        "boolean"
+    } else if values.clone().all(Value::is_i64) {
+        "long"
+    } else if values.all(Value::is_number) {
+        "double"
+    } else {
+        "string"
     }
 }
 

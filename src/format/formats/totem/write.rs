@@ -23,7 +23,8 @@ pub fn write(document: &Document) -> String {
     let network = &document.network;
     let tree = document.original.as_deref().and_then(|text| xml::parse(text).ok()).filter(|root| root.is("domain"));
     let original = tree.and_then(|root| read(&root, &network.name).ok().map(|before| (root, before.network)));
-    let (mut root, before) = original.unwrap_or_else(|| (blank(), Network { asn: !network.asn, ..Network::new("") }));
+    let asn_before = original.as_ref().map(|(_, before)| before.asn);
+    let (mut root, before) = original.unwrap_or_else(|| (blank(), Network::new("")));
     let writer = Writer {
         unit: rate_unit(&root).ok().flatten().unwrap_or(Unit::MEGABIT),
         milliseconds: delay_unit(&root).unwrap_or(1.0),
@@ -34,7 +35,7 @@ pub fn write(document: &Document) -> String {
         network,
         before: &before,
     };
-    if network.asn != before.asn {
+    if asn_before != Some(network.asn) {
         root.set("ASID", network.asn);
     }
     for (name, new, old) in
@@ -102,7 +103,11 @@ impl Writer<'_> {
 
     fn nodes(&self, parent: &mut Element, all_addresses: bool) {
         let mut elements = by_id(parent, "node");
-        let kind = |router: &Router| ["CORE", "EDGE", "NEIGH"][router.role as usize];
+        let kind = |router: &Router| match router.role {
+            Role::Core => "CORE",
+            Role::Border => "EDGE",
+            Role::External => "NEIGH",
+        };
         for router in &self.network.routers {
             let old = self.old(router);
             let mut node = reuse(&mut elements, router.source_id.as_deref(), "node", &router.name);
