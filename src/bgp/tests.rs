@@ -198,3 +198,13 @@ fn multipath_settings_that_do_nothing_are_noted() {
         assert!(simulation(&Document::new(random_bordered(1, 4..5)), settings).notes.concat().contains(note));
     }
 }
+
+#[test]
+fn without_any_prefix_nothing_ever_changes() {
+    let network = random_bordered(1, 3..8);
+    let mut scenario = crate::model::Scenario::default();
+    scenario.stages.push(crate::model::Stage::default());
+    let (options, control) = (scenario.options, Control::default());
+    let timeline = Timeline::new(Simulation::new(&network, Arc::new(scenario), options).unwrap(), &control).unwrap();
+    assert_eq!(timeline.next_change(0, Watch::Prefix(0), &control), Ok(None));
+}

@@ -143,8 +143,9 @@ impl Timeline {
     /// The first step after `from` at which what is watched changes.
     pub fn next_change(&self, from: u64, watch: Watch, control: &Control) -> Result<Option<u64>> {
         let (mut run, start) = (self.simulation.new_run(), self.cursor(from));
-        let prefixes =
-            if let Watch::Prefix(index) = watch { index..index + 1 } else { 0..self.simulation.prefixes().len() };
+        // A scenario may have no prefix at all.
+        let known = self.simulation.prefixes().len();
+        let prefixes = if let Watch::Prefix(index) = watch { index..known.min(index + 1) } else { 0..known };
         let is_watched = |router: RouterId| !matches!(watch, Watch::Router(watched) if watched != router);
         let choices = |state: &State<'_>| -> Vec<_> {
             self.simulation
