@@ -85,6 +85,7 @@ actions! {
     "Map" None => {
         FindRouter "find-router" "Pick a router by name"
         NextLayer "next-layer" "Show IGP, iBGP, forwarding or utilisation"
+        Geography "geography" "Switch between the map fitted to the pane and the map to scale"
         Hierarchy "hierarchy" "Switch between the map and the iBGP hierarchy"
         Neighbourhood "neighbourhood" "Show only what is 1, 2 or 3 hops from the router"
         ZoomIn "zoom-in" "Zoom in on the router"

@@ -97,7 +97,7 @@ impl App {
             Action::ExportConfig => export::configurations(),
             Action::ExportMap => {
                 let context = self.context();
-                export::map(self.scene(usize::MAX), self.map.places(&context).to_vec(), &context)
+                export::map(self.scene(usize::MAX), self.map.unfitted_places(&context).to_vec(), &context)
             }
             Action::ExportTable => {
                 let context = self.shared.context(Sight { page: Page::All, ..self.sight() });
@@ -232,7 +232,7 @@ impl App {
     fn start_moving(&mut self) -> Result<Commands> {
         let context = self.shared.context(self.sight());
         context.router()?;
-        self.map.leave_hierarchy(&context);
+        self.map.show_geography(&context);
         if self.about().map != MapUse::None {
             self.focus = Pane::Map;
         }

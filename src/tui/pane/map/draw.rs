@@ -5,7 +5,8 @@ use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
 use super::labels::Labels;
-use super::viewport::Viewport;
+use super::names::{Names, Written};
+use super::viewport::{Arrangement, Viewport};
 use super::{MapPane, visible};
 use crate::text::count;
 use crate::tui::documents::Tab;
@@ -17,7 +18,7 @@ use crate::tui::widget::scene::{self, Glyph, Scene};
 
 /// What a drawing had no room for.
 #[derive(Default)]
-struct Crowding {
+pub(super) struct Crowding {
     /// Routers whose cell another has.
     hidden: usize,
     lines_left_out: usize,
@@ -26,7 +27,7 @@ struct Crowding {
     selected_is_named: bool,
 }
 
-fn draw_scene(buffer: &mut Buffer, viewport: &Viewport, tab: &Tab, scene: &Scene, ascii: bool) -> Crowding {
+pub(super) fn draw_scene(buffer: &mut Buffer, viewport: &Viewport, tab: &Tab, scene: &Scene, ascii: bool) -> Crowding {
     let area = viewport.area;
     let (network, (shown, degrees)) = (tab.network(), visible(tab, viewport));
     let dots: Vec<(f64, f64)> = viewport.shown(tab.places()).iter().map(|&place| viewport.dot(place)).collect();
@@ -75,28 +76,9 @@ fn draw_scene(buffer: &mut Buffer, viewport: &Viewport, tab: &Tab, scene: &Scene
         let [from, to] = line.ends.map(|end| dots[end]);
         canvas.cell((from.0 + (to.0 - from.0) * share, from.1 + (to.1 - from.1) * share))
     };
-    // Text may take a fifth of the pane, so that lines stay in sight. Zooming in leaves fewer routers to share it.
-    let mut budget = area.area() as usize / 5;
-    for &(router, cell) in &routers {
-        let (mark, selected) = (&scene.marks[router], tab.router == Some(router));
-        // A shortened name is better than none.
-        for longest in [20, 10, 6] {
-            let name = crate::report::clip(network.name_of(router), longest);
-            let text = if selected { format!("[{name}]{}", mark.note) } else { name + &mark.note };
-            // An ASCII sign is a letter, and would run into the name.
-            let text = if ascii { format!(" {text} ") } else { text };
-            let fits = budget >= text.width() || routers.len() < 16;
-            if let Some(spot) = fits.then(|| labels.beside(cell, text.width(), &canvas)).flatten() {
-                budget = budget.saturating_sub(text.width());
-                paint::put(buffer, spot, &text, if selected || mark.rank > 1 { BOLD } else { PLAIN });
-                crowding.selected_is_named |= selected;
-                break;
-            }
-            if routers.len() > 60 && !selected {
-                break;
-            }
-        }
-    }
+    let names = Names { tab, scene, canvas: &canvas, grid: viewport.grid.as_ref(), ascii };
+    let Written { mut budget, selected_is_named } = names.write(buffer, area, &routers, &mut labels);
+    crowding.selected_is_named = selected_is_named;
     // Arrows are for the few lines that can carry them: all in a small scene, else the foremost.
     let foremost = lines().filter(|line| line.arrow && line.detail == 0).count();
     let is_pointed = |line: &&scene::Line| {
@@ -127,10 +109,14 @@ impl MapPane {
     pub fn draw(&mut self, buffer: &mut Buffer, area: Rect, scene: &Scene, ascii: bool, context: &Context<'_>) {
         let focused = context.sight.focus == Pane::Map && !context.sight.has_dialog;
         let (tab, viewport) = (context.tab(), self.viewport_mut(context));
-        let kind = if viewport.hierarchy.is_some() { "Hierarchy" } else { "Map" };
+        let kind = match viewport.arrangement {
+            Arrangement::Grid => "Map",
+            Arrangement::Geography => "Map to scale",
+            Arrangement::Hierarchy => "Hierarchy",
+        };
         let near = if viewport.hops > 0 { format!(", within {}", count(viewport.hops, "hop")) } else { String::new() };
         let frame = paint::frame(buffer, area, &format!("{kind}: {}{near}", scene.title), focused);
-        viewport.area = frame.inside;
+        viewport.resize(tab, frame.inside, ascii);
         if tab.network().routers.is_empty() {
             paint::put(
                 buffer,

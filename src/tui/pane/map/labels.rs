@@ -2,7 +2,11 @@
 
 use ratatui::layout::{Position, Rect};
 
+use super::grid::{Cell, NameSpot};
 use crate::tui::widget::canvas::Canvas;
+
+/// How many other cells of lines it is better to hide than the end of one.
+const LINE_END: usize = 12;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Use {
@@ -14,11 +18,13 @@ enum Use {
 pub struct Labels {
     area: Rect,
     cells: Vec<Use>,
+    /// The cells that `beside` leaves alone if it is asked to.
+    spared: Vec<bool>,
 }
 
 impl Labels {
     pub fn new(area: Rect) -> Self {
-        Self { area, cells: vec![Use::Free; area.area() as usize] }
+        Self { area, cells: vec![Use::Free; area.area() as usize], spared: vec![false; area.area() as usize] }
     }
 
     fn index(&self, x: i32, y: i32) -> Option<usize> {
@@ -61,8 +67,38 @@ impl Labels {
         free.then(|| Rect::new(x as u16, y as u16, width as u16, 1))
     }
 
+    /// Takes the spot that the grid has planned for the router on `cell`, if it is still free at this zoom.
+    pub fn planned(&mut self, cell: Position, name: NameSpot) -> Option<Rect> {
+        let spot = self.room(i32::from(cell.x) + name.offset.x, i32::from(cell.y) + name.offset.y, name.width, cell)?;
+        Some(self.keep(spot))
+    }
+
+    pub fn spare(&mut self, cell: Cell) {
+        if let Some(index) = self.index(cell.x, cell.y) {
+            self.spared[index] = true;
+        }
+    }
+
+    fn is_spared(&self, cell: Position) -> bool {
+        self.index(cell.x.into(), cell.y.into()).is_some_and(|index| self.spared[index])
+    }
+
+    pub fn keep(&mut self, spot: Rect) -> Rect {
+        self.mark(spot, Use::Label)
+    }
+
+    pub fn release(&mut self, spot: Rect) {
+        self.mark(spot, Use::Free);
+    }
+
+    /// Whether a sign stands on one of the eight cells around.
+    fn is_near_sign(&self, cell: Position) -> bool {
+        let (x, y) = (i32::from(cell.x), i32::from(cell.y));
+        (y - 1..=y + 1).any(|y| (x - 1..=x + 1).any(|x| self.at(x, y) == Some(Use::Sign)))
+    }
+
     /// Takes the spot next to a router that hides the fewest lines.
-    pub fn beside(&mut self, cell: Position, width: usize, canvas: &Canvas) -> Option<Rect> {
+    pub fn beside(&mut self, cell: Position, width: usize, canvas: &Canvas, sparing: bool) -> Option<Rect> {
         let (x, y, width) = (i32::from(cell.x), i32::from(cell.y), i32::try_from(width).ok()?);
         let (left, right) = (i32::from(self.area.left()), i32::from(self.area.right()));
         let centred = (x - width / 2).min(right - width).max(left);
@@ -78,7 +114,11 @@ impl Labels {
         ];
         let judge = |(x, y, penalty): (i32, i32, usize)| {
             let spot = self.room(x, y, width, cell)?;
-            Some((penalty + spot.positions().filter(|&cell| canvas.is_inked(cell)).count(), spot))
+            if sparing && spot.positions().any(|cell| self.is_spared(cell)) {
+                return None;
+            }
+            let hidden = spot.positions().filter(|&cell| canvas.is_inked(cell));
+            Some((penalty + hidden.map(|cell| if self.is_near_sign(cell) { LINE_END } else { 1 }).sum::<usize>(), spot))
         };
         let (_, spot) = options.into_iter().filter_map(judge).min_by_key(|judged| judged.0)?;
         Some(self.mark(spot, Use::Label))

@@ -1,16 +1,19 @@
 //! The map pane, and moving about in it.
 
 mod draw;
+mod grid;
 mod labels;
 mod layers;
+mod names;
+#[cfg(test)]
+mod tests;
 mod viewport;
 
 use ratatui::layout;
 
-use self::viewport::Viewport;
+use self::viewport::{Arrangement, Viewport};
 use crate::error::Result;
 use crate::graph::Availability;
-use crate::graph::layout::hierarchy;
 use crate::model::{Position, RouterId, Session};
 use crate::tui::documents::{Tab, TabId};
 use crate::tui::input::action::Action;
@@ -40,17 +43,10 @@ fn visible(tab: &Tab, viewport: &Viewport) -> (Vec<bool>, Vec<usize>) {
     (shown, degrees)
 }
 
-fn fitting(tab: &Tab, as_hierarchy: bool) -> Viewport {
-    let hierarchy = as_hierarchy.then(|| hierarchy(tab.network()));
-    let mut viewport = Viewport::fitting(hierarchy.as_deref().unwrap_or(tab.places()));
-    viewport.hierarchy = hierarchy;
-    viewport
-}
-
 pub struct MapPane {
     pub layer: Layer,
-    /// For each tab, with the number of routers that it was fitted to.
-    viewports: Vec<(Viewport, usize)>,
+    /// One for each tab.
+    viewports: Vec<Viewport>,
     dragged_from: Option<layout::Position>,
 }
 
@@ -60,28 +56,29 @@ impl MapPane {
     }
 
     pub fn add_tab(&mut self, tab: &Tab) {
-        self.viewports.push((fitting(tab, false), tab.places().len()));
+        self.viewports.push(Viewport::new(tab, Arrangement::Grid));
     }
 
     /// Keeps up with a change to a tab's document.
     pub fn follow(&mut self, id: TabId, tab: &Tab) {
-        let (viewport, routers) = &mut self.viewports[id];
-        if *routers != tab.places().len() || viewport.hierarchy.is_some() {
-            *viewport = fitting(tab, viewport.hierarchy.is_some());
-            *routers = tab.places().len();
-        }
+        self.viewports[id].follow(tab);
     }
 
     fn viewport(&self, context: &Context<'_>) -> &Viewport {
-        &self.viewports[context.sight.tab].0
+        &self.viewports[context.sight.tab]
     }
 
     fn viewport_mut(&mut self, context: &Context<'_>) -> &mut Viewport {
-        &mut self.viewports[context.sight.tab].0
+        &mut self.viewports[context.sight.tab]
+    }
+
+    /// Where the routers are, whatever the size of the pane.
+    pub fn unfitted_places<'a>(&'a self, context: &Context<'a>) -> &'a [Position] {
+        self.viewport(context).unfitted(context.tab().places())
     }
 
     /// Where the routers are drawn.
-    pub fn places<'a>(&'a self, context: &Context<'a>) -> &'a [Position] {
+    fn places<'a>(&'a self, context: &Context<'a>) -> &'a [Position] {
         self.viewport(context).shown(context.tab().places())
     }
 
@@ -100,16 +97,29 @@ impl MapPane {
     }
 
     fn fit_visible(&mut self, context: &Context<'_>) {
+        if self.viewport(context).hops == 0 {
+            return self.viewport_mut(context).fit_all(context.tab());
+        }
         let (shown, _) = visible(context.tab(), self.viewport(context));
         let places = self.places(context).iter().zip(shown).filter_map(|(&place, shown)| shown.then_some(place));
         let places: Vec<Position> = places.collect();
         self.viewport_mut(context).fit(&places);
     }
 
-    pub fn leave_hierarchy(&mut self, context: &Context<'_>) {
-        if self.viewport(context).hierarchy.is_some() {
-            *self.viewport_mut(context) = fitting(context.tab(), false);
+    /// Routers are moved by hand only where the map is true to their places.
+    pub fn show_geography(&mut self, context: &Context<'_>) {
+        let viewport = self.viewport_mut(context);
+        if viewport.grid.is_some() || viewport.arrangement == Arrangement::Hierarchy {
+            *viewport = Viewport::new(context.tab(), Arrangement::Geography);
         }
+        viewport.arrangement = Arrangement::Geography;
+    }
+
+    /// Goes to `arrangement`, or from it back to the grid.
+    fn toggle(&mut self, arrangement: Arrangement, context: &Context<'_>) {
+        let viewport = self.viewport_mut(context);
+        let next = if viewport.arrangement == arrangement { Arrangement::Grid } else { arrangement };
+        *viewport = Viewport::new(context.tab(), next);
     }
 
     /// The place one step from the selected router's, the way of an arrow.
@@ -164,9 +174,10 @@ impl MapPane {
                 return Ok(vec![dialog.starting_at(context.router()?.index()).aside().into()]);
             }
             Action::Hierarchy => {
-                *viewport = fitting(tab, viewport.hierarchy.is_none());
+                self.toggle(Arrangement::Hierarchy, context);
                 self.layer = Layer::Ibgp;
             }
+            Action::Geography => self.toggle(Arrangement::Geography, context),
             Action::Neighbourhood => {
                 viewport.hops = (viewport.hops + 1) % (MOST_HOPS + 1);
                 self.fit_visible(context);
@@ -193,7 +204,7 @@ impl MapPane {
         context: &Context<'_>,
     ) -> Scene {
         let (tab, network) = (context.tab(), context.network());
-        let ibgp = |sessions| layers::ibgp(tab, self.places(context), sessions, most_sessions);
+        let ibgp = |sessions| layers::ibgp(tab, self.unfitted_places(context), sessions, most_sessions);
         let fits = |design: &&[Session]| {
             design.iter().flat_map(Session::routers).all(|end| end.index() < network.routers.len())
         };

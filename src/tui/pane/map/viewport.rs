@@ -2,17 +2,32 @@
 
 use ratatui::layout::{self, Rect};
 
-use crate::graph::layout::bounds;
+use super::grid::Grid;
+use crate::graph::layout::{bounds, hierarchy};
 use crate::model::{Position, RouterId};
+use crate::tui::documents::Tab;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Arrangement {
+    /// Fitted to the pane's cells. A network that is too large for that is drawn by geography.
+    Grid,
+    Geography,
+    Hierarchy,
+}
 
 #[derive(Debug, Clone)]
 pub struct Viewport {
+    pub arrangement: Arrangement,
     /// The size of what fits the pane at a zoom of 1.
     extent: Position,
     centre: Position,
     zoom: f64,
     /// The routers' places in the hierarchy view, while that is on.
-    pub hierarchy: Option<Vec<Position>>,
+    hierarchy: Option<Vec<Position>>,
+    /// There is none until the pane's size is known.
+    pub grid: Option<Grid>,
+    /// The number of routers that it was fitted to.
+    routers: usize,
     /// Only routers this near to the selected one are shown; 0 shows all.
     pub hops: u8,
     /// Where the map was last drawn.
@@ -20,31 +35,99 @@ pub struct Viewport {
 }
 
 impl Viewport {
-    pub fn fitting(places: &[Position]) -> Self {
-        let (extent, centre) = Default::default();
-        let mut viewport = Self { extent, centre, zoom: 1.0, hierarchy: None, hops: 0, area: Rect::new(0, 0, 78, 20) };
-        viewport.fit(places);
+    pub fn new(tab: &Tab, arrangement: Arrangement) -> Self {
+        let mut viewport = Self {
+            arrangement,
+            extent: Position::default(),
+            centre: Position::default(),
+            zoom: 1.0,
+            hierarchy: (arrangement == Arrangement::Hierarchy).then(|| hierarchy(tab.network())),
+            grid: None,
+            routers: tab.places().len(),
+            hops: 0,
+            area: Rect::new(0, 0, 78, 20),
+        };
+        viewport.fit_all(tab);
         viewport
+    }
+
+    /// Keeps up with an edit.
+    pub fn follow(&mut self, tab: &Tab) {
+        let had_grid = self.grid.is_some();
+        self.grid = self.grid.take().and_then(|grid| grid.follow(tab));
+        if self.hierarchy.is_some() {
+            *self = Self::new(tab, self.arrangement);
+        } else if self.routers != tab.places().len() || had_grid != self.grid.is_some() {
+            (self.routers, self.hops) = (tab.places().len(), 0);
+            self.fit_all(tab);
+        }
+    }
+
+    /// Keeps up with the pane.
+    pub fn resize(&mut self, tab: &Tab, area: Rect, ascii: bool) {
+        self.area = area;
+        let is_made = |grid: &Grid| grid.size == area.as_size() && grid.ascii == ascii;
+        if self.arrangement != Arrangement::Grid || self.grid.as_ref().is_some_and(is_made) {
+            return;
+        }
+        let before = self.grid.take();
+        self.grid = Grid::new(tab, area.as_size(), ascii);
+        match (before, &self.grid) {
+            (None, None) => {}
+            (Some(before), Some(_)) => {
+                self.centre.x *= f64::from(area.width) / f64::from(before.size.width);
+                self.centre.y *= f64::from(area.height) / f64::from(before.size.height);
+            }
+            _ => self.fit_all(tab),
+        }
+    }
+
+    /// Where the routers are, whatever the size of the pane.
+    pub fn unfitted<'a>(&'a self, places: &'a [Position]) -> &'a [Position] {
+        self.hierarchy.as_deref().unwrap_or(places)
     }
 
     /// Where the routers are drawn, given their places on the map.
     pub fn shown<'a>(&'a self, places: &'a [Position]) -> &'a [Position] {
-        self.hierarchy.as_deref().unwrap_or(places)
+        self.grid.as_ref().map_or_else(|| self.unfitted(places), |grid| &grid.places)
+    }
+
+    pub fn fit_all(&mut self, tab: &Tab) {
+        if let Some(Grid { size, .. }) = self.grid {
+            (self.centre, self.zoom) = (Position { x: size.width.into(), y: -2.0 * f64::from(size.height) }, 1.0);
+        } else {
+            let corners = bounds(self.shown(tab.places()).iter().copied());
+            self.fit(&corners);
+        }
     }
 
     pub fn fit(&mut self, places: &[Position]) {
-        let [low, high] = if places.is_empty() { Default::default() } else { bounds(places.iter().copied()) };
+        let [low, high] = bounds(places.iter().copied());
         let least = if low == high { 4.0 } else { low.distance(high) / 1000.0 };
         self.extent = Position { x: (high.x - low.x).max(least), y: (high.y - low.y).max(least) };
         (self.centre, self.zoom) = (Position { x: low.x.midpoint(high.x), y: low.y.midpoint(high.y) }, 1.0);
+        if self.grid.is_some() {
+            let (across, down) = self.filling_scale();
+            self.zoom = across.min(down);
+        }
     }
 
-    /// Dots per unit, across and down. Only the hierarchy is stretched.
-    fn scale(&self) -> (f64, f64) {
+    /// The dots per unit, across and down, at which the extent fills the pane but for a margin.
+    fn filling_scale(&self) -> (f64, f64) {
         let (width, height) = (f64::from(self.area.width) * 2.0, f64::from(self.area.height) * 4.0);
-        let across = (width - (width / 8.0).min(20.0)).max(1.0) / self.extent.x * self.zoom;
-        let down = (height - if height > 60.0 { 10.0 } else { 5.0 }).max(1.0) / self.extent.y * self.zoom;
-        if self.hierarchy.is_some() { (across, down) } else { (across.min(down), across.min(down)) }
+        let across = (width - (width / 8.0).min(20.0)).max(1.0) / self.extent.x;
+        let down = (height - if height > 60.0 { 10.0 } else { 5.0 }).max(1.0) / self.extent.y;
+        (across, down)
+    }
+
+    /// Dots per unit, across and down. The grid's unit is the dot, and only the hierarchy is stretched.
+    fn scale(&self) -> (f64, f64) {
+        let (across, down) = match self.filling_scale() {
+            _ if self.grid.is_some() => (1.0, 1.0),
+            stretched if self.hierarchy.is_some() => stretched,
+            (across, down) => (across.min(down), across.min(down)),
+        };
+        (across * self.zoom, down * self.zoom)
     }
 
     /// A place as dots from the pane's top left corner.
