@@ -140,6 +140,7 @@ impl MapPane {
         } else {
             edge = paint::put_right(buffer, edge, &hidden, FAINT);
         }
+        self.drawn_in = Some((frame.inside, ascii));
         for &(glyph, ref text, style) in &scene.legend {
             let glyph = if crowding.shrunk && glyph == Glyph::ROUTER { Glyph::SPECK } else { glyph };
             if usize::from(edge.width) >= text.width() + 4 {

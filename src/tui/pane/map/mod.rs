@@ -48,11 +48,13 @@ pub struct MapPane {
     /// One for each tab.
     viewports: Vec<Viewport>,
     dragged_from: Option<layout::Position>,
+    /// The area of the last frame, and whether that was in ASCII.
+    drawn_in: Option<(layout::Rect, bool)>,
 }
 
 impl MapPane {
     pub fn new() -> Self {
-        Self { layer: Layer::Igp, viewports: Vec::new(), dragged_from: None }
+        Self { layer: Layer::Igp, viewports: Vec::new(), dragged_from: None, drawn_in: None }
     }
 
     pub fn add_tab(&mut self, tab: &Tab) {
@@ -166,6 +168,10 @@ impl MapPane {
     }
 
     pub fn act(&mut self, action: Action, context: &Context<'_>) -> Result<Commands> {
+        // Keys may come faster than frames, and laying out the grid would then undo them.
+        if let Some((area, ascii)) = self.drawn_in {
+            self.viewport_mut(context).resize(context.tab(), area, ascii);
+        }
         let (tab, viewport) = (context.tab(), self.viewport_mut(context));
         match action {
             Action::FindRouter => {

@@ -58,6 +58,17 @@ fn abilene_has_all_its_names_at_80x24_and_geant_most_at_120x36() {
 }
 
 #[test]
+fn a_zoom_that_is_typed_ahead_of_the_frames_is_kept() {
+    let [mut slow, mut fast] = [(); 2].map(|()| explorer("Geant2012", (120, 36)));
+    fast.expect("L", &["Map to scale"]);
+    for key in ["L", "+"] {
+        fast.app.press(key.parse().unwrap());
+    }
+    assert_ne!(slow.after(""), fast.after(""));
+    assert_eq!(slow.after("+"), fast.after(""));
+}
+
+#[test]
 fn a_network_is_drawn_by_hand_and_undone() {
     let mut explorer = explorer("Abilene", (120, 36));
     explorer.expect(
