@@ -55,6 +55,7 @@ pub fn run() -> ExitCode {
                 &options(Explorer { keymap, ascii, ..args.explorer }),
                 &args.keys,
                 &args.size,
+                if args.light { tui::Background::Light } else { tui::Background::Dark },
                 args.output.as_deref(),
             )
             .and_then(|text| cli::print(&text))

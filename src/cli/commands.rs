@@ -175,6 +175,9 @@ pub struct Screenshot {
     /// Columns and rows
     #[arg(long, value_name = "COLUMNSxROWS", default_value = "120x36")]
     pub size: String,
+    /// Draw the SVG as on a terminal with a light background
+    #[arg(long)]
+    pub light: bool,
     /// Write here: SVG if the name ends in .svg, else text
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,

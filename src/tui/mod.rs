@@ -14,4 +14,4 @@ mod widget;
 mod workspace;
 
 pub use input::help::{keys_page, keys_report};
-pub use shell::{Options, explore, screenshot};
+pub use shell::{Background, Options, explore, screenshot};

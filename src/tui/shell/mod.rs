@@ -6,6 +6,7 @@ mod commands;
 mod input;
 mod layout;
 mod navigation;
+mod picture;
 mod screen;
 mod screenshot;
 mod terminal;
@@ -17,6 +18,7 @@ use std::time::Instant;
 
 use ratatui::layout::Rect;
 
+pub use self::picture::Background;
 pub use self::screenshot::screenshot;
 pub use self::terminal::explore;
 use super::documents::{Tab, TabId};
