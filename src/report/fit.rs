@@ -56,18 +56,28 @@ pub fn locale_is_utf8() -> bool {
 
 /// The ASCII stand-in for a character that we draw with. Accented letters lose their accents, and the rest become `?`.
 pub fn to_ascii(c: char) -> char {
-    const PAIRS: [(&str, char); 11] = [
+    const PAIRS: [(&str, char); 21] = [
         ("─╌┄", '-'),
         ("│┃", '|'),
+        ("┆", ':'),
+        ("●", '@'),
+        ("•", '*'),
+        ("○", 'O'),
+        ("◦", 'o'),
+        ("□", 'X'),
+        ("▫", 'x'),
+        ("▲", 'A'),
+        ("▽", 'V'),
+        ("※", '&'),
         ("┌┐└┘├┤┬┴┼╭╮╰╯┏┓┗┛", '+'),
-        ("█▉▊▋▌▇▆", '#'),
-        ("▍▎▏▅▄▃━", '='),
+        ("█▉▊▋▌▇▆■", '#'),
+        ("▍▎▏▅▄▃━▪", '='),
         ("▂▁░·", '.'),
         ("…", '~'),
         ("▸›→", '>'),
         ("◂‹←", '<'),
-        ("▾↓", 'v'),
-        ("↑", '^'),
+        ("▾↓▿", 'v'),
+        ("↑▴", '^'),
     ];
     Some(unaccented(c))
         .filter(char::is_ascii)

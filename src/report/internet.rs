@@ -142,7 +142,8 @@ fn at_least(curves: &[(&str, &[u64])]) -> Plot {
         (name.to_owned(), counts.iter().enumerate().map(point).collect())
     };
     Plot {
-        x_label: "hops".to_owned(),
+        x_label: "at least so many hops".to_owned(),
+        y_label: "share of the pairs that have such a path".to_owned(),
         y_suffix: "%",
         curves: curves.iter().filter(|curve| !curve.1.is_empty()).map(curve).collect(),
     }

@@ -10,13 +10,15 @@ pub mod igp;
 pub mod internet;
 pub mod lab;
 pub mod multipath;
+mod plot;
 pub mod rib;
 mod table;
 pub mod topology;
 pub mod traffic;
 
-pub use chart::{Bars, Plot};
+pub use chart::Bars;
 pub use fit::{clip, locale_is_utf8, pad, to_ascii, wrap};
+pub use plot::Plot;
 pub use table::Table;
 
 use serde_json::Value;
@@ -122,9 +124,15 @@ impl Report {
                 }
                 Block::Table(table) => table.lines(),
                 Block::Bars(bars) => bars.lines(width),
-                Block::Plot(plot) => plot.lines(width, 14),
+                Block::Plot(plot) => plot.lines(width),
             };
-            lines.extend(plain.into_iter().map(|line| (line, after_heading)));
+            let tone = |line: usize| match block {
+                Block::Heading(_) => Tone::Heading,
+                Block::Table(table) if line > 0 && table.is_alarm(line - 1) => Tone::BadNews,
+                Block::Plot(_) => Tone::Plot,
+                _ => Tone::Plain,
+            };
+            lines.extend(plain.into_iter().enumerate().map(|(at, line)| (line, tone(at))));
         }
         lines
     }

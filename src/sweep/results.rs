@@ -269,6 +269,7 @@ pub fn chart(rows: &[&Row], measure: &str, column: &str) -> Report {
         };
         report.blocks.push(Block::Plot(Plot {
             x_label: column.to_owned(),
+            y_label: measure.to_owned(),
             y_suffix: "",
             curves: groups(&rows, "algorithm").into_iter().map(curve).collect(),
         }));

@@ -44,6 +44,7 @@ pub fn activity(stage: usize, activity: &BTreeMap<u64, u64>) -> Content {
     let points = activity.iter().map(|(&time, &messages)| (time as f64, messages as f64)).collect();
     report.blocks.push(Block::Plot(Plot {
         x_label: "time".to_owned(),
+        y_label: "messages".to_owned(),
         y_suffix: "",
         curves: vec![("messages".to_owned(), points)],
     }));
