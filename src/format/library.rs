@@ -19,6 +19,11 @@ pub struct Entry {
 }
 
 impl Entry {
+    /// Its name without the date, which is the same for all the snapshots of one network.
+    pub fn series(&self) -> &'static str {
+        self.name.trim_end_matches(|c: char| c.is_ascii_digit())
+    }
+
     /// The numbers of routers and links, counted without parsing: each stands on a line of its own.
     pub fn size(&self) -> (usize, usize) {
         let rows = |opening: &str| {

@@ -39,12 +39,33 @@ struct Entry {
     built_in: Option<library::Entry>,
     routers: Option<usize>,
     tab: Option<TabId>,
+    /// Its place among the built-in snapshots of one network.
+    age: Age,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Age {
+    Only,
+    /// It stands for so many earlier ones, until a filter asks for them.
+    Latest(usize),
+    Earlier,
+}
+
+impl Age {
+    /// `series` is in order of date.
+    fn of(entry: library::Entry, series: &[library::Entry]) -> Self {
+        match series {
+            [_] => Self::Only,
+            [earlier @ .., latest] if latest.name == entry.name => Self::Latest(earlier.len()),
+            _ => Self::Earlier,
+        }
+    }
 }
 
 impl Entry {
     fn file(path: PathBuf, kind: Kind) -> Self {
         let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned();
-        Self { name, kind, path, built_in: None, routers: None, tab: None }
+        Self { name, kind, path, built_in: None, routers: None, tab: None, age: Age::Only }
     }
 
     fn tag(&self) -> String {
@@ -79,7 +100,10 @@ impl Library {
                 ..Entry::file(entry.name.into(), kind)
             }
         };
-        let networks = library::topologies().into_iter().map(entry(Kind::Network));
+        let topologies = library::topologies();
+        let networks = topologies.chunk_by(|a, b| a.series() == b.series()).flat_map(|series| {
+            series.iter().map(move |&one| Entry { age: Age::of(one, series), ..entry(Kind::Network)(one) })
+        });
         let lessons = library::scenarios().into_iter().map(entry(Kind::Lesson));
         let entries = networks.chain(lessons).chain([Entry::file(format::SAMPLE_INTERNET.into(), Kind::AsGraph)]);
         let (filter, cursor, shown) = Default::default();
@@ -182,7 +206,12 @@ impl Library {
             Listing::Networks | Listing::Lessons => entry.kind != Kind::AsGraph,
         };
         let shown = |entry: &Entry| belongs(entry) && passes(&[entry.name.clone(), entry.tag()], &filter);
-        self.shown = (0..self.entries.len()).filter(|&at| shown(&self.entries[at])).collect();
+        // One that has been looked at stays, since it may hold the user's work.
+        let is_folded = |at: usize| {
+            let Entry { age, tab, .. } = self.entries[at];
+            age == Age::Earlier && filter.is_empty() && Some(at) != keep && tab.is_none()
+        };
+        self.shown = (0..self.entries.len()).filter(|&at| shown(&self.entries[at]) && !is_folded(at)).collect();
         self.shown.sort_by_cached_key(|&at| {
             let entry = &self.entries[at];
             let late = (entry.kind == Kind::Lesson) != (self.listing == Listing::Lessons);
@@ -220,7 +249,11 @@ impl Library {
                 &if crowded { String::new() } else { format!(" {text}") },
                 tag,
             );
-            let name = format!("{}{state}{}", if here { '>' } else { ' ' }, entry.name);
+            let more = match entry.age {
+                Age::Latest(earlier) if self.filter.is_empty() => format!(" +{earlier}"),
+                _ => String::new(),
+            };
+            let name = format!("{}{state}{}{more}", if here { '>' } else { ' ' }, entry.name);
             paint::put(buffer, rest, &pad(&name, rest.width.into(), false), style);
         }
         paint::put_right(buffer, frame.bottom, &format!(" {} ", self.shown.len()), FAINT)

@@ -339,3 +339,12 @@ fn a_routers_row_selects_that_router_where_there_are_external_nodes() {
     explorer.expect("f New enter e down e enter f Denver enter 3 ] ] ] ]", &["[Routers]", "> Denver", "[Denver]"]);
     explorer.expect("down", &["> Kansas City", "[Kansas City]"]);
 }
+
+#[test]
+fn the_list_has_the_latest_snapshot_of_a_network_until_a_filter_asks_for_more() {
+    let mut explorer = explorer("Geant2012", (120, 100));
+    let screen = explorer.after("");
+    assert!(screen.contains("Garr201201 +30") && !screen.contains("Garr199901"), "{screen}");
+    explorer.expect("/ garr", &["Garr199901", "Garr201201 ", " 31 "]);
+    explorer.expect("199904 enter esc esc", &["·Garr199904", "Garr201201 +30"]);
+}
