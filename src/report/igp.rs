@@ -64,7 +64,7 @@ pub fn routes(machine: &Machine, router: RouterId) -> Table {
         cells.extend(machine.parent(router, destination).map(|parent| network.name_of(parent).to_owned()));
         cells
     };
-    Table { columns, rows: network.nodes().map(row).collect() }
+    Table::of(columns, network.nodes().map(row).collect())
 }
 
 /// A row for each node, in order.
@@ -191,7 +191,8 @@ pub fn comparison(recordings: &[Recording]) -> Report {
         Table::new(
             &["protocol", "messages", "after events", "bytes", "ms", "loops", "to infinity"],
             recordings.iter().map(row),
-        ),
+        )
+        .alarming(recordings.iter().map(|recording| !recording.converged)),
     );
     let bar = |recording: &Recording| {
         (

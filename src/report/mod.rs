@@ -46,8 +46,18 @@ pub struct Report {
     pub bad_news: bool,
 }
 
-/// A line of a rendered report, and whether it is a heading.
-pub type Line = (String, bool);
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Tone {
+    #[default]
+    Plain,
+    Heading,
+    BadNews,
+    /// Its curves' marks may be given colours.
+    Plot,
+}
+
+/// A line of a rendered report.
+pub type Line = (String, Tone);
 
 impl Report {
     pub fn heading(&mut self, text: impl Into<String>) {

@@ -59,7 +59,8 @@ pub fn comparison(
     });
     report.table(
         &format!("Multipath modes on {}", network.name),
-        Table::new(&[&["mode", "result"][..], &MEASURES].concat(), totals),
+        Table::new(&[&["mode", "result"][..], &MEASURES].concat(), totals)
+            .alarming(results.iter().map(|(_, measures)| result(measures).is_some())),
     );
     let bar = |(mode, measures): &(Mode, Measures)| {
         (

@@ -13,11 +13,27 @@ use crate::text::printable;
 pub struct Table {
     pub columns: Vec<String>,
     pub rows: Vec<Vec<String>>,
+    /// The rows that are bad news, in order.
+    alarms: Vec<usize>,
 }
 
 impl Table {
     pub fn new(columns: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Self {
-        Self { columns: columns.iter().map(|&column| column.to_owned()).collect(), rows: rows.into_iter().collect() }
+        Self::of(columns.iter().map(|&column| column.to_owned()).collect(), rows.into_iter().collect())
+    }
+
+    pub fn of(columns: Vec<String>, rows: Vec<Vec<String>>) -> Self {
+        Self { columns, rows, alarms: Vec::new() }
+    }
+
+    /// Says for each row in turn whether it is bad news.
+    pub fn alarming(self, is_bad: impl IntoIterator<Item = bool>) -> Self {
+        let alarms = is_bad.into_iter().enumerate().filter_map(|(row, is_bad)| is_bad.then_some(row)).collect();
+        Self { alarms, ..self }
+    }
+
+    pub fn is_alarm(&self, row: usize) -> bool {
+        self.alarms.binary_search(&row).is_ok()
     }
 
     /// The number that a cell shows, as in `1,200`, `45%` or `2.5G`.
@@ -88,7 +104,7 @@ impl Table {
             printable(cell).chars().flat_map(marked).collect()
         };
         let row = |cells: &Vec<String>| cells.iter().map(escape).collect();
-        Self { columns: row(&self.columns), rows: self.rows.iter().map(row).collect() }.markdown_of_markup()
+        Self::of(row(&self.columns), self.rows.iter().map(row).collect()).markdown_of_markup()
     }
 
     /// For the manual, whose cells are Markdown already.

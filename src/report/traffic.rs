@@ -7,6 +7,16 @@ use crate::model::{ArcId, Demand, Lsp, Network, Rate};
 use crate::te::{FailureImpact, Flow, Routing};
 use crate::text::{count, grouped, join, percent, rounded};
 
+/// A link that an algorithm has filled exactly may be over by a rounding error.
+pub fn is_overload(utilisation: f64) -> bool {
+    utilisation > 1.0 + 1e-6
+}
+
+/// Whether some traffic does not get through.
+pub fn loses_traffic(routing: &Routing) -> bool {
+    is_overload(routing.max_utilisation()) || !routing.rejected.is_empty()
+}
+
 /// The arcs between routers, the busiest first.
 pub fn by_load(network: &Network, routing: &Routing) -> Vec<ArcId> {
     let mut arcs: Vec<ArcId> = network.arcs().filter(|arc| network.is_internal(arc.link())).collect();
@@ -41,6 +51,7 @@ pub fn links(network: &Network, routing: &Routing, arcs: &[ArcId]) -> Table {
         ]
     };
     Table::new(&["link", "used", "load", "capacity", "LSPs", "metric", "weight", "affinity"], arcs.iter().map(row))
+        .alarming(arcs.iter().map(|&arc| is_overload(routing.utilisation(arc))))
 }
 
 /// A row for each router, in order.
@@ -140,7 +151,8 @@ pub fn headline(routing: &Routing) -> String {
     } else {
         format!(", {} rejected", grouped(routing.rejected.len()))
     };
-    format!("busiest link {}{rejected}", percent(routing.max_utilisation()))
+    let busiest = routing.max_utilisation();
+    format!("{} {}{rejected}", if is_overload(busiest) { "overloaded to" } else { "busiest link" }, percent(busiest))
 }
 
 /// Tables are cut to `most` rows.
@@ -221,6 +233,7 @@ pub fn failure_table(network: &Network, impacts: &[FailureImpact]) -> Table {
         ]
     };
     Table::new(&["failure", "busiest", "on", "cut off"], impacts.iter().map(row))
+        .alarming(impacts.iter().map(|impact| is_overload(impact.max_utilisation)))
 }
 
 pub fn failures(network: &Network, impacts: &[FailureImpact], most: usize) -> Report {
@@ -255,7 +268,8 @@ pub fn comparison(network: &Network, all: &[Demand], results: &[(&str, Routing)]
     };
     report.table(
         &format!("Traffic algorithms on {}", network.name),
-        Table::new(&["algorithm", "busiest", "carried", "least share", "LSPs", "rejected"], results.iter().map(row)),
+        Table::new(&["algorithm", "busiest", "carried", "least share", "LSPs", "rejected"], results.iter().map(row))
+            .alarming(results.iter().map(|(_, routing)| loses_traffic(routing))),
     );
     report.bars(
         "Traffic carried",

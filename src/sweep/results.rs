@@ -6,8 +6,10 @@ use serde_json::{Value, json};
 
 use super::Row;
 use crate::bgp::Fate;
+use crate::report::traffic::is_overload;
 use crate::report::{Bars, Block, Plot, Report, Table};
 use crate::text::{count, rounded, some_of};
+use crate::verify::Verdict;
 
 const INPUTS: &[&str] = &["run", "topology", "scenario", "demands", "border", "algorithm", "parameters", "seed"];
 const OUTCOME: &[&str] = &["status", "error", "routers", "links"];
@@ -56,6 +58,17 @@ pub fn cell<'a>(row: &'a Row, column: &str) -> &'a str {
 
 fn select(rows: &[&Row], columns: &[&str]) -> Table {
     Table::new(columns, rows.iter().map(|row| columns.iter().map(|column| cell(row, column).to_owned()).collect()))
+        .alarming(rows.iter().map(|row| is_bad_news(row)))
+}
+
+/// Whether the run failed, or found an unsafe design, lost packets or an overload.
+pub fn is_bad_news(row: &Row) -> bool {
+    cell(row, "verdict") == Verdict::Unsafe.word()
+        || cell(row, "converged") == "false"
+        || loses_packets(row)
+        || Table::number(cell(row, "max_utilization")).is_some_and(is_overload)
+        || Table::number(cell(row, "rejected")).is_some_and(|rejected| rejected > 0.0)
+        || !cell(row, "error").is_empty()
 }
 
 fn parameter_columns<'a>(rows: &[&'a Row]) -> Vec<&'a str> {
@@ -245,7 +258,9 @@ pub fn grouped(rows: &[&Row], column: &str) -> Table {
         [value.to_owned(), members.len().to_string()].into_iter().chain(lossy).chain(means).collect()
     };
     let counts: &[&str] = if has_losses { &[column, "runs", "losing packets"] } else { &[column, "runs"] };
-    Table::new(&[counts, &measures[..]].concat(), groups(rows, column).into_iter().map(row))
+    let groups = groups(rows, column);
+    let alarms: Vec<bool> = groups.iter().map(|(_, members)| members.iter().any(|row| is_bad_news(row))).collect();
+    Table::new(&[counts, &measures[..]].concat(), groups.into_iter().map(row)).alarming(alarms)
 }
 
 /// The mean of `measure` against `column`: a curve for each algorithm if that is a number, else bars.

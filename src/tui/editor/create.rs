@@ -49,6 +49,7 @@ fn run(generator: &'static Generator, values: Values, context: &Context<'_>) -> 
             Ok(vec![edit.into(), Command::say("done")])
         }))
     })
+    .having_subject(generator.needs_network())
 }
 
 pub fn discover() -> Dialog {
@@ -58,7 +59,9 @@ pub fn discover() -> Dialog {
         let command = command_line(&["discover", values.text("address"), "--ask", "-o", "FILE"], Some(values));
         let values = values.clone();
         Ok(vec![
-            Job::listed("discover", command, move |control| discover::discover(&values, control).map(opened)).into(),
+            Job::listed("discover", command, move |control| discover::discover(&values, control).map(opened))
+                .having_subject(false)
+                .into(),
         ])
     })
 }

@@ -17,7 +17,7 @@ use crate::tui::input::action::Action;
 use crate::tui::part::{Command, Commands, Dialog, Job, Reply, Terminal};
 use crate::tui::widget::cursor::Cursor;
 use crate::tui::widget::paint::{self, FAINT, PLAIN};
-use crate::tui::widget::standing::Standing;
+use crate::tui::widget::standing::{ALARM, Standing, Status};
 
 /// A job younger than this, in seconds, is worth waiting a moment for.
 const YOUNG: f64 = 0.02;
@@ -29,6 +29,8 @@ pub type Wake = Arc<dyn Fn() + Send + Sync>;
 
 struct Started {
     title: String,
+    /// The network that it works on.
+    subject: Option<String>,
     command: Option<String>,
     control: Control,
     /// The tab that it works on, and its best design so far.
@@ -37,23 +39,27 @@ struct Started {
     at: Instant,
     receiver: Receiver<Result<Reply>>,
     /// Its summary, and how long it took.
-    ended: Option<(Result<String>, Duration)>,
+    ended: Option<(Result<Status>, Duration)>,
 }
 
 impl Started {
     fn standing(&self) -> Standing {
         match &self.ended {
             None => Standing::Pending,
-            Some((Ok(_), _)) => Standing::Good,
+            Some((Ok(summary), _)) => Standing::good_if(!summary.is_bad_news),
             Some((Err(_), _)) if self.control.is_cancelled() => Standing::Cancelled,
             Some((Err(_), _)) => Standing::Bad,
         }
     }
 
+    fn heading(&self) -> String {
+        self.subject.as_ref().map_or_else(|| self.title.clone(), |subject| format!("{} on {subject}", self.title))
+    }
+
     /// Progress and status in `width` cells or so.
     fn state(&self, width: usize) -> String {
         let own = match &self.ended {
-            Some((Ok(summary), _)) => summary.clone(),
+            Some((Ok(summary), _)) => summary.text.clone(),
             Some((Err(error), _)) => format!("failed: {error}"),
             None if self.control.is_cancelled() => "stopping".to_owned(),
             None => {
@@ -109,8 +115,9 @@ impl Jobs {
         Self { listed: Vec::new(), chores: Vec::new(), cursor: Cursor::default(), wake }
     }
 
-    pub fn start(&mut self, job: Job, tab: TabId) {
-        let Job { title, command, is_listed, control, work } = job;
+    pub fn start(&mut self, job: Job, tab: TabId, subject: Option<String>) {
+        let Job { title, command, is_listed, has_subject, control, work } = job;
+        let subject = subject.filter(|_| has_subject);
         let (sender, receiver) = mpsc::channel();
         let (theirs, on_failure, wake) = (control.clone(), sender.clone(), self.wake.clone());
         // A failed send means that the explorer has ended, and nobody wants the result.
@@ -121,7 +128,8 @@ impl Jobs {
         if let Err(error) = std::thread::Builder::new().stack_size(8 << 20).spawn(run) {
             let _ = on_failure.send(Err(Error::system(format!("cannot start a thread: {error}"))));
         }
-        let started = Started { title, command, control, tab, design: None, at: Instant::now(), receiver, ended: None };
+        let started =
+            Started { title, subject, command, control, tab, design: None, at: Instant::now(), receiver, ended: None };
         if is_listed {
             self.listed.insert(0, started);
             self.cursor.at = 0;
@@ -149,7 +157,7 @@ impl Jobs {
     }
 
     /// Notes what came of a job. Returns a line on it, or its error unless it was cancelled.
-    pub fn record(&mut self, ticket: Ticket, summary: Result<String>) -> Result<String> {
+    pub fn record(&mut self, ticket: Ticket, summary: Result<Status>) -> Result<Status> {
         let at = self.listed.len() - 1 - ticket.0;
         let job = &mut self.listed[at];
         job.ended = Some((summary.clone(), job.at.elapsed()));
@@ -161,7 +169,7 @@ impl Jobs {
             Err(error) if !job.control.is_cancelled() => return Err(error),
             _ => {}
         }
-        Ok(format!("{}: {}", job.title, job.state(0)))
+        Ok(Status { text: format!("{}: {}", job.title, job.state(0)), is_bad_news: job.standing() == Standing::Bad })
     }
 
     fn running(&self) -> impl Iterator<Item = &Started> {
@@ -211,7 +219,7 @@ impl Jobs {
 
     pub fn show_at_cursor(&self) -> Result<Commands> {
         let job = self.listed.get(self.cursor.at).ok_or_else(|| bad!("nothing has run yet"))?;
-        Ok(show_run(&job.title, job.state(40), job.command.clone()))
+        Ok(show_run(&job.heading(), job.state(40), job.command.clone()))
     }
 
     pub fn go(&mut self, action: Action) {
@@ -231,16 +239,15 @@ impl Jobs {
         for (row, at) in self.cursor.window(self.listed.len(), inside.height / 2).enumerate() {
             let (job, here) = (&self.listed[at], focused && at == self.cursor.at);
             let seconds = format!(" {} s", rounded(job.seconds(), if job.seconds() < 1.0 { 2 } else { 1 }));
-            let rest = paint::put_right(buffer, paint::row(inside, row * 2), &seconds, FAINT);
-            let title = format!("{}{}", if here { '>' } else { ' ' }, job.title);
-            paint::put(buffer, rest, &title, if here { paint::CURSOR } else { PLAIN });
-            let style = job.standing().style();
-            paint::put(
-                buffer,
-                paint::row(inside, row * 2 + 1),
-                &format!("  {}", job.state(inside.width.into())),
-                style,
-            );
+            let title = format!("{}{}", if here { '>' } else { ' ' }, job.heading());
+            let rest =
+                paint::put(buffer, paint::row(inside, row * 2), &title, if here { paint::CURSOR } else { PLAIN });
+            if seconds.len() <= rest.width.into() {
+                paint::put_right(buffer, rest, &seconds, FAINT);
+            }
+            let sign = if job.standing() == Standing::Bad { ALARM } else { ' ' };
+            let state = format!(" {sign} {}", job.state(inside.width.into()));
+            paint::put(buffer, paint::row(inside, row * 2 + 1), &state, job.standing().style());
         }
     }
 }

@@ -127,7 +127,7 @@ impl App {
                 self.look.mouse = !self.look.mouse;
                 self.requests.push(Terminal::Mouse(self.look.mouse));
                 let state = if self.look.mouse { "on" } else { "left to the terminal" };
-                self.status = format!("The mouse is {state}.");
+                self.status = format!("The mouse is {state}.").into();
             }
             A::ToggleAscii => self.look.ascii = !self.look.ascii,
             A::Suspend => self.requests.push(Terminal::Suspend),
@@ -216,10 +216,10 @@ impl App {
     fn travel(&mut self, action: Action) {
         let edit = if action == Action::Undo { self.tab_mut().undo() } else { self.tab_mut().redo() };
         let Some(name) = edit else {
-            self.status = format!("Nothing to {}.", action.name());
+            self.status = format!("Nothing to {}.", action.name()).into();
             return;
         };
-        self.status = format!("{}: {name}.", action.help());
+        self.status = format!("{}: {name}.", action.help()).into();
         self.follow_document(self.open.tab);
     }
 

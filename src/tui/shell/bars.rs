@@ -10,8 +10,9 @@ use crate::tui::input::action::{Action, Hint};
 use crate::tui::input::keymap::Keymap;
 use crate::tui::pane::table::row_hint;
 use crate::tui::part::Pane;
-use crate::tui::widget::paint::{self, ACCENT, BOLD, CURSOR, FAINT, PLAIN, split_columns};
+use crate::tui::widget::paint::{self, ACCENT, BAD, BOLD, CURSOR, FAINT, PLAIN, split_columns};
 use crate::tui::widget::tuner::Spot;
+use crate::tui::workspace::Subject;
 
 impl App {
     pub(super) fn draw_head(&mut self, buffer: &mut Buffer, mut area: Rect) {
@@ -30,7 +31,8 @@ impl App {
             self.hits.push((split_columns(area, area.width - rest.width)[0], hit));
             area = rest;
         }
-        let Some((name, size)) = self.workspace().subject(&self.context()) else { return };
+        let Some(Subject { name, is_unsaved, size }) = self.workspace().subject(&self.context()) else { return };
+        let name = if is_unsaved { name + "*" } else { name };
         if name.width() + size.width() + 4 <= area.width.into() {
             area = paint::put_right(buffer, area, &format!("  {size} "), FAINT);
         }
@@ -76,18 +78,18 @@ impl App {
 
     pub(super) fn draw_foot(&mut self, buffer: &mut Buffer, area: Rect) {
         let area = split_columns(area, 1)[1];
-        let area = if self.status.is_empty() { area } else { paint::put(buffer, area, &self.status, BOLD) };
+        let area = paint::put(buffer, area, &self.status.marked(), if self.status.is_bad_news { BAD } else { BOLD });
         if self.dialogs.is_open() {
             return;
         }
-        let area = split_columns(area, if self.status.is_empty() { 0 } else { 3 })[1];
+        let area = split_columns(area, if self.status.text.is_empty() { 0 } else { 3 })[1];
         let always =
             [(Action::NextPane, "pane"), (Action::Palette, "commands"), (Action::Help, "help"), (Action::Quit, "quit")];
         let width = |keymap: &Keymap, (action, label): (Action, &str)| {
             paint::cells(keymap.hint(action).width() + label.width() + 3)
         };
         let reserved =
-            always.iter().filter(|_| self.status.is_empty()).map(|&hint| width(&self.shared.keymap, hint)).sum();
+            always.iter().filter(|_| self.status.text.is_empty()).map(|&hint| width(&self.shared.keymap, hint)).sum();
         let [mut left, right] = split_columns(area, area.width.saturating_sub(reserved));
         let mut hints = self.hints();
         if let Some(progress) = self.jobs.slow_progress() {

@@ -11,6 +11,7 @@ use crate::tui::input::action::{Action, DESIGN, SIMULATE, TRAFFIC};
 use crate::tui::pane::dialogs::Answer;
 use crate::tui::pane::jobs::Ended;
 use crate::tui::part::{Command, Commands, Dialog, Edit, Layer, Listing, Pane, Record, Reply, Request, TabCommand};
+use crate::tui::widget::standing::Status;
 use crate::tui::widget::tuner::Spot;
 use crate::tui::workspace::{MapUse, Notice};
 
@@ -25,7 +26,7 @@ impl App {
     /// What the user is typing is never pushed aside for an error.
     fn report(&mut self, error: &Error) {
         if self.dialogs.is_open() {
-            self.status = error.to_string().replace('\n', "; ");
+            self.status = error.to_string().replace('\n', "; ").into();
         } else {
             self.dialogs.open(Dialog::text("That did not work", error.to_string()));
         }
@@ -46,9 +47,13 @@ impl App {
     fn carry_out_one(&mut self, command: Command, origin: Origin) -> Result<()> {
         match command {
             Command::Edit(edit) => self.edit(edit, origin.tab)?,
-            Command::Start(job) => self.jobs.start(job, origin.tab),
+            Command::Start(job) => {
+                let subject = self.in_workspace(origin, |workspace, context| workspace.subject(context));
+                self.jobs.start(job, origin.tab, subject.map(|subject| subject.name));
+            }
             Command::Ask(dialog) => self.dialogs.open(dialog),
-            Command::Say(text) => self.status = text,
+            Command::Say(text) => self.status = text.into(),
+            Command::Warn(text) => self.status = Status { text, is_bad_news: true },
             Command::Then(reply) => self.deliver(reply, origin)?,
             Command::Act(action) => self.update(action),
             Command::Select(router) => self.select_router(router, origin),
@@ -98,7 +103,7 @@ impl App {
     pub(super) fn conclude(&mut self, ended: Ended) {
         let Ended { tab, reply, ticket } = ended;
         if ticket.is_some() {
-            self.status.clear();
+            self.status = Status::default();
         }
         let mut outcome = reply.and_then(|reply| self.deliver(reply, Origin { tab, ..self.open }));
         if let Some(ticket) = ticket {
@@ -127,7 +132,7 @@ impl App {
         edit.apply(&mut self.shared.tabs[tab])?;
         self.follow_document(tab);
         if record == Record::Announced {
-            self.status = done;
+            self.status = done.into();
         }
         Ok(())
     }

@@ -8,6 +8,7 @@ use crate::tui::input::action::Action;
 use crate::tui::input::key::Key;
 use crate::tui::part::Pane;
 use crate::tui::widget::line::Line;
+use crate::tui::widget::standing::Status;
 use crate::tui::widget::tuner::Spot;
 
 impl App {
@@ -46,7 +47,7 @@ impl App {
     }
 
     pub(super) fn press(&mut self, key: Key) {
-        self.status.clear();
+        self.status = Status::default();
         if key.typed().is_some_and(|c| c.is_ascii_digit()) && self.awaits_digits() {
             let commands = self.change_field();
             self.obey(Ok(commands));
@@ -59,7 +60,7 @@ impl App {
             }
             _ if self.type_with(|line| line.press(key)) => {}
             Some(action) => self.update(action),
-            None => self.status = format!("{key} does nothing here. {} shows the keys.", self.key(Action::Help)),
+            None => self.status = format!("{key} does nothing here. {} shows the keys.", self.key(Action::Help)).into(),
         }
     }
 
@@ -79,7 +80,7 @@ impl App {
                 self.map.drag(at, &self.shared.context(self.sight()));
             }
             (MouseEventKind::Down(MouseButton::Left), _) | (MouseEventKind::Drag(MouseButton::Left), Hit::Timeline) => {
-                self.status.clear();
+                self.status = Status::default();
                 self.map.start_drag(at);
                 self.click(hit, area, at);
             }

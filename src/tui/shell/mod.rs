@@ -31,6 +31,7 @@ use super::pane::map::MapPane;
 use super::pane::table::{Place, TablePane};
 use super::part::{Context, Pane, Sight, Terminal, View};
 use super::widget::line::Line;
+use super::widget::standing::Status;
 use super::widget::tuner::Tuner;
 use super::workspace::{self, About, Workspace};
 
@@ -108,7 +109,7 @@ struct App {
     mode: Mode,
     look: Look,
     /// One line for the user, until the next key.
-    status: String,
+    status: Status,
     requests: Vec<Terminal>,
     /// What was drawn where, for the mouse.
     hits: Vec<(Rect, Hit)>,
@@ -130,7 +131,7 @@ impl App {
             maximised: false,
             mode: Mode::Normal,
             look: Look { ascii: options.ascii, colour: true, mouse: options.mouse },
-            status: String::new(),
+            status: Status::default(),
             requests: Vec::new(),
             hits: Vec::new(),
         };
@@ -208,7 +209,7 @@ impl App {
         let (context, workspace) = (self.shared.context(self.sight()), &*self.workspaces[self.open.workspace]);
         let view = shown_view(workspace, &self.table, &context);
         if let Some(job) = self.table.refresh(place, view, workspace.is_playing(), &context) {
-            self.jobs.start(job, self.open.tab);
+            self.jobs.start(job, self.open.tab, None);
         }
     }
 

@@ -40,7 +40,7 @@ impl App {
                 self.switch_to(next);
                 self.library.point_at(next);
             }
-            None => "No other topology is open.".clone_into(&mut self.status),
+            None => self.status = "No other topology is open.".to_owned().into(),
         }
     }
 

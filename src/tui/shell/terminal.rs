@@ -177,7 +177,7 @@ pub fn explore(options: &Options) -> Result<()> {
     let recovered = recovery::list();
     if !recovered.is_empty() {
         let (networks, filter) = (count(recovered.len(), "network"), app.key(Action::Filter));
-        app.status = format!("Unsaved work on {networks} was kept: {filter}recovered lists it.");
+        app.status = format!("Unsaved work on {networks} was kept: {filter}recovered lists it.").into();
         app.library.add_recovered(recovered);
     }
     run(app, &sender, &messages)

@@ -4,10 +4,12 @@ use std::ops::Range;
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
+use ratatui::style::Color;
 
 use super::cursor::Cursor;
-use super::paint::{self, ACCENT, BOLD, FAINT, PLAIN};
-use crate::report::{self, Report, Table, pad};
+use super::paint::{self, ACCENT, BAD, BOLD, FAINT, PLAIN};
+use super::standing::ALARM;
+use crate::report::{self, Plot, Report, Table, Tone, pad};
 use crate::text::folded;
 use crate::text::grouped;
 use crate::tui::documents::Target;
@@ -72,6 +74,15 @@ pub struct Sheet {
 /// Whether a row has each of the filter's words, which are [`folded`].
 pub fn passes(cells: &[String], filter: &str) -> bool {
     filter.split_whitespace().all(|word| cells.iter().any(|cell| folded(cell).contains(word)))
+}
+
+fn colour_curves(buffer: &mut Buffer, row: Rect) {
+    const COLOURS: [Color; 6] = [Color::Cyan, Color::Yellow, Color::Magenta, Color::Blue, Color::Green, Color::Reset];
+    for cell in row.positions() {
+        if let Some(curve) = buffer[cell].symbol().chars().next().and_then(Plot::curve_drawn_with) {
+            buffer[cell].fg = COLOURS[curve];
+        }
+    }
 }
 
 impl Sheet {
@@ -143,7 +154,7 @@ impl Sheet {
         match &self.content {
             Content::Rows(Rows { table, .. }) => {
                 let rows = self.order.iter().map(|&row| table.rows[row].clone()).collect();
-                Some(Table { columns: table.columns.clone(), rows })
+                Some(Table::of(table.columns.clone(), rows))
             }
             Content::Report(report) => report.tables().next().cloned(),
         }
@@ -184,8 +195,15 @@ impl Sheet {
         }
         for (row, at) in self.cursor.window(self.order.len(), body.height).enumerate() {
             let (here, changed) = (at == self.cursor.at, rows.changed.contains(&self.order[at]));
-            let mark = format!("{}{}", if here { '>' } else { ' ' }, if changed { '*' } else { ' ' });
-            let style = (if changed { ACCENT } else { PLAIN }).patch(if here { paint::cursor(focused) } else { PLAIN });
+            let (sign, style) = if rows.table.is_alarm(self.order[at]) {
+                (ALARM, BAD)
+            } else if changed {
+                ('*', ACCENT)
+            } else {
+                (' ', PLAIN)
+            };
+            let mark = format!("{}{sign}", if here { '>' } else { ' ' });
+            let style = style.patch(if here { paint::cursor(focused) } else { PLAIN });
             paint::put(buffer, paint::row(body, row), &line(&mark, &rows.table.rows[self.order[at]]), style);
         }
         let sort = self.sort.and_then(|(column, down)| Some((rows.table.columns.get(column)?, down)));
@@ -200,15 +218,14 @@ impl Sheet {
     }
 
     fn draw_report(&mut self, buffer: &mut Buffer, area: Rect) -> String {
-        let (Content::Report(report), area) = (&self.content, paint::split_columns(area, 1)[1]) else {
-            return String::new();
-        };
+        let Content::Report(report) = &self.content else { return String::new() };
+        let [margin, area] = paint::split_columns(area, 1);
         if self.lines.1 != area.width {
             let width = usize::from(area.width).saturating_sub(1).max(20);
             let notes = report.warnings.iter().flat_map(|note| report::wrap(&format!("note: {note}"), width));
             let gap = (!report.warnings.is_empty()).then(String::new);
             let mut lines = report.lines(width);
-            lines.extend(gap.into_iter().chain(notes).map(|line| (line, false)));
+            lines.extend(gap.into_iter().chain(notes).map(|line| (line, Tone::Plain)));
             let filter = folded(&self.filter);
             lines.retain(|(line, _)| passes(std::slice::from_ref(line), &filter));
             self.lines = (lines, area.width);
@@ -216,15 +233,19 @@ impl Sheet {
         let widest = self.lines.0.iter().map(|line| line.0.width()).max().filter(|_| self.left > 0).unwrap_or(0);
         self.left = self.left.min(widest.saturating_sub(area.width.into()).div_ceil(10));
         let page = self.cursor.page(self.lines.0.len(), area.height);
-        for (row, (line, heading)) in self.lines.0[page.clone()].iter().enumerate() {
-            let style = if *heading {
-                BOLD
-            } else if line.starts_with("note: ") {
-                FAINT
-            } else {
-                PLAIN
+        for (row, (line, tone)) in self.lines.0[page.clone()].iter().enumerate() {
+            let style = match tone {
+                Tone::Heading => BOLD,
+                Tone::BadNews => BAD,
+                _ if line.starts_with("note: ") => FAINT,
+                Tone::Plain | Tone::Plot => PLAIN,
             };
             paint::put(buffer, paint::row(area, row), &line.chars().skip(self.left * 10).collect::<String>(), style);
+            match tone {
+                Tone::BadNews => _ = paint::put(buffer, paint::row(margin, row), &ALARM.to_string(), BAD),
+                Tone::Plot => colour_curves(buffer, paint::row(area, row)),
+                Tone::Plain | Tone::Heading => {}
+            }
         }
         let below = self.lines.0.len() - page.end;
         if below > 0 { format!("↓ {below} more") } else { String::new() }

@@ -20,6 +20,28 @@ pub enum Standing {
     Cancelled,
 }
 
+/// What stands before bad news, where there is no colour to tell it by.
+pub const ALARM: char = '!';
+
+/// One line for the user.
+#[derive(Debug, Clone, Default)]
+pub struct Status {
+    pub text: String,
+    pub is_bad_news: bool,
+}
+
+impl Status {
+    pub fn marked(&self) -> String {
+        if self.is_bad_news { format!("{ALARM} {}", self.text) } else { self.text.clone() }
+    }
+}
+
+impl From<String> for Status {
+    fn from(text: String) -> Self {
+        Self { text, is_bad_news: false }
+    }
+}
+
 impl Standing {
     pub fn good_if(good: bool) -> Self {
         if good { Self::Good } else { Self::Bad }

@@ -76,6 +76,14 @@ pub struct RunRecord {
     pub command: String,
 }
 
+/// What a workspace works on.
+#[derive(Debug)]
+pub struct Subject {
+    pub name: String,
+    pub is_unsaved: bool,
+    pub size: String,
+}
+
 /// Only the first four methods are needed.
 #[expect(unused_variables, reason = "the defaults ignore their arguments, whose names document them")]
 pub trait Workspace: Any {
@@ -100,10 +108,9 @@ pub trait Workspace: Any {
         &[]
     }
 
-    /// The name and the size of what it works on.
-    fn subject(&self, context: &Context<'_>) -> Option<(String, String)> {
-        let (network, mark) = (context.network(), if context.tab().is_unsaved() { "*" } else { "" });
-        Some((format!("{}{mark}", network.name), report::topology::size(network)))
+    fn subject(&self, context: &Context<'_>) -> Option<Subject> {
+        let (network, is_unsaved) = (context.network(), context.tab().is_unsaved());
+        Some(Subject { name: network.name.clone(), is_unsaved, size: report::topology::size(network) })
     }
 
     /// The cursor has come to a row of its own.

@@ -65,7 +65,7 @@ impl<W: Workspace> Rig<W> {
                 Command::Start(job) => self.deliver((job.work)(&job.control)?)?,
                 Command::Then(reply) => self.deliver(reply)?,
                 Command::Ask(dialog) => self.dialog = Some(dialog),
-                Command::Say(text) => self.said = text,
+                Command::Say(text) | Command::Warn(text) => self.said = text,
                 Command::Show(view) => self.sight.view = view,
                 Command::Select(router) => self.tabs[self.sight.tab].router = Some(router),
                 other => self.passed_on.push(other),

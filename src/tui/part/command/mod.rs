@@ -24,6 +24,8 @@ pub enum Command {
     Ask(Dialog),
     /// One line for the user, until the next key. What a listed job's reply says last is that job's summary.
     Say(String),
+    /// The same, for bad news.
+    Warn(String),
     /// Goes on once the commands before it are done, with the context that they leave.
     Then(Reply),
     /// Does what the action's key would.
@@ -50,6 +52,10 @@ pub enum Command {
 impl Command {
     pub fn say(text: impl Into<String>) -> Self {
         Self::Say(text.into())
+    }
+
+    pub fn warn_if(is_bad_news: bool, text: impl Into<String>) -> Self {
+        if is_bad_news { Self::Warn(text.into()) } else { Self::Say(text.into()) }
     }
 
     /// Opens a tab that came from no file.

@@ -1,3 +1,4 @@
+mod news;
 mod output;
 
 use crossterm::event::{Event, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
@@ -212,7 +213,7 @@ fn keymaps_overlay_and_their_mistakes_are_named() {
 #[test]
 fn a_panic_fails_only_its_job() {
     let mut explorer = explorer("Abilene", (120, 36));
-    explorer.app.jobs.start(Job::listed("doomed", None, |_| panic!("on purpose")), 0);
+    explorer.app.jobs.start(Job::listed("doomed", None, |_| panic!("on purpose")), 0, None);
     explorer.expect("", &["internal error: on purpose"]);
     explorer.expect("esc r", &["31 sessions, safe"]);
 }

@@ -101,10 +101,13 @@ impl Workspace for Compare {
             let (rows, designs): (Vec<_>, _) =
                 measure::compare(&on, &settings, seed, limit, control).into_iter().unzip();
             let losses = results::note_on_forwarding(&rows.iter().collect::<Vec<_>>());
-            let summary = join([count(rows.len(), "design")].into_iter().chain(losses), "; ");
-            Ok(Reply::to(|compare: &mut Self, context| {
+            let bad = rows.iter().filter(|row| results::is_bad_news(row)).count();
+            let designs_made = count(rows.len(), "design")
+                + &if bad > 0 { format!(", {bad} unsafe or failed") } else { String::new() };
+            let summary = join([designs_made].into_iter().chain(losses), "; ");
+            Ok(Reply::to(move |compare: &mut Self, context| {
                 compare.comparison = Some(Comparison::new(MadeBy::Run { tab: context.sight.tab, on, designs }, rows));
-                Ok(vec![Command::DrawAttention, Command::Say(summary)])
+                Ok(vec![Command::DrawAttention, Command::warn_if(bad > 0, summary)])
             }))
         });
         Ok(vec![job.into()])

@@ -12,7 +12,7 @@ use crate::tui::input::action::{Action, SIMULATE};
 use crate::tui::part::{Build, Command, Commands, Context, Dialog, Edit, Job, Made, Pane, Reply, Request, build, note};
 use crate::tui::widget::form::Form;
 use crate::tui::widget::sheet::Content;
-use crate::verify::{self, Finding};
+use crate::verify::{self, Finding, Verdict};
 
 pub fn ask_to_verify() -> Dialog {
     Dialog::form("Verify the design", Form::new(VERIFY), |context, values| start("verify", values, context))
@@ -27,9 +27,10 @@ fn start(title: &str, values: &Values, context: &Context<'_>) -> Result<Commands
             0 => format!("{}; {}", verification.verdict, verification.tried),
             faults => format!("{}: {}", verification.verdict, count(faults, "fault")),
         };
-        Ok(Reply::to(|design: &mut Design, context| {
+        let is_unsafe = verification.verdict == Verdict::Unsafe;
+        Ok(Reply::to(move |design: &mut Design, context| {
             design.results.of_mut(context).verification = Some(Made::new(document, verification));
-            let mut commands = vec![Command::Show(FINDINGS), Command::Say(summary)];
+            let mut commands = vec![Command::Show(FINDINGS), Command::warn_if(is_unsafe, summary)];
             commands.extend(context.sight.is_open.then_some(Command::Focus(Pane::Sheet)));
             Ok(commands)
         }))

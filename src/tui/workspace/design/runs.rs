@@ -33,6 +33,10 @@ pub struct Run {
 }
 
 impl Run {
+    fn is_unsafe(&self) -> bool {
+        self.verification.verdict == Verdict::Unsafe
+    }
+
     pub fn summary(&self) -> String {
         format!("{}, {}", count(self.design.sessions.len(), "session"), self.verification.verdict)
     }
@@ -69,7 +73,7 @@ fn runs_table(runs: &[Arc<Run>], now: &Document) -> Table {
         ]
     };
     let columns = ["run", "algorithm", "exits", "sessions", "degree", "hops", "verdict", "secs", "state", "notes"];
-    Table::new(&columns, runs.iter().enumerate().map(row))
+    Table::new(&columns, runs.iter().enumerate().map(row)).alarming(runs.iter().map(|run| run.is_unsafe()))
 }
 
 /// Puts a run's design in the document, unless the network is no longer the one that it was made for.
@@ -110,15 +114,15 @@ impl Design {
     }
 
     fn placed(&mut self, run: Arc<Run>, context: &Context<'_>) -> Commands {
-        let mut commands = if run.verification.verdict == Verdict::Unsafe {
+        let mut commands = if run.is_unsafe() {
             vec![Command::Show(FINDINGS), Command::DrawAttention]
         } else {
             vec![Command::Show(RUNS)]
         };
-        match apply(&run, context) {
-            Some(applying) => commands.extend(applying.into_iter().chain([Command::Say(run.summary())])),
-            None => commands.push(Command::Say(format!("{}; stale, as the network has changed", run.summary()))),
-        }
+        let applying = apply(&run, context);
+        let remark = if applying.is_some() { "" } else { "; stale, as the network has changed" };
+        commands.extend(applying.into_iter().flatten());
+        commands.push(Command::warn_if(run.is_unsafe(), run.summary() + remark));
         self.results.of_mut(context).runs.insert(0, run);
         commands
     }

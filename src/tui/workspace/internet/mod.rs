@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use self::study::Study;
-use super::{About, MapUse, Workspace};
+use super::{About, MapUse, Subject, Workspace};
 use crate::control::{Kind, Parameter};
 use crate::error::{Result, bad};
 use crate::format;
@@ -192,8 +192,9 @@ impl Workspace for Internet {
         if action == Action::SimulateGraph { Ok(vec![self.simulate_graph()?.into()]) } else { Ok(Vec::new()) }
     }
 
-    fn subject(&self, _: &Context<'_>) -> Option<(String, String)> {
-        self.study.as_ref().map(|study| (study.name.clone(), count(study.graph.len(), "AS")))
+    fn subject(&self, _: &Context<'_>) -> Option<Subject> {
+        let study = self.study.as_ref()?;
+        Some(Subject { name: study.name.clone(), is_unsaved: false, size: count(study.graph.len(), "AS") })
     }
 
     fn open_row(&mut self, row: Target, context: &Context<'_>) -> Result<Commands> {

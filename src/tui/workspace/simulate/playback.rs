@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::bgp::{Forwarding, Timeline};
+use crate::bgp::{Fate, Forwarding, Timeline};
 use crate::igp::Player;
 use crate::model::{Document, RouterId, Source};
 use crate::report;
@@ -91,6 +91,17 @@ impl Playback {
             Engine::Igp(player) if player.recording.converged => ("converged", true),
             Engine::Igp(_) => ("undecided", false),
         }
+    }
+
+    /// The worst that becomes of packets in the end, if any are lost.
+    pub fn loss(&self) -> Option<Fate> {
+        self.timeline()?
+            .outcome
+            .anomalies
+            .iter()
+            .map(|anomaly| anomaly.fate)
+            .filter(|&fate| fate >= Fate::NoRoute)
+            .max()
     }
 
     /// The next step, or the last one before, at which a prefix or a stage has settled.

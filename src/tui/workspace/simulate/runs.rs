@@ -80,10 +80,14 @@ impl Simulate {
     }
 
     fn finished(&mut self, playback: Playback, start: Start, context: &Context<'_>) -> Commands {
-        let summary = format!("{} after {}", playback.ending().0, count(playback.last(), "step"));
+        let (ending, is_good) = playback.ending();
+        let loss = playback.loss().filter(|_| is_good);
+        let remark = loss.map_or(String::new(), |fate| format!(", but ends in {fate}"));
+        let summary = format!("{ending} after {}{remark}", count(playback.last(), "step"));
+        let summary = Command::warn_if(!is_good || loss.is_some(), summary);
         let troubled = playback.troubled_router().filter(|_| start == Start::Lesson);
         let mut commands: Commands = troubled.map(Command::Select).into_iter().collect();
-        commands.extend([Command::Turn(Page::Around(playback.prefix)), Command::DrawAttention, Command::Say(summary)]);
+        commands.extend([Command::Turn(Page::Around(playback.prefix)), Command::DrawAttention, summary]);
         self.cancel_replay();
         self.playing = None;
         self.results.of_mut(context).playback = Some(playback);
@@ -107,9 +111,14 @@ impl Simulate {
                 report::igp::comparison(&catalog::igp_comparison(&played, protocol, &values, control)?)
             };
             Ok(Reply::to(|simulate: &mut Self, context| {
+                let summary = if report.bad_news {
+                    Command::Warn("not all of them settle".to_owned())
+                } else {
+                    Command::say("done")
+                };
                 simulate.results.of_mut(context).variants = Some(Made::new(document, report));
                 let view = if simulate.is_interior(context) { PROTOCOLS } else { MODES };
-                Ok(vec![Command::Show(view), Command::say("done")])
+                Ok(vec![Command::Show(view), summary])
             }))
         }))
     }
@@ -122,9 +131,9 @@ impl Simulate {
             let observed = Lab::start(&timeline, &lab::Settings::default(), control)?.play()?;
             let differences = observed.observations.iter().filter(|observation| !observation.agrees()).count();
             let summary = format!("{} from the simulator", count(differences, "difference"));
-            Ok(Reply::to(|simulate: &mut Self, context| {
+            Ok(Reply::to(move |simulate: &mut Self, context| {
                 simulate.results.of_mut(context).lab = Some(Made::new(document, observed));
-                Ok(vec![Command::Show(LAB), Command::Say(summary)])
+                Ok(vec![Command::Show(LAB), Command::warn_if(differences > 0, summary)])
             }))
         }))
     }

@@ -7,7 +7,7 @@ use crate::error::{Result, bad};
 use crate::graph::Failures;
 use crate::report;
 use crate::te::{self, Engineer, Ledger};
-use crate::text::{join, percent};
+use crate::text::{count, join, percent};
 use crate::tui::input::action::Action;
 use crate::tui::part::{Command, Commands, Context, Dialog, Edit, Job, Made, Reply};
 use crate::tui::widget::form::Form;
@@ -23,9 +23,10 @@ pub fn rank_failures(context: &Context<'_>) -> Job {
         let worst =
             impacts.first().map_or("none".to_owned(), |worst| format!("at worst {}", percent(worst.max_utilisation)));
         let summary = join([worst].into_iter().chain(te::saved_lsps_note(&document.network)), "; ");
-        Ok(Reply::to(|traffic: &mut Traffic, context| {
+        let is_overloaded = impacts.iter().any(|impact| report::traffic::is_overload(impact.max_utilisation));
+        Ok(Reply::to(move |traffic: &mut Traffic, context| {
             traffic.results.of_mut(context).failures = Some(Made::new(document, impacts));
-            Ok(vec![Command::Show(FAILURES), Command::Say(summary)])
+            Ok(vec![Command::Show(FAILURES), Command::warn_if(is_overloaded, summary)])
         }))
     })
 }
@@ -48,10 +49,11 @@ impl Traffic {
             let demands = demands_of(&document);
             let routing = te::run(engineer, &document.network, &demands, &values, control)?;
             Ok(Reply::to(move |traffic: &mut Self, context| {
-                let summary = report::traffic::headline(&routing);
+                let summary =
+                    Command::warn_if(report::traffic::loses_traffic(&routing), report::traffic::headline(&routing));
                 traffic.results.of_mut(context).routed =
                     Some(Made::new(document, Routed { algorithm, demands, routing }));
-                Ok(vec![Command::Say(summary)])
+                Ok(vec![summary])
             }))
         }))
     }
@@ -71,9 +73,12 @@ impl Traffic {
                 routings.push((engineer.name(), te::run(engineer, network, &demands, &values, control)?));
             }
             let report = report::traffic::comparison(network, &demands, &routings, MOST_COMPARED);
-            Ok(Reply::to(|traffic: &mut Self, context| {
+            let losing = routings.iter().filter(|(_, routing)| report::traffic::loses_traffic(routing)).count();
+            let summary = format!("traffic is lost in {losing} of {}", count(routings.len(), "result"));
+            Ok(Reply::to(move |traffic: &mut Self, context| {
                 traffic.results.of_mut(context).side_by_side = Some(Made::new(document, report));
-                Ok(vec![Command::Show(SIDE_BY_SIDE), Command::say("done")])
+                let summary = if losing > 0 { Command::Warn(summary) } else { Command::say("done") };
+                Ok(vec![Command::Show(SIDE_BY_SIDE), summary])
             }))
         }))
     }
