@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::format::{Columns, output};
-use crate::graph::layout;
-use crate::model::{Document, FeedId, LinkId, Network, Position, RouterId};
+use crate::graph::layout::{self, Atlas, Shaping};
+use crate::model::{Document, FeedId, LinkId, Network, Position, Role, RouterId};
 
 const UNDO_DEPTH: usize = 200;
 
@@ -50,6 +50,7 @@ pub struct Tab {
     undo: Vec<(Arc<Document>, String)>,
     redo: Vec<(Arc<Document>, String)>,
     places: Vec<Position>,
+    atlas: Arc<Atlas>,
     pub router: Option<RouterId>,
     pub target: Option<Target>,
 }
@@ -60,12 +61,24 @@ pub fn same_ground(a: &Network, b: &Network) -> bool {
     a.links == b.links && a.routers.iter().map(facts).eq(b.routers.iter().map(facts)) && a.exits() == b.exits()
 }
 
+fn same_map(a: &Network, b: &Network) -> bool {
+    let is_alike = |router: RouterId| {
+        let (one, other) = (&a.routers[router], &b.routers[router]);
+        (&one.name, one.position, &one.pop) == (&other.name, other.position, &other.pop)
+            && (one.role == Role::External) == (other.role == Role::External)
+            && a.asn_of(router) == b.asn_of(router)
+    };
+    a.routers.len() == b.routers.len() && a.nodes().all(is_alike) && a.links().eq(b.links())
+}
+
 impl Tab {
     /// This lays out the map, which for a large network is work for a job.
     pub fn new(document: Document, home: Home) -> Self {
         let (places, router) = (layout::map(&document.network), document.network.routers().next());
+        let atlas = Arc::new(Atlas::whole(&document.network, &places, Shaping::Spread));
         let document = Arc::new(document);
         Self {
+            atlas,
             places,
             router,
             target: None,
@@ -94,6 +107,11 @@ impl Tab {
     /// Where the routers are on the map.
     pub fn places(&self) -> &[Position] {
         &self.places
+    }
+
+    /// It is another exactly when an edit has changed something that the map is laid out by.
+    pub fn atlas(&self) -> &Arc<Atlas> {
+        &self.atlas
     }
 
     /// Its file's name without the extension, or else the network's.
@@ -152,6 +170,9 @@ impl Tab {
         let (before, now) = (&old.network.routers, &self.document.network.routers);
         if !before.iter().map(|router| router.position).eq(now.iter().map(|router| router.position)) {
             self.places = layout::map(&self.document.network);
+        }
+        if !same_map(&old.network, &self.document.network) {
+            self.atlas = Arc::new(Atlas::whole(&self.document.network, &self.places, Shaping::Spread));
         }
         self.router =
             self.router.filter(|router| router.index() < now.len()).or_else(|| self.network().routers().next());

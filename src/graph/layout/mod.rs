@@ -1,12 +1,17 @@
 //! Where to draw each router: on the map, by stress, or by level in the iBGP hierarchy.
 
-use rand::RngExt;
-use rand::seq::SliceRandom;
+mod atlas;
+mod folds;
+mod hierarchy;
+mod stress;
+
 use rustc_hash::FxHashMap;
 
-use super::{Graph, NO_HOPS};
-use crate::control::rng;
-use crate::model::{Cost, Network, Position, Projection, RouterId, Session};
+pub use self::atlas::{Atlas, Shaping};
+pub use self::hierarchy::hierarchy;
+pub use self::stress::stress;
+use super::Graph;
+use crate::model::{Cost, Network, Position, Projection, RouterId};
 
 /// The way between a network's own coordinates and a plane with equal units and y upward.
 #[derive(Debug, Clone, Copy)]
@@ -114,99 +119,10 @@ fn spread_crowds(points: &mut [Position], fixed: &[Option<Position>], spacing: f
     }
 }
 
-/// Places routers so that distance on the page follows hop count, by stochastic gradient descent
-/// (Zheng, Pawar and Goodman, 2018). Large graphs keep only the links and the distances to some pivots.
-pub fn stress(network: &Network) -> Vec<Position> {
-    const TERMS: usize = 150_000;
-    const ROUNDS: i32 = 18;
-    let (graph, mut rng) = (all_links(network), rng(1, 0));
-    let size = graph.len();
-    let mut pivots: Vec<RouterId> = graph.nodes().collect();
-    pivots.shuffle(&mut rng);
-    pivots.truncate((TERMS / size.max(1)).max(8));
-    let mut terms: Vec<(RouterId, RouterId, u32)> =
-        network.links().filter(|(a, b)| a != b).map(|(a, b)| (a, b, 1)).collect();
-    for &pivot in &pivots {
-        let hops = graph.hops_from(pivot);
-        let wanted = graph.nodes().filter(|&other| hops[other] > 1 && (pivots.len() < size || pivot < other));
-        terms.extend(wanted.map(|other| (pivot, other, hops[other])));
-    }
-    let widest = f64::from(terms.iter().map(|term| term.2).filter(|&hops| hops != NO_HOPS).max().unwrap_or(1)) + 1.0;
-    let mut points: Vec<Position> = (0..size).map(|_| Position { x: rng.random(), y: rng.random() }).collect();
-    for round in 0..ROUNDS {
-        let step = widest.powi(2) * (0.05 / widest.powi(2)).powf(f64::from(round) / f64::from(ROUNDS - 1));
-        terms.shuffle(&mut rng);
-        for &(a, b, hops) in &terms {
-            let wanted = f64::from(hops).min(widest);
-            let (dx, dy) = (points[a].x - points[b].x, points[a].y - points[b].y);
-            let length = (dx * dx + dy * dy).sqrt().max(1e-9);
-            let pull = (step / (wanted * wanted)).min(1.0) * (length - wanted) / (2.0 * length);
-            points[a] = Position { x: points[a].x - pull * dx, y: points[a].y - pull * dy };
-            points[b] = Position { x: points[b].x + pull * dx, y: points[b].y + pull * dy };
-        }
-    }
-    lay_flat(&mut points);
-    points
-}
-
-/// Turns the drawing so that its long axis is horizontal, as terminals are.
-fn lay_flat(points: &mut [Position]) {
-    let mean = |part: fn(&Position) -> f64| points.iter().map(part).sum::<f64>() / points.len().max(1) as f64;
-    let (x, y) = (mean(|at| at.x), mean(|at| at.y));
-    let tilt =
-        (2.0 * (mean(|at| at.x * at.y) - x * y)).atan2(mean(|at| at.x * at.x - at.y * at.y) - x * x + y * y) / 2.0;
-    let (sin, cos) = tilt.sin_cos();
-    for at in points {
-        *at = Position { x: at.x * cos + at.y * sin, y: at.y * cos - at.x * sin };
-    }
-}
-
-/// Reflectors above their clients, in a box of 4 by 1.5.
-pub fn hierarchy(network: &Network) -> Vec<Position> {
-    let size = network.routers.len();
-    let mut reflectors: Vec<Vec<RouterId>> = vec![Vec::new(); size];
-    let mut clients = reflectors.clone();
-    for [client, reflector] in network.sessions.iter().flat_map(Session::client_pairs) {
-        reflectors[client].push(reflector);
-        clients[reflector].push(client);
-    }
-    let mut waiting: Vec<usize> = reflectors.iter().map(Vec::len).collect();
-    let mut left: Vec<RouterId> = network.nodes().collect();
-    let mut points = vec![Position::default(); size];
-    let mut levels = 0.0;
-    // A cycle of reflectors has no top, so the routers that wait for the fewest go next.
-    while let Some(fewest) = left.iter().map(|&router| waiting[router]).min() {
-        let mut row: Vec<RouterId> = left.extract_if(.., |router| waiting[*router] == fewest).collect();
-        if fewest > 0 {
-            row.sort_by_key(|&router| std::cmp::Reverse(clients[router].len()));
-            left.extend(row.drain(1..));
-        }
-        let above = |router: RouterId| {
-            reflectors[router].iter().map(|&up| points[up].x).sum::<f64>() / reflectors[router].len().max(1) as f64
-        };
-        row.sort_by(|&a, &b| above(a).total_cmp(&above(b)));
-        for (at, &router) in row.iter().enumerate() {
-            // A long row is staggered, which leaves room for names and shows the peers' sessions.
-            let stagger = if row.len() > 2 { (at % 2) as f64 * 0.3 } else { 0.0 };
-            points[router] = Position { x: 4.0 * (at as f64 + 0.5) / row.len() as f64, y: -levels - stagger };
-            clients[router].iter().for_each(|&client| waiting[client] = waiting[client].saturating_sub(1));
-        }
-        levels += 1.0;
-    }
-    points.into_iter().map(|at| Position { x: at.x, y: at.y * 1.5 / f64::max(levels - 1.0, 1.0) }).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::testing::network;
-
-    #[test]
-    fn stress_straightens_a_chain() {
-        let points = stress(&network("A-B B-C C-D D-E"));
-        assert!((points[0].distance(points[4]) - 4.0).abs() < 0.2, "{points:?}");
-        assert!((points[0].y - points[4].y).abs() < 0.3);
-    }
 
     #[test]
     fn routers_without_a_place_of_their_own_go_near_their_neighbours() {
