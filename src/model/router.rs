@@ -35,6 +35,8 @@ pub struct Router {
     /// The scenario brings routes in here. [`super::Document::mark_fed_routers`] works it out, and it is never saved.
     pub fed: bool,
     pub position: Option<Position>,
+    /// Where the user has put it on the fitted map: from 0 to 1 across the pane, and down it.
+    pub pin: Option<Position>,
     pub pop: Option<String>,
     /// `None` is the router's own address.
     pub cluster_id: Option<Ipv4Addr>,
@@ -63,6 +65,7 @@ impl Router {
             role: Role::Core,
             fed: false,
             position: None,
+            pin: None,
             pop: None,
             cluster_id: None,
             ler: false,

@@ -85,6 +85,7 @@ impl Settings {
             role,
             fed: _,
             position,
+            pin,
             pop,
             cluster_id,
             ler,
@@ -100,6 +101,7 @@ impl Settings {
         self.add(Setting::RoutersOwnAs, asn.is_some());
         self.add(Setting::Roles, *role != Role::Core);
         self.add(Setting::Coordinates, position.is_some());
+        self.add(Setting::Pins, pin.is_some());
         self.add(Setting::PopsAndLers, pop.is_some() || *ler);
         self.add(Setting::ClusterIds, cluster_id.is_some());
         self.add(Setting::RoutersDown, *down);

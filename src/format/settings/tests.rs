@@ -77,6 +77,7 @@ fn sample(setting: Setting) -> [String; 2] {
             let placed = base.replace(r#""A" }"#, r#""A", at = [1, 1] }"#).replace(r#""C" }"#, r#""C", at = [2, 1] }"#);
             change(&placed.replace(r#""R" }"#, r#""R", at = [3, 3] }"#), "[3, 3]", "[3, 5]")
         }
+        Setting::Pins => router("pin = [0.5, 1]"),
         Setting::PopsAndLers => router(r#"pop = "x""#),
         Setting::LetterCase => change(&base, r#""C""#, r#""r""#),
         Setting::Description => top(r#"description = "words""#),

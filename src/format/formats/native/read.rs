@@ -26,6 +26,7 @@ const ROUTER_KEYS: &[&str] = &[
     "as",
     "role",
     "at",
+    "pin",
     "pop",
     "cluster-id",
     "ler",
@@ -136,6 +137,11 @@ fn read_router(item: &Value<'_>) -> Result<Router> {
         [x, y] => Some(Position { x, y }),
         _ => return Err(bad!("`at` takes two numbers: [longitude, latitude] or [x, y]").at(item.line)),
     };
+    let pin = match item.parse_list("pin", values::coordinate)?[..] {
+        [] => None,
+        [x, y] if (0.0..=1.0).contains(&x) && (0.0..=1.0).contains(&y) => Some(Position { x, y }),
+        _ => return Err(bad!("`pin` takes two numbers from 0 to 1: across the map, and down it").at(item.line)),
+    };
     let static_route = |route: &Value<'_>| {
         route.allow(&[&["prefix", "via", "metric"]])?;
         let metric = route.parse("metric", values::metric)?.unwrap_or_default();
@@ -151,6 +157,7 @@ fn read_router(item: &Value<'_>) -> Result<Router> {
         asn: item.parse("as", values::asn)?,
         role: item.parse("role", str::parse)?.unwrap_or_default(),
         position,
+        pin,
         pop: item.string("pop")?,
         cluster_id: item.parse("cluster-id", values::identifier)?,
         ler: item.parse("ler", values::flag)?.unwrap_or(false),

@@ -71,6 +71,7 @@ fn router(router: &Router) -> Inline {
         .raw("as", router.asn)
         .text("role", Some(router.role).filter(|&role| role != Role::Core))
         .raw("at", router.position.map(|at| format!("[{}, {}]", at.x, at.y)))
+        .raw("pin", router.pin.map(|pin| format!("[{}, {}]", pin.x, pin.y)))
         .text("pop", router.pop.as_ref())
         .text("cluster-id", router.cluster_id)
         .flag("ler", router.ler)
