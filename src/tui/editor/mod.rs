@@ -8,7 +8,7 @@ mod sessions;
 
 use std::sync::Arc;
 
-pub use self::routers::move_to;
+pub use self::routers::{move_to, pin_to};
 use super::documents::Target;
 use super::input::action::Action;
 use super::part::fields::named;

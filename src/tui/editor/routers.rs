@@ -71,6 +71,7 @@ fn place(network: &mut Network, places: &[Position], router: RouterId, at: Posit
     let y = if network.projection == Projection::Geographic { y.clamp(-90.0, 90.0) } else { y };
     let [x, y] = [x, y].map(|value| (value * 1e4).round() / 1e4);
     network.routers[router].position = Some(Position { x, y });
+    network.routers[router].pin = None;
 }
 
 /// The emptiest of eight places around `near`.
@@ -153,6 +154,16 @@ pub fn move_to(at: Position, context: &Context<'_>) -> Result<Edit> {
     let (router, places) = (context.router()?, context.tab().places().to_vec());
     Ok(Edit::new("move a router", move |document| {
         place(&mut document.network, &places, router, at);
+        Ok(())
+    }))
+}
+
+/// Keeps the selected router at a place on the fitted map, and leaves its coordinates alone.
+pub fn pin_to(at: Position, context: &Context<'_>) -> Result<Edit> {
+    let router = context.router()?;
+    let [x, y] = [at.x, at.y].map(|share| (share.clamp(0.0, 1.0) * 1e6).round() / 1e6);
+    Ok(Edit::new("move a router", move |document| {
+        document.network.routers[router].pin = Some(Position { x, y });
         Ok(())
     }))
 }

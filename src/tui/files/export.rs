@@ -12,7 +12,7 @@ use crate::model::{Network, Position};
 use crate::text::count;
 use crate::tui::part::{Command, Commands, Context, Dialog};
 use crate::tui::widget::canvas::Pen;
-use crate::tui::widget::scene::{Line, Scene};
+use crate::tui::widget::scene::{Line, LineKind, Scene};
 
 fn colour(style: Style) -> &'static str {
     match style.fg {
@@ -29,10 +29,14 @@ fn stroke(line: &Line) -> Stroke {
     Stroke {
         ends: line.ends,
         colour: colour(line.style),
-        width: if line.pen == Pen::Heavy { 4.0 } else { 1.5 },
-        dashed: line.pen == Pen::Dotted,
+        width: match line.pen {
+            Pen::Heavy => 4.0,
+            Pen::Double => 2.75,
+            Pen::Dotted | Pen::Dashed | Pen::Solid => 1.5,
+        },
+        dashed: line.pen < Pen::Solid || line.kind == LineKind::ExternalLink,
         arrow: line.arrow,
-        label: line.label.clone(),
+        label: if line.kind == LineKind::FailedLink { "down".to_owned() } else { line.label.to_string() },
         link: None,
     }
 }

@@ -231,6 +231,10 @@ impl Jobs {
         self.cursor.click(row / 2, self.listed.len())
     }
 
+    pub fn rows_needed(&self) -> u16 {
+        paint::cells(2 * self.listed.len())
+    }
+
     pub fn draw(&mut self, buffer: &mut Buffer, area: Rect, focused: bool) {
         let inside = paint::frame(buffer, area, "Jobs", focused).inside;
         if self.listed.is_empty() {

@@ -1,5 +1,6 @@
 //! Which part each action goes to.
 
+use super::panes::Panes;
 use super::{App, Mode, shown_view};
 use crate::error::Result;
 use crate::tui::documents::Target;
@@ -7,6 +8,7 @@ use crate::tui::editor::{self, create};
 use crate::tui::files::{export, save};
 use crate::tui::input::action::Action;
 use crate::tui::input::help;
+use crate::tui::pane::map::Destination;
 use crate::tui::pane::{form, jobs, library};
 use crate::tui::part::{Command, Commands, Dialog, Listing, Page, Pane, Record, Sight, Terminal};
 use crate::tui::widget::line::Line;
@@ -116,7 +118,13 @@ impl App {
             A::NextPane | A::PreviousPane => self.cycle_pane(action == A::NextPane),
             A::NextView | A::PreviousView => self.cycle_view(action == A::NextView),
             A::Back => self.back(),
-            A::Maximise => self.maximised = !self.maximised,
+            A::Maximise => self.panes.maximised = !self.panes.maximised,
+            A::GrowPane | A::ShrinkPane => {
+                let has_map = self.has_map();
+                self.panes.resize(self.focus, if action == A::GrowPane { 1 } else { -1 }, has_map);
+            }
+            A::HidePane => self.hide_pane(),
+            A::ResetPanes => self.panes = Panes::default(),
             A::NextTopology => self.next_topology(),
             A::NextLayer => {
                 let abouts = self.workspaces.iter().map(|workspace| workspace.about());
@@ -161,7 +169,9 @@ impl App {
         match self.focus {
             Pane::List => Ok(self.library.open_at_cursor(&self.shared.context(self.sight()))),
             Pane::Map => {
-                self.inspect_router();
+                if !self.map.open_group(&self.shared.context(self.sight())) {
+                    self.inspect_router();
+                }
                 Ok(Vec::new())
             }
             Pane::Sheet => self.open_row(),
@@ -232,8 +242,8 @@ impl App {
     fn start_moving(&mut self) -> Result<Commands> {
         let context = self.shared.context(self.sight());
         context.router()?;
-        self.map.show_geography(&context);
-        if self.about().map != MapUse::None {
+        self.map.prepare_to_move(&context);
+        if self.has_map() {
             self.focus = Pane::Map;
         }
         self.mode = Mode::Moving { has_moved: false };
@@ -243,10 +253,14 @@ impl App {
     /// The whole move is one step of undo.
     fn nudge_router(&mut self, arrow: Action, has_moved: bool) {
         self.mode = Mode::Moving { has_moved: true };
-        let Some(place) = self.map.step_from_router(arrow, &self.context()) else { return };
+        let context = self.shared.context(self.sight());
+        let edit = match self.map.step_from_router(arrow, &context) {
+            Some(Destination::Pin(share)) => editor::pin_to(share, &context),
+            Some(Destination::Place(place)) => editor::move_to(place, &context),
+            None => return,
+        };
         let record = if has_moved { Record::Continued } else { Record::Quiet };
-        let edit = editor::move_to(place, &self.context());
         self.obey(edit.map(|edit| vec![edit.recorded(record).into()]));
-        self.map.reveal(place, &self.shared.context(self.sight()));
+        self.map.reveal_router(&self.shared.context(self.sight()));
     }
 }

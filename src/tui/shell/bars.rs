@@ -41,16 +41,24 @@ impl App {
 
     fn hints(&mut self) -> Vec<Hint> {
         use Action as A;
+        let is_on_group = self.focus == Pane::Map && self.map.is_on_group(&self.shared.context(self.sight()));
         let own: &[_] = match (&self.mode, self.focus) {
             (Mode::Filtering(_), _) => return vec![(A::Accept, "done"), (A::Back, "clear")],
             (Mode::Moving { .. }, _) => return vec![(A::Left, "and the other arrows move it"), (A::Accept, "done")],
             (_, Pane::List) => {
                 &[(A::Accept, "open"), (A::Filter, "filter"), (A::Sort, "sort"), (A::Open, "open a file")]
             }
+            (_, Pane::Map) if is_on_group => &[
+                (A::Accept, "open the group"),
+                (A::FindRouter, "find"),
+                (A::ZoomIn, "zoom"),
+                (A::Neighbourhood, "focus"),
+            ],
             (_, Pane::Map) => &[
                 (A::FindRouter, "find"),
                 (A::ZoomIn, "zoom"),
                 (A::NextLayer, "layer"),
+                (A::Neighbourhood, "focus"),
                 (A::Add, "add"),
                 (A::Edit, "edit"),
             ],

@@ -87,7 +87,8 @@ impl App {
         let context = self.shared.context(self.sight_from(origin));
         let workspace = &mut *self.workspaces[origin.workspace];
         let workspace_or_form: &mut dyn Any = if addressed.is_some() { workspace } else { workspace.tuner() };
-        let commands = reply.deliver([workspace_or_form, &mut self.library, &mut self.table], &context)?;
+        let commands =
+            reply.deliver([workspace_or_form, &mut self.library, &mut self.table, &mut self.map], &context)?;
         self.carry_out(commands, origin)
     }
 

@@ -147,7 +147,7 @@ impl App {
                 row <= self.tuner().form().len() + 1
             }
             Pane::Map => {
-                if let Some(router) = self.map.router_near(at, &self.context()) {
+                if let Some(router) = self.map.router_near(at, &self.shared.context(self.sight())) {
                     self.select_router(router, self.open);
                 }
                 false

@@ -1,62 +1,25 @@
-//! Where the panes go.
+//! Drawing a frame.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Margin, Rect};
 
+use super::panes::Needs;
 use super::{App, Hit, Mode, Origin, shown_view};
 use crate::tui::input::action::Action;
+use crate::tui::pane::map;
 use crate::tui::part::{Layer, Pane};
-use crate::tui::widget::paint::{self, ACCENT, split_columns, split_rows};
+use crate::tui::widget::paint::{self, ACCENT, split_rows};
 use crate::tui::widget::scene::Scene;
 use crate::tui::widget::timeline::TimelineBar;
-use crate::tui::workspace::MapUse;
 
 /// With more sessions than this, a frame has only the selected router's and one for each client.
 pub const MOST_SESSIONS: usize = 1500;
-/// Below this width the side panes fold away unless they have the focus.
-const WIDE: u16 = 110;
-const LIST_WIDTH: u16 = 24;
-const FORM_WIDTH: u16 = 32;
 
 impl App {
-    fn arrangement(&self, body: Rect) -> Vec<(Pane, Rect)> {
-        if self.maximised || body.width < 60 || body.height < 12 {
-            return vec![(self.focus, body)];
-        }
-        let with_side = |area: Rect| split_columns(area, area.width.saturating_sub(FORM_WIDTH));
-        let share = |percent: u32| (u32::from(body.height) * percent / 100) as u16;
-        let [upper, lower] = split_rows(
-            body,
-            share(match self.focus {
-                Pane::Sheet => 56,
-                Pane::Map => 78,
-                _ => 66,
-            }),
-        );
-        let main = if self.about().map == MapUse::None { Pane::Sheet } else { Pane::Map };
-        if body.width >= WIDE && (main, self.focus) == (Pane::Sheet, Pane::Sheet) {
-            let [sheet, side] = with_side(body);
-            let [form, jobs] = split_rows(side, upper.height);
-            return vec![(Pane::Sheet, sheet), (Pane::Form, form), (Pane::Jobs, jobs)];
-        }
-        if body.width >= WIDE {
-            let ([left, form], [sheet, jobs]) = (with_side(upper), with_side(lower));
-            let [list, middle] = split_columns(if main == Pane::Map { left } else { with_side(body)[0] }, LIST_WIDTH);
-            let panes = [(Pane::List, list), (main, middle), (Pane::Form, form), (Pane::Jobs, jobs)];
-            return panes.into_iter().chain((main == Pane::Map).then_some((Pane::Sheet, sheet))).collect();
-        }
-        match (self.focus, main) {
-            (Pane::List, _) => [Pane::List, main].into_iter().zip(split_columns(body, LIST_WIDTH)).collect(),
-            (Pane::Form | Pane::Jobs, Pane::Map) => {
-                [main, self.focus].into_iter().zip(with_side(upper)).chain([(Pane::Sheet, lower)]).collect()
-            }
-            (Pane::Form | Pane::Jobs, _) => [main, self.focus].into_iter().zip(with_side(body)).collect(),
-            (Pane::Sheet, _) if shown_view(self.workspace(), &self.table, &self.context()).needs_form => {
-                [main, Pane::Form].into_iter().zip(with_side(body)).collect()
-            }
-            (Pane::Sheet, Pane::Map) => vec![(Pane::Map, upper), (Pane::Sheet, lower)],
-            _ => vec![(main, body)],
-        }
+    fn arrangement(&mut self, body: Rect, timeline: u16) -> Vec<(Pane, Rect)> {
+        let table_needs_form = shown_view(self.workspace(), &self.table, &self.context()).needs_form;
+        let (has_map, table, jobs) = (self.has_map(), self.table.rows_needed(body.width), self.jobs.rows_needed());
+        self.panes.arrange(body, Needs { focus: self.focus, has_map, table_needs_form, table, jobs, timeline })
     }
 
     pub(super) fn draw(&mut self, buffer: &mut Buffer) {
@@ -67,7 +30,7 @@ impl App {
         let timeline_rows = if timeline.is_some() { TimelineBar::ROWS } else { 0 };
         let [panes, below] = split_rows(body, body.height.saturating_sub(timeline_rows));
         self.draw_head(buffer, head);
-        for (pane, area) in self.arrangement(panes) {
+        for (pane, area) in self.arrangement(panes, timeline_rows) {
             self.hits.push((area.inner(Margin::new(1, 1)), Hit::Pane(pane)));
             self.draw_pane(buffer, pane, area);
         }
@@ -96,6 +59,7 @@ impl App {
         if let Some(row) = self.tab().target {
             self.workspace().highlight(&mut scene, row, &context);
         }
+        map::finish(&mut scene, self.tab());
         scene
     }
 

@@ -6,6 +6,7 @@ mod commands;
 mod input;
 mod layout;
 mod navigation;
+mod panes;
 mod picture;
 mod screen;
 mod screenshot;
@@ -18,6 +19,7 @@ use std::time::Instant;
 
 use ratatui::layout::Rect;
 
+use self::panes::Panes;
 pub use self::picture::Background;
 pub use self::screenshot::screenshot;
 pub use self::terminal::explore;
@@ -33,7 +35,7 @@ use super::part::{Context, Pane, Sight, Terminal, View};
 use super::widget::line::Line;
 use super::widget::standing::Status;
 use super::widget::tuner::Tuner;
-use super::workspace::{self, About, Workspace};
+use super::workspace::{self, About, MapUse, Workspace};
 
 #[derive(Debug, Clone, Default)]
 pub struct Options {
@@ -105,7 +107,7 @@ struct App {
 
     open: Origin,
     focus: Pane,
-    maximised: bool,
+    panes: Panes,
     mode: Mode,
     look: Look,
     /// One line for the user, until the next key.
@@ -128,7 +130,7 @@ impl App {
             dialogs: Dialogs::default(),
             open: Origin { workspace: 0, tab: 0 },
             focus: Pane::List,
-            maximised: false,
+            panes: Panes::default(),
             mode: Mode::Normal,
             look: Look { ascii: options.ascii, colour: true, mouse: options.mouse },
             status: Status::default(),
@@ -155,6 +157,10 @@ impl App {
 
     fn about(&self) -> About {
         self.workspace().about()
+    }
+
+    fn has_map(&self) -> bool {
+        self.about().map != MapUse::None
     }
 
     fn tuner(&mut self) -> &mut Tuner {

@@ -7,19 +7,27 @@ use crate::tui::documents::Target;
 use crate::tui::input::action::Action;
 use crate::tui::part::{Command, Commands, Pane};
 use crate::tui::widget::line::Line;
-use crate::tui::workspace::{MapUse, Notice};
+use crate::tui::workspace::Notice;
 
 /// How long going to a router's row waits for its table.
 const TABLE_PATIENCE: Duration = Duration::from_millis(10);
 
 impl App {
     pub(super) fn cycle_pane(&mut self, forward: bool) {
-        let mut panes = vec![Pane::List, Pane::Form, Pane::Map, Pane::Sheet, Pane::Jobs];
-        panes.retain(|&pane| pane != Pane::Map || self.about().map != MapUse::None);
+        let panes = self.panes.in_turn(self.focus, self.has_map());
         let at = panes.iter().position(|&pane| pane == self.focus).unwrap_or(0);
         self.focus = panes[cycled(at, panes.len(), forward)];
         if self.focus == Pane::Sheet {
             self.select_row();
+        }
+    }
+
+    pub(super) fn hide_pane(&mut self) {
+        if self.panes.in_turn(self.focus, self.has_map()).len() == 1 {
+            self.status = "This is the last pane.".to_owned().into();
+        } else if self.panes.toggle_hidden(self.focus) {
+            self.cycle_pane(true);
+            self.status = format!("The pane is hidden: {} brings it back.", self.key(Action::ResetPanes)).into();
         }
     }
 
@@ -53,7 +61,7 @@ impl App {
                 self.in_workspace(self.open, |workspace, context| workspace.tuner().go(action, context.network()));
             }
             Pane::Map => {
-                if let Some(router) = self.map.router_toward(action, &self.context()) {
+                if let Some(router) = self.map.router_toward(action, &self.shared.context(self.sight())) {
                     self.select_router(router, self.open);
                 }
             }
@@ -110,10 +118,13 @@ impl App {
     }
 
     pub(super) fn back(&mut self) {
+        if self.focus == Pane::Map && self.map.back_out(&self.shared.context(self.sight())) {
+            return;
+        }
         match self.focus {
             Pane::List if !self.library.filter().is_empty() => self.set_filter(String::new()),
             Pane::Sheet if !self.table.filter().is_empty() => self.set_filter(String::new()),
-            _ if self.maximised => self.maximised = false,
+            _ if self.panes.maximised => self.panes.maximised = false,
             _ if self.workspace().is_playing() => self.notify(Notice::Pause),
             Pane::List | Pane::Form => self.focus = Pane::List,
             Pane::Map | Pane::Sheet | Pane::Jobs => {

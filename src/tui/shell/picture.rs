@@ -74,7 +74,9 @@ pub fn as_svg(buffer: &Buffer, background: Background) -> String {
                 }
             }
             if !path.is_empty() {
-                putln!(svg, "<path d=\"{path}\" stroke=\"{colour}\" stroke-width=\"1.8\" fill=\"none\"/>");
+                let is_dimmed = first.modifier.contains(Modifier::DIM) && first.fg != Color::Reset;
+                let dim = if is_dimmed { " opacity=\"0.6\"" } else { "" };
+                putln!(svg, "<path d=\"{path}\" stroke=\"{colour}\" stroke-width=\"2\" fill=\"none\"{dim}/>");
             }
             if !letters.is_empty() {
                 let bold = if first.modifier.contains(Modifier::BOLD) { " font-weight=\"bold\"" } else { "" };

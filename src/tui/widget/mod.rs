@@ -1,8 +1,10 @@
 //! What panes are drawn with. A widget asks nothing of the shell.
 
 pub mod canvas;
+pub mod cells;
 pub mod cursor;
 pub mod form;
+pub mod glyph;
 pub mod line;
 pub mod paint;
 pub mod scene;

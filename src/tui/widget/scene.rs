@@ -1,61 +1,62 @@
-//! What the map shows, as lines and marks. Each layer differs in shape as well as in colour.
+//! What the map shows, as lines and marks.
+
+use std::fmt;
 
 use ratatui::style::{Color, Style};
 
 use super::canvas::Pen;
-use super::paint::{BAD, BOLD, FAINT, GOOD, PLAIN};
-use crate::model::{ArcId, Network, Role, RouterId};
+use super::glyph::Glyph;
+use super::paint::{BAD, BOLD, FAINT, GOOD};
+use crate::graph::Availability;
+use crate::model::{ArcId, Asn, Cost, Document, LinkId, Network, Role, RouterId};
 
-/// A sign in Unicode and in ASCII.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Glyph(pub char, pub char);
+pub const HIGHLIGHT: Style = BOLD.fg(Color::Magenta);
+pub const FAILURE: Style = BAD.reversed();
 
-impl Glyph {
-    pub const ROUTER: Self = Self('○', 'o');
-    pub const SPECK: Self = Self('•', '+');
-    pub const BORDER: Self = Self('▲', 'A');
-    pub const REFLECTOR: Self = Self('◇', 'R');
-    pub const BORDER_REFLECTOR: Self = Self('◆', 'B');
-    const EXTERNAL: Self = Self('□', 'E');
-    pub const CROSS: Self = Self('×', 'x');
-    pub const ALERT: Self = Self('!', '!');
-    pub const STAR: Self = Self('★', '*');
-    pub const ARROW: Self = Self('→', '>');
+/// It becomes text only if it is drawn, which few of a large network's are.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Label {
+    None,
+    /// There and back.
+    Metrics([Cost; 2]),
+    /// A share of the capacity.
+    Load(f64),
+}
 
-    pub fn of(pen: Pen) -> Self {
-        match pen {
-            Pen::Dotted => Self('⠂', '.'),
-            Pen::Solid => Self('⠒', '-'),
-            Pen::Heavy => Self('⠶', '#'),
+impl fmt::Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::None => Ok(()),
+            Self::Metrics([out, back]) if out == back => write!(f, "{out}"),
+            Self::Metrics([out, back]) => write!(f, "{out}/{back}"),
+            Self::Load(share) => write!(f, "{:.0}%", share * 100.0),
         }
     }
+}
 
-    /// The sign and colour of one of several groups. The hollow signs are for followers, the full ones for heads.
-    pub fn of_group(group: usize, hollow: bool) -> (Self, Style) {
-        const COLOURS: [Color; 4] = [Color::Green, Color::Cyan, Color::Yellow, Color::Blue];
-        let shape = [['▲', '△'], ['■', '□'], ['●', '○'], ['◆', '◇'], ['▼', '▽']][group % 5][usize::from(hollow)];
-        let letter = char::from(if hollow { b'a' } else { b'A' } + (group % 20) as u8);
-        (Self(shape, letter), PLAIN.fg(COLOURS[group % 4]))
-    }
-
-    pub fn is_line(self) -> bool {
-        [Self::ARROW, Self::of(Pen::Dotted), Self::of(Pen::Solid), Self::of(Pen::Heavy)].contains(&self)
-    }
-
-    pub fn shown(self, ascii: bool) -> char {
-        if ascii { self.1 } else { self.0 }
-    }
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum LineKind {
+    /// A link inside an AS.
+    Link,
+    ExternalLink,
+    FailedLink,
+    /// A session, a next hop or a highlight.
+    Overlay,
 }
 
 #[derive(Debug, Clone)]
 pub struct Line {
     pub ends: [RouterId; 2],
+    pub kind: LineKind,
     pub pen: Pen,
     pub style: Style,
     pub arrow: bool,
-    pub label: String,
-    /// Where there is no room for all lines, those of the highest detail are left out first. Those of 0 and 1 never are.
+    pub label: Label,
+    /// Where there is no room for all lines, those of the highest detail are left out first. Those of 0 and 1 never are,
+    /// unless routers are folded.
     pub detail: u8,
+    /// It is never left out, it is labelled before any router, and it shows on a group that hides it.
+    pub is_urgent: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -68,6 +69,26 @@ pub struct Mark {
     pub note: String,
 }
 
+impl Mark {
+    const PLAIN: Self = Self { glyph: Glyph::ROUTER, style: BOLD, rank: 0, note: String::new() };
+
+    /// Such a mark shows on a group that hides its router.
+    pub fn is_alarm(&self) -> bool {
+        self.style.fg == BAD.fg
+    }
+}
+
+/// A feed, and the look of the line to it.
+#[derive(Debug, Clone)]
+pub struct Neighbour {
+    pub router: RouterId,
+    pub asn: Asn,
+    pub pen: Pen,
+    pub style: Style,
+    /// Whether an arrow points at the router, and at the feed.
+    pub arrows: [bool; 2],
+}
+
 #[derive(Debug, Clone)]
 pub struct Scene {
     pub title: String,
@@ -76,24 +97,22 @@ pub struct Scene {
     /// Lines that were too many to be worth listing.
     pub left_out: usize,
     pub marks: Vec<Mark>,
+    pub feeds: Vec<Neighbour>,
+    /// The routers on the path that it is about, if any.
+    pub path: Vec<RouterId>,
     pub legend: Vec<(Glyph, String, Style)>,
 }
 
 impl Scene {
     /// The routers by role, and no lines.
     pub fn new(network: &Network, title: impl Into<String>) -> Self {
-        let mark = Mark { glyph: Glyph::ROUTER, style: BOLD, rank: 0, note: String::new() };
-        let mut scene = Self {
-            title: title.into(),
-            lines: Vec::new(),
-            left_out: 0,
-            marks: vec![mark; network.routers.len()],
-            legend: Vec::new(),
-        };
+        let (lines, feeds, path, legend) = Default::default();
+        let marks = vec![Mark::PLAIN; network.routers.len()];
+        let mut scene = Self { title: title.into(), lines, left_out: 0, marks, feeds, path, legend };
         let has_borders = network.routers.iter().any(|router| router.role == Role::Border);
         for (id, router) in network.nodes().zip(&network.routers) {
             match router.role {
-                _ if router.down => scene.mark(id, Glyph::CROSS, BAD, 0),
+                _ if router.down => scene.fail_router(id),
                 Role::Border => scene.mark(id, Glyph::BORDER, GOOD, 1),
                 Role::External => scene.mark(id, Glyph::EXTERNAL, FAINT, 0),
                 Role::Core if router.fed && has_borders => scene.mark(id, Glyph::BORDER, GOOD, 1),
@@ -103,13 +122,59 @@ impl Scene {
         scene
     }
 
+    /// A router that has failed keeps that mark.
     pub fn mark(&mut self, router: RouterId, glyph: Glyph, style: Style, rank: u8) {
         let mark = &mut self.marks[router];
-        (mark.glyph, mark.style, mark.rank) = (glyph, style, rank);
+        if mark.glyph != Glyph::DOWN {
+            (mark.glyph, mark.style, mark.rank) = (glyph, style, rank);
+        }
+    }
+
+    pub fn fail_router(&mut self, router: RouterId) {
+        self.marks[router] = Mark { glyph: Glyph::DOWN, style: FAILURE, rank: 5, note: " down".to_owned() };
+    }
+
+    pub fn restore_router(&mut self, router: RouterId) {
+        self.marks[router] = Mark::PLAIN;
     }
 
     pub fn line(&mut self, ends: [RouterId; 2], pen: Pen, style: Style) -> &mut Line {
-        self.lines.push_mut(Line { ends, pen, style, arrow: false, label: String::new(), detail: 0 })
+        let (kind, label) = (LineKind::Overlay, Label::None);
+        self.lines.push_mut(Line { ends, kind, pen, style, arrow: false, label, detail: 0, is_urgent: false })
+    }
+
+    /// Draws a link, and returns its line unless it has failed, or a router at its end has.
+    pub fn link(&mut self, network: &Network, link: LinkId, state: &Availability) -> Option<&mut Line> {
+        let ends = network.links[link].ends;
+        if !state.link_up[link] {
+            self.failed_link(ends);
+            return None;
+        }
+        let is_cut_off = ends.iter().any(|&end| self.marks[end].glyph == Glyph::DOWN);
+        let drawn = if is_cut_off { self.line(ends, Pen::Dotted, BAD) } else { self.line(ends, Pen::Solid, FAINT) };
+        let is_external = network.asn_of(ends[0]) != network.asn_of(ends[1]) || !network.is_internal(link);
+        drawn.kind = if is_external && !network.runs_igp(link) { LineKind::ExternalLink } else { LineKind::Link };
+        (!is_cut_off).then_some(drawn)
+    }
+
+    pub fn failed_link(&mut self, ends: [RouterId; 2]) {
+        let line = self.line(ends, Pen::Dotted, BAD);
+        (line.kind, line.is_urgent) = (LineKind::FailedLink, true);
+    }
+
+    /// Every link, with its metric if it runs the IGP.
+    pub fn links(&mut self, network: &Network, state: &Availability, pen: Pen) {
+        for link in network.link_ids() {
+            if let Some(line) = self.link(network, link, state).filter(|line| line.kind == LineKind::Link) {
+                (line.pen, line.label) = (pen, Label::Metrics(link.arcs().map(|arc| state.metrics[arc])));
+            }
+        }
+    }
+
+    pub fn add_feeds(&mut self, document: &Document) {
+        let feeds = document.scenario.iter().flat_map(|scenario| &scenario.feeds);
+        let (pen, style, arrows) = (Pen::Dashed, FAINT, [false; 2]);
+        self.feeds.extend(feeds.map(|feed| Neighbour { router: feed.router, asn: feed.asn, pen, style, arrows }));
     }
 
     pub fn explain(&mut self, glyph: Glyph, text: impl Into<String>, style: Style) {
@@ -127,29 +192,27 @@ impl Scene {
         for end in ends {
             self.marks[end].rank = self.marks[end].rank.max(3);
         }
-        self.line(ends, Pen::Heavy, BOLD.fg(Color::Magenta))
+        let line = self.line(ends, Pen::Heavy, HIGHLIGHT);
+        line.is_urgent = true;
+        line
     }
 
     pub fn highlight_path(&mut self, network: &Network, path: &[ArcId]) {
-        for &arc in path {
-            self.highlight([network.tail(arc), network.head(arc)]).arrow = true;
+        for ends in path.iter().map(|&arc| [network.tail(arc), network.head(arc)]) {
+            self.highlight(ends).arrow = true;
+            self.path.extend(ends);
         }
     }
 
     pub fn igp(network: &Network, title: &str) -> Self {
         let mut scene = Self::new(network, title);
-        for link in &network.links {
-            let (pen, style) = if link.down { (Pen::Dotted, BAD) } else { (Pen::Solid, FAINT) };
-            scene.line(link.ends, pen, style).label = link.both_ways(|way| way.metric.to_string());
-        }
+        scene.links(network, &Availability::of(network), Pen::Solid);
         scene.explain_roles("router");
         scene
     }
 
     pub fn explain_roles(&mut self, plain: &str) {
-        for (glyph, text) in
-            [(Glyph::ROUTER, plain), (Glyph::BORDER, "exit"), (Glyph::EXTERNAL, "external"), (Glyph::CROSS, "down")]
-        {
+        for (glyph, text) in [(Glyph::ROUTER, plain), (Glyph::BORDER, "exit"), (Glyph::EXTERNAL, "external")] {
             self.explain_mark(glyph, text);
         }
     }

@@ -18,6 +18,8 @@ use unicode_width::UnicodeWidthStr;
 
 /// Wider cells are clipped, except in the last column.
 const WIDEST: usize = 34;
+/// A report with more blocks, or a table with more rows, is not measured: it takes all the room that it gets.
+const SHORT_REPORT: usize = 30;
 
 #[derive(Debug, Clone, Default)]
 pub struct Rows {
@@ -74,6 +76,15 @@ pub struct Sheet {
 /// Whether a row has each of the filter's words, which are [`folded`].
 pub fn passes(cells: &[String], filter: &str) -> bool {
     filter.split_whitespace().all(|word| cells.iter().any(|cell| folded(cell).contains(word)))
+}
+
+fn report_lines(report: &Report, width: u16) -> Vec<report::Line> {
+    let width = usize::from(width).saturating_sub(1).max(20);
+    let notes = report.warnings.iter().flat_map(|note| report::wrap(&format!("note: {note}"), width));
+    let gap = (!report.warnings.is_empty()).then(String::new);
+    let mut lines = report.lines(width);
+    lines.extend(gap.into_iter().chain(notes).map(|line| (line, Tone::Plain)));
+    lines
 }
 
 fn colour_curves(buffer: &mut Buffer, row: Rect) {
@@ -169,14 +180,35 @@ impl Sheet {
         }
     }
 
+    fn is_wordy(&self, width: u16) -> bool {
+        let needed: usize = self.layout.iter().map(|column| column.0 + 2).sum();
+        self.layout.last().is_some_and(|last| last.0 > 18) && needed > width.into()
+    }
+
+    /// To show all of it, whatever the filter.
+    pub fn rows_needed(&self, width: u16) -> u16 {
+        let rows = match &self.content {
+            Content::Rows(rows) if rows.table.rows.is_empty() => {
+                1 + report::wrap(&rows.if_empty, width.saturating_sub(2).into()).len()
+            }
+            Content::Rows(rows) => 1 + rows.table.rows.len() + if self.is_wordy(width) { 2 } else { 0 },
+            Content::Report(report)
+                if report.blocks.len() > SHORT_REPORT
+                    || report.tables().any(|table| table.rows.len() > SHORT_REPORT) =>
+            {
+                usize::MAX
+            }
+            Content::Report(report) => report_lines(report, width.saturating_sub(1)).len(),
+        };
+        paint::cells(rows)
+    }
+
     /// Returns a few words on where the cursor is.
     pub fn draw(&mut self, buffer: &mut Buffer, area: Rect, focused: bool) -> String {
         let Content::Rows(rows) = &self.content else { return self.draw_report(buffer, area) };
         let [head, body] = paint::split_rows(area, 1);
         // Where a last column of sentences does not fit, the cursor's row has it in full below.
-        let needed: usize = self.layout.iter().map(|column| column.0 + 2).sum();
-        let wordy =
-            self.layout.last().is_some_and(|last| last.0 > 18) && needed > area.width.into() && body.height >= 5;
+        let wordy = self.is_wordy(area.width) && usize::from(body.height) >= self.order.len().min(3) + 2;
         let [body, detail] = paint::split_rows(body, body.height - if wordy { 2 } else { 0 });
         if let Some(text) =
             self.order.get(self.cursor.at).and_then(|&row| rows.table.rows[row].last()).filter(|_| wordy)
@@ -221,11 +253,7 @@ impl Sheet {
         let Content::Report(report) = &self.content else { return String::new() };
         let [margin, area] = paint::split_columns(area, 1);
         if self.lines.1 != area.width {
-            let width = usize::from(area.width).saturating_sub(1).max(20);
-            let notes = report.warnings.iter().flat_map(|note| report::wrap(&format!("note: {note}"), width));
-            let gap = (!report.warnings.is_empty()).then(String::new);
-            let mut lines = report.lines(width);
-            lines.extend(gap.into_iter().chain(notes).map(|line| (line, Tone::Plain)));
+            let mut lines = report_lines(report, area.width);
             let filter = folded(&self.filter);
             lines.retain(|(line, _)| passes(std::slice::from_ref(line), &filter));
             self.lines = (lines, area.width);

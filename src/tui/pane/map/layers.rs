@@ -6,8 +6,9 @@ use crate::model::{Position, Role, Session, SessionKind};
 use crate::report;
 use crate::tui::documents::{Tab, Target};
 use crate::tui::widget::canvas::Pen;
-use crate::tui::widget::paint::{BOLD, FAINT, PLAIN};
-use crate::tui::widget::scene::{Glyph, Scene};
+use crate::tui::widget::glyph::Glyph;
+use crate::tui::widget::paint::{BOLD, PLAIN};
+use crate::tui::widget::scene::{HIGHLIGHT, Scene};
 
 /// With more than `most_sessions`, it has only the selected router's and one for each client.
 pub fn ibgp(tab: &Tab, places: &[Position], sessions: &[Session], most_sessions: usize) -> Scene {
@@ -43,12 +44,13 @@ pub fn ibgp(tab: &Tab, places: &[Position], sessions: &[Session], most_sessions:
         let (pen, style) = match session.kind {
             SessionKind::Client | SessionKind::Mutual => (Pen::Solid, client),
             SessionKind::Peer => (Pen::Dotted, peer),
-            _ => (Pen::Solid, FAINT),
+            _ => (Pen::Dashed, PLAIN),
         };
         let line = scene.line(session.routers(), pen, if detail == 0 { style.bold() } else { style });
         (line.arrow, line.detail) = (session.kind == SessionKind::Client, detail);
     }
     scene.lines.sort_by_key(|line| line.detail == 0);
+    network.links.iter().filter(|link| link.down).for_each(|link| scene.failed_link(link.ends));
     scene.explain_mark(Glyph::REFLECTOR, "reflector");
     scene.explain_mark(Glyph::BORDER_REFLECTOR, "reflector, exit");
     let has_clients = sessions.iter().any(|session| session.client_pairs().next().is_some());
@@ -62,13 +64,21 @@ pub fn ibgp(tab: &Tab, places: &[Position], sessions: &[Session], most_sessions:
     scene
 }
 
-/// Draws the link, session or LSP that the table points at.
-pub fn highlight(scene: &mut Scene, tab: &Tab) {
+/// Adds what every layer has: the feeds, and the link, session, feed or LSP that the table points at.
+pub fn finish(scene: &mut Scene, tab: &Tab) {
     let network = tab.network();
+    if scene.feeds.is_empty() {
+        scene.add_feeds(tab.document());
+    }
     match tab.target {
         Some(Target::Link(link)) => _ = scene.highlight(network.links[link].ends),
         Some(Target::Session(at)) => _ = scene.highlight(network.sessions[at].routers()),
         Some(Target::Lsp(at)) => scene.highlight_path(network, &network.lsps[at].path),
+        Some(Target::Feed(feed)) => {
+            if let Some(feed) = scene.feeds.get_mut(feed.index()) {
+                (feed.pen, feed.style) = (Pen::Heavy, HIGHLIGHT);
+            }
+        }
         _ => {}
     }
 }

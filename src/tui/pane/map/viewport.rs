@@ -1,179 +1,206 @@
-//! From places to the screen. A cell is two dots wide and four high, which makes dots about square.
+//! How the user has chosen to look at one network, and the plan that follows from it.
 
-use ratatui::layout::{self, Rect};
+use std::sync::Arc;
 
-use super::grid::Grid;
-use crate::graph::layout::{bounds, hierarchy};
-use crate::model::{Position, RouterId};
+use super::lens::Window;
+use super::plan::{Brief, Plan};
+use crate::graph::layout::{self, Atlas, Shaping};
+use crate::model::{Asn, Network, Position, RouterId};
 use crate::tui::documents::Tab;
+use crate::tui::widget::cells::Cell;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Arrangement {
-    /// Fitted to the pane's cells. A network that is too large for that is drawn by geography.
-    Grid,
-    Geography,
+    Fitted,
+    /// Fitted too, but from the links alone.
+    Schematic,
+    ToScale,
     Hierarchy,
 }
 
-#[derive(Debug, Clone)]
+/// Which routers are shown.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    All,
+    /// Those within so many hops of the selected one.
+    Near(u8),
+    /// Those on the scene's path.
+    Path,
+}
+
+/// The places of an arrangement that the tab does not have.
+#[derive(Debug)]
+pub struct Base {
+    places: Vec<Position>,
+    atlas: Arc<Atlas>,
+}
+
+impl Base {
+    /// For a large network the schematic one is work for a job.
+    pub fn new(arrangement: Arrangement, network: &Network, mapped: &[Position]) -> Option<Self> {
+        let (places, shaping) = match arrangement {
+            Arrangement::Fitted => return None,
+            Arrangement::Schematic => (layout::stress(network), Shaping::Spread),
+            Arrangement::ToScale => (mapped.to_vec(), Shaping::ToScale(layout::bounds(mapped.iter().copied()))),
+            Arrangement::Hierarchy => (layout::hierarchy(network), Shaping::Stretched),
+        };
+        Some(Self::shaped(network, places, shaping))
+    }
+
+    fn shaped(network: &Network, places: Vec<Position>, shaping: Shaping) -> Self {
+        Self { atlas: Arc::new(Atlas::whole(network, &places, shaping)), places }
+    }
+}
+
+/// What the last frame was drawn with.
+#[derive(Debug, Clone, Default)]
+pub struct Setting {
+    pub feeds: Vec<(RouterId, Asn)>,
+    pub path: Vec<RouterId>,
+}
+
+#[derive(Debug)]
 pub struct Viewport {
     pub arrangement: Arrangement,
-    /// The size of what fits the pane at a zoom of 1.
-    extent: Position,
-    centre: Position,
-    zoom: f64,
-    /// The routers' places in the hierarchy view, while that is on.
-    hierarchy: Option<Vec<Position>>,
-    /// There is none until the pane's size is known.
-    pub grid: Option<Grid>,
-    /// The number of routers that it was fitted to.
-    routers: usize,
-    /// Only routers this near to the selected one are shown; 0 shows all.
-    pub hops: u8,
-    /// Where the map was last drawn.
-    pub area: Rect,
+    pub scope: Scope,
+    pub window: Window,
+    /// The windows from which groups were opened, the latest last.
+    pub trail: Vec<Window>,
+    pub setting: Setting,
+    base: Option<Base>,
+    /// The tab's atlas when the base was made.
+    ground: Arc<Atlas>,
+    /// The routers in scope and their atlas, unless all are.
+    narrowed: Option<(Vec<RouterId>, Arc<Atlas>)>,
+    shown: Option<Plan>,
+    /// The plan for the whole network. Those for other heights are made from it, so that routers come back to their cells.
+    home: Option<Plan>,
+}
+
+fn within(network: &Network, centre: RouterId, hops: u8) -> Vec<RouterId> {
+    let mut is_near = vec![false; network.routers.len()];
+    is_near[centre] = true;
+    for _ in 0..hops {
+        let reached: Vec<_> = network.links().filter(|&(a, b)| is_near[a] != is_near[b]).collect();
+        for (a, b) in reached {
+            (is_near[a], is_near[b]) = (true, true);
+        }
+    }
+    network.nodes().filter(|&router| is_near[router]).collect()
 }
 
 impl Viewport {
     pub fn new(tab: &Tab, arrangement: Arrangement) -> Self {
-        let mut viewport = Self {
-            arrangement,
-            extent: Position::default(),
-            centre: Position::default(),
-            zoom: 1.0,
-            hierarchy: (arrangement == Arrangement::Hierarchy).then(|| hierarchy(tab.network())),
-            grid: None,
-            routers: tab.places().len(),
-            hops: 0,
-            area: Rect::new(0, 0, 78, 20),
-        };
-        viewport.fit_all(tab);
-        viewport
+        Self::on(tab, arrangement, Base::new(arrangement, tab.network(), tab.places()))
+    }
+
+    pub fn on(tab: &Tab, arrangement: Arrangement, base: Option<Base>) -> Self {
+        let (trail, setting, narrowed, shown, home) = Default::default();
+        let (scope, window, ground) = (Scope::All, Window::WHOLE, tab.atlas().clone());
+        Self { arrangement, scope, window, trail, setting, base, ground, narrowed, shown, home }
     }
 
     /// Keeps up with an edit.
     pub fn follow(&mut self, tab: &Tab) {
-        let had_grid = self.grid.is_some();
-        self.grid = self.grid.take().and_then(|grid| grid.follow(tab));
-        if self.hierarchy.is_some() {
-            *self = Self::new(tab, self.arrangement);
-        } else if self.routers != tab.places().len() || had_grid != self.grid.is_some() {
-            (self.routers, self.hops) = (tab.places().len(), 0);
-            self.fit_all(tab);
+        let is_same_map = Arc::ptr_eq(&self.ground, tab.atlas());
+        if is_same_map && self.arrangement != Arrangement::Hierarchy {
+            return;
+        }
+        let has_same_routers = self.ground.places.len() == tab.places().len();
+        self.base = match self.base.as_ref().map(|base| base.atlas.shaping) {
+            // The scale must not change under a router that is being moved.
+            Some(shaping @ Shaping::ToScale(_)) if has_same_routers => {
+                Some(Base::shaped(tab.network(), tab.places().to_vec(), shaping))
+            }
+            _ => Base::new(self.arrangement, tab.network(), tab.places()),
+        };
+        (self.ground, self.narrowed) = (tab.atlas().clone(), None);
+        if !has_same_routers {
+            self.setting = Setting::default();
         }
     }
 
-    /// Keeps up with the pane.
-    pub fn resize(&mut self, tab: &Tab, area: Rect, ascii: bool) {
-        self.area = area;
-        let is_made = |grid: &Grid| grid.size == area.as_size() && grid.ascii == ascii;
-        if self.arrangement != Arrangement::Grid || self.grid.as_ref().is_some_and(is_made) {
-            return;
-        }
-        let before = self.grid.take();
-        self.grid = Grid::new(tab, area.as_size(), ascii);
-        match (before, &self.grid) {
-            (None, None) => {}
-            (Some(before), Some(_)) => {
-                self.centre.x *= f64::from(area.width) / f64::from(before.size.width);
-                self.centre.y *= f64::from(area.height) / f64::from(before.size.height);
-            }
-            _ => self.fit_all(tab),
-        }
+    /// Shows all that is in `scope`.
+    pub fn show(&mut self, scope: Scope) {
+        (self.scope, self.window) = (scope, Window::WHOLE);
+        self.trail.clear();
     }
 
     /// Where the routers are, whatever the size of the pane.
-    pub fn unfitted<'a>(&'a self, places: &'a [Position]) -> &'a [Position] {
-        self.hierarchy.as_deref().unwrap_or(places)
+    pub fn places<'a>(&'a self, tab: &'a Tab) -> &'a [Position] {
+        self.base.as_ref().map_or(tab.places(), |base| &base.places)
     }
 
-    /// Where the routers are drawn, given their places on the map.
-    pub fn shown<'a>(&'a self, places: &'a [Position]) -> &'a [Position] {
-        self.grid.as_ref().map_or_else(|| self.unfitted(places), |grid| &grid.places)
-    }
-
-    pub fn fit_all(&mut self, tab: &Tab) {
-        if let Some(Grid { size, .. }) = self.grid {
-            (self.centre, self.zoom) = (Position { x: size.width.into(), y: -2.0 * f64::from(size.height) }, 1.0);
-        } else {
-            let corners = bounds(self.shown(tab.places()).iter().copied());
-            self.fit(&corners);
+    fn routers_in_scope(&self, tab: &Tab) -> Option<Vec<RouterId>> {
+        match self.scope {
+            Scope::All => None,
+            Scope::Near(hops) => Some(within(tab.network(), tab.router?, hops)),
+            Scope::Path if self.setting.path.is_empty() => Some(within(tab.network(), tab.router?, 1)),
+            Scope::Path => {
+                let mut routers = self.setting.path.clone();
+                routers.sort_unstable();
+                routers.dedup();
+                Some(routers)
+            }
         }
     }
 
-    pub fn fit(&mut self, places: &[Position]) {
-        let [low, high] = bounds(places.iter().copied());
-        let least = if low == high { 4.0 } else { low.distance(high) / 1000.0 };
-        self.extent = Position { x: (high.x - low.x).max(least), y: (high.y - low.y).max(least) };
-        (self.centre, self.zoom) = (Position { x: low.x.midpoint(high.x), y: low.y.midpoint(high.y) }, 1.0);
-        if self.grid.is_some() {
-            let (across, down) = self.filling_scale();
-            self.zoom = across.min(down);
+    fn atlas(&mut self, tab: &Tab) -> Arc<Atlas> {
+        let whole = self.base.as_ref().map_or(tab.atlas(), |base| &base.atlas);
+        let Some(routers) = self.routers_in_scope(tab) else { return whole.clone() };
+        if let Some((_, atlas)) = self.narrowed.as_ref().filter(|(before, _)| *before == routers) {
+            return atlas.clone();
         }
-    }
-
-    /// The dots per unit, across and down, at which the extent fills the pane but for a margin.
-    fn filling_scale(&self) -> (f64, f64) {
-        let (width, height) = (f64::from(self.area.width) * 2.0, f64::from(self.area.height) * 4.0);
-        let across = (width - (width / 8.0).min(20.0)).max(1.0) / self.extent.x;
-        let down = (height - if height > 60.0 { 10.0 } else { 5.0 }).max(1.0) / self.extent.y;
-        (across, down)
-    }
-
-    /// Dots per unit, across and down. The grid's unit is the dot, and only the hierarchy is stretched.
-    fn scale(&self) -> (f64, f64) {
-        let (across, down) = match self.filling_scale() {
-            _ if self.grid.is_some() => (1.0, 1.0),
-            stretched if self.hierarchy.is_some() => stretched,
-            (across, down) => (across.min(down), across.min(down)),
+        let places = self.places(tab);
+        let shaping = match whole.shaping {
+            Shaping::ToScale(_) => Shaping::ToScale(layout::bounds(routers.iter().map(|&router| places[router]))),
+            other => other,
         };
-        (across * self.zoom, down * self.zoom)
+        let atlas = Arc::new(Atlas::new(tab.network(), routers.clone(), places, shaping));
+        self.narrowed = Some((routers, atlas.clone()));
+        atlas
     }
 
-    /// A place as dots from the pane's top left corner.
-    pub fn dot(&self, place: Position) -> (f64, f64) {
-        let scale = self.scale();
-        (
-            f64::from(self.area.width) + (place.x - self.centre.x) * scale.0,
-            f64::from(self.area.height) * 2.0 - (place.y - self.centre.y) * scale.1,
-        )
-    }
-
-    /// The place that is so many columns and rows from another.
-    pub fn offset(&self, place: Position, columns: f64, rows: f64) -> Position {
-        let scale = self.scale();
-        Position { x: place.x + columns * 2.0 / scale.0, y: place.y - rows * 4.0 / scale.1 }
-    }
-
-    pub fn pan(&mut self, columns: f64, rows: f64) {
-        self.centre = self.offset(self.centre, columns, rows);
-    }
-
-    fn shows(&self, place: Position) -> bool {
-        let (x, y) = self.dot(place);
-        (0.0..f64::from(self.area.width) * 2.0).contains(&x) && (0.0..f64::from(self.area.height) * 4.0).contains(&y)
-    }
-
-    pub fn reveal(&mut self, place: Position) {
-        if !self.shows(place) {
-            self.centre = place;
+    pub fn brief(&mut self, tab: &Tab, size: Cell, ascii: bool) -> Brief {
+        let (network, has_pins) = (tab.network(), (self.arrangement, self.scope) == (Arrangement::Fitted, Scope::All));
+        let pins =
+            network.nodes().filter_map(|router| Some((router, network.routers[router].pin?))).filter(|_| has_pins);
+        Brief {
+            atlas: self.atlas(tab),
+            size,
+            ascii,
+            window: self.window,
+            pins: pins.collect(),
+            feeds: self.setting.feeds.clone(),
         }
     }
 
-    /// Zooms about `anchor` if that is in sight, and else about the middle.
-    pub fn zoom_by(&mut self, factor: f64, anchor: Option<Position>) {
-        let anchor = anchor.filter(|&place| self.shows(place)).unwrap_or(self.centre);
-        let zoom = (self.zoom * factor).clamp(0.25, 5000.0);
-        let toward = |centre: f64, anchor: f64| anchor + (centre - anchor) * self.zoom / zoom;
-        self.centre = Position { x: toward(self.centre.x, anchor.x), y: toward(self.centre.y, anchor.y) };
-        self.zoom = zoom;
+    fn make_plan(&mut self, network: &Network, brief: Brief, shown: Option<&Plan>) -> Plan {
+        if brief.window != Window::WHOLE || !brief.covers_all() {
+            let is_akin = |plan: &&Plan| {
+                plan.brief.has_scale_of(&brief)
+                    && (plan.brief.has_ground_of(&brief) || plan.brief.covers_all() && brief.covers_all())
+            };
+            let earlier = shown.filter(is_akin);
+            return Plan::new(network, brief, earlier);
+        }
+        match self.home.as_ref().filter(|home| home.brief.has_scale_of(&brief)) {
+            Some(home) if home.brief == brief => home.clone(),
+            Some(home) if home.brief.has_ground_of(&brief) => Plan::new(network, brief, Some(home)),
+            earlier => {
+                let plan = Plan::new(network, brief, earlier);
+                self.home.insert(plan).clone()
+            }
+        }
     }
 
-    pub fn router_near(&self, places: &[Position], cell: layout::Position) -> Option<RouterId> {
-        let offset = |at: u16, start: u16| f64::from(at) - f64::from(start) + 0.5;
-        let click = (offset(cell.x, self.area.x) * 2.0, offset(cell.y, self.area.y) * 4.0);
-        let distance = |&place: &Position| (self.dot(place).0 - click.0).hypot(self.dot(place).1 - click.1);
-        let nearest = places.iter().map(distance).enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
-        nearest.filter(|nearest| nearest.1 < 16.0).map(|nearest| RouterId::new(nearest.0))
+    /// It is made anew only if something that it depends on has changed.
+    pub fn plan(&mut self, tab: &Tab, size: Cell, ascii: bool) -> &Plan {
+        let brief = self.brief(tab, size, ascii);
+        let plan = match self.shown.take() {
+            Some(shown) if shown.brief == brief => shown,
+            shown => self.make_plan(tab.network(), brief, shown.as_ref()),
+        };
+        self.shown.insert(plan)
     }
 }

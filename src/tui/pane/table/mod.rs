@@ -56,6 +56,8 @@ pub struct TablePane {
     building: Option<Control>,
     /// New content has come, so the cursor may be on another row.
     is_new: bool,
+    /// The most rows that the content of one place has needed. The pane does not shrink and grow as a run plays.
+    tallest: (Option<Place>, u16),
 }
 
 /// What Enter would do on a row.
@@ -79,6 +81,7 @@ impl TablePane {
             shown: None,
             building: None,
             is_new: false,
+            tallest: (None, u16::MAX),
         }
     }
 
@@ -197,6 +200,17 @@ impl TablePane {
             Ok(Vec::new())
         });
         Some(dialog.starting_at(self.sheet.sort.map_or(0, |(column, _)| column)).aside())
+    }
+
+    /// Inside a pane that is `width` wide. Until the content for a new place has come, it is what the last one needed.
+    pub fn rows_needed(&mut self, width: u16) -> u16 {
+        let [shown, wanted] = [&self.shown, &self.wanted].map(|stamp| stamp.as_ref().map(|stamp| stamp.place));
+        if shown.is_some() && shown == wanted {
+            let (place, before) = self.tallest;
+            let needed = self.sheet.rows_needed(width.saturating_sub(2));
+            self.tallest = (shown, if place == shown { needed.max(before) } else { needed });
+        }
+        self.tallest.1
     }
 
     /// `views[at]` is the one shown.

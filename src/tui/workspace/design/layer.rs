@@ -6,15 +6,15 @@ use crate::graph::Failure;
 use crate::graph::separator::Separator;
 use crate::model::Network;
 use crate::text::rounded;
-use crate::tui::widget::canvas::Pen;
+use crate::tui::widget::glyph::Glyph;
 use crate::tui::widget::paint::{BAD, BOLD, FAINT};
-use crate::tui::widget::scene::{Glyph, Scene};
+use crate::tui::widget::scene::{Label, LineKind, Scene};
 use crate::verify::Finding;
 
 pub fn separator(network: &Network, separator: &Separator) -> Scene {
     let (size, imbalance) = (separator.routers.len(), rounded(separator.imbalance(), 1));
     let mut scene = Scene::igp(network, &format!("a separator of {size}, imbalance {imbalance}"));
-    scene.lines.iter_mut().for_each(|line| line.label.clear());
+    scene.lines.iter_mut().for_each(|line| line.label = Label::None);
     scene.legend.clear();
     network.routers().for_each(|router| scene.mark(router, Glyph::SPECK, FAINT, 0));
     for (number, part) in separator.parts.iter().enumerate() {
@@ -39,14 +39,17 @@ pub fn finding(scene: &mut Scene, network: &Network, finding: &Finding) {
     if let Some(failure) = finding.failure {
         scene.title = format!("{} down", failure.name(network));
         match failure {
-            Failure::Router(router) => scene.mark(router, Glyph::CROSS, BAD, 3),
+            Failure::Router(router) => scene.fail_router(router),
             Failure::Link(link) => {
-                let cut = scene.highlight(network.links[link].ends);
-                (cut.pen, cut.style, cut.label) = (Pen::Dotted, BAD, "down".to_owned());
+                let ends = network.links[link].ends;
+                // The IGP's layer has it as a link that works.
+                if let Some(at) = scene.lines.iter().position(|line| line.ends == ends && line.kind == LineKind::Link) {
+                    scene.lines.remove(at);
+                }
+                scene.failed_link(ends);
             }
         }
     }
-    scene.explain_mark(Glyph::CROSS, "down");
     if let Some(remedy) = &finding.remedy {
         let line = scene.highlight(remedy.routers()).clone();
         scene.explain(Glyph::of(line.pen), "the session that mends it", line.style);

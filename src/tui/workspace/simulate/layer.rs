@@ -1,19 +1,61 @@
 //! The map's forwarding layer: which way each router sends, and the message that has just arrived.
 
 use super::playback::{Engine, Playback};
-use crate::bgp::{Fate, Forwarding};
+use crate::bgp::{Fate, Forwarding, Hop};
 use crate::graph::Availability;
 use crate::igp::Machine;
-use crate::model::{Network, RouterId};
+use crate::model::{Document, Network, Role, RouterId, Session, Source};
 use crate::tui::widget::canvas::Pen;
+use crate::tui::widget::glyph::Glyph;
 use crate::tui::widget::paint::{BAD, BOLD, FAINT, GOOD};
-use crate::tui::widget::scene::{Glyph, Scene};
+use crate::tui::widget::scene::{HIGHLIGHT, Scene};
 
-fn links(scene: &mut Scene, network: &Network, state: &Availability) {
-    for link in network.link_ids() {
-        let works = state.works(network, link);
-        let line = scene.line(network.links[link].ends, Pen::Dotted, if works { FAINT } else { BAD });
-        line.label = if works { String::new() } else { "down".to_owned() };
+/// The links and routers as events have left them.
+fn ground(network: &Network, state: &Availability) -> Scene {
+    let mut scene = Scene::new(network, "");
+    for router in network.routers() {
+        if state.router_up[router] {
+            scene.restore_router(router);
+        } else {
+            scene.fail_router(router);
+        }
+    }
+    scene.links(network, state, Pen::Dotted);
+    scene
+}
+
+/// The routers that packets from `source` pass, on all their ways.
+fn passed<I: IntoIterator<Item = RouterId>>(
+    source: RouterId,
+    routers: usize,
+    next: impl Fn(RouterId) -> I,
+) -> Vec<RouterId> {
+    let (mut passed, mut is_passed) = (vec![source], vec![false; routers]);
+    is_passed[source] = true;
+    let mut at = 0;
+    while let Some(&router) = passed.get(at) {
+        passed.extend(next(router).into_iter().filter(|&next| !std::mem::replace(&mut is_passed[next], true)));
+        at += 1;
+    }
+    passed
+}
+
+/// The signs say which exit a router uses, so its own part is written after its name.
+fn note_roles(scene: &mut Scene, network: &Network, forwarding: &Forwarding) {
+    let mut is_reflector = vec![false; network.routers.len()];
+    network.sessions.iter().flat_map(Session::client_pairs).for_each(|[_, reflector]| is_reflector[reflector] = true);
+    let mut has_feed = vec![false; network.routers.len()];
+    scene.feeds.iter().for_each(|feed| has_feed[feed.router] = true);
+    for router in network.routers().filter(|&router| !network.routers[router].down) {
+        let is_unmarked_exit = network.routers[router].role == Role::Border
+            && !has_feed[router]
+            && forwarding.exits[router] != Some(router);
+        let notes = [
+            (is_reflector[router], " RR"),
+            (is_unmarked_exit, " exit"),
+            (forwarding.fate(router) == Fate::Deflected, " (deflected)"),
+        ];
+        scene.marks[router].note.extend(notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)));
     }
 }
 
@@ -29,18 +71,23 @@ fn bgp(scene: &mut Scene, network: &Network, forwarding: &Forwarding) {
         let (glyph, style) = match (fate, exit) {
             (Fate::Loop | Fate::BlackHole, _) => (Glyph::ALERT, BAD),
             (_, Some(exit)) => sign(exit, exit != router),
-            (_, None) => (Glyph::CROSS, FAINT),
+            (_, None) => (Glyph::NO_ROUTE, FAINT),
         };
         scene.mark(router, glyph, style, if exit == Some(router) || fate > Fate::NoRoute { 2 } else { 0 });
-        if fate == Fate::Deflected {
-            " (deflected)".clone_into(&mut scene.marks[router].note);
+        for hop in forwarding.hops(router) {
+            if let Hop::Out(feed) = hop
+                && let Some(feed) = scene.feeds.get_mut(feed.index())
+            {
+                (feed.style, feed.arrows) = (style, [false, true]);
+            }
         }
         for next in forwarding.next_routers(router) {
             scene.line([router, next], if fate == Fate::Loop { Pen::Heavy } else { Pen::Solid }, style).arrow = true;
         }
     }
+    note_roles(scene, network, forwarding);
     scene.explain_mark(Glyph::ALERT, "loop or black hole");
-    scene.explain_mark(Glyph::CROSS, "no route");
+    scene.explain_mark(Glyph::NO_ROUTE, "no route");
     for exit in exits.into_iter().take(12) {
         scene.explain(sign(exit, false).0, format!("by {}", network.name_of(exit)), sign(exit, false).1);
     }
@@ -53,49 +100,65 @@ fn interior(scene: &mut Scene, machine: &Machine, destination: RouterId) {
             _ if router == destination => (Glyph::STAR, BOLD),
             _ if looping => (Glyph::ALERT, BAD),
             true => (Glyph::ROUTER, GOOD),
-            false => (Glyph::CROSS, FAINT),
+            false => (Glyph::NO_ROUTE, FAINT),
         };
         scene.mark(router, glyph, style, if router == destination || looping { 2 } else { 0 });
-        scene.marks[router].note = if router == destination { String::new() } else { format!(" {}", route.cost) };
+        if router != destination && machine.state.router_up[router] {
+            scene.marks[router].note = format!(" {}", route.cost);
+        }
         for next in route.next_hops {
             scene.line([router, next], if looping { Pen::Heavy } else { Pen::Solid }, style).arrow = true;
         }
     }
-    for (glyph, text) in [(Glyph::STAR, "destination"), (Glyph::ALERT, "loop"), (Glyph::CROSS, "no route")] {
+    for (glyph, text) in [(Glyph::STAR, "destination"), (Glyph::ALERT, "loop"), (Glyph::NO_ROUTE, "no route")] {
         scene.explain_mark(glyph, text);
     }
 }
 
-/// With `tree_of`, a link-state run shows that router's shortest-path tree.
-pub fn forwarding(playback: &Playback, network: &Network, tree_of: Option<RouterId>) -> Option<Scene> {
-    let mut scene = Scene::new(network, "");
-    match &playback.engine {
-        Engine::Bgp(timeline) => {
-            let simulation = &timeline.simulation;
-            scene.title = format!("forwarding to {}", simulation.prefixes().get(playback.prefix)?);
-            links(&mut scene, network, &simulation.epoch(playback.stage()).state);
-            bgp(&mut scene, network, playback.forwarding.as_ref()?);
-        }
-        Engine::Igp(player) => {
-            let machine = &player.machine;
-            links(&mut scene, network, &machine.state);
-            if let Some(root) = tree_of {
-                scene.title = format!("the tree of {}", network.name_of(root));
-                for (parent, child) in network.nodes().filter_map(|child| Some((machine.parent(root, child)?, child))) {
-                    scene.line([parent, child], Pen::Solid, GOOD).arrow = true;
-                }
-            } else {
-                let destination = network.nodes().nth(playback.prefix)?;
-                scene.title = format!("costs to {}", network.name_of(destination));
-                interior(&mut scene, machine, destination);
+fn show_message(scene: &mut Scene, from: Source, to: RouterId) {
+    match from {
+        Source::Router(from) => scene.highlight([from, to]).arrow = from != to,
+        Source::Feed(feed) => {
+            scene.highlight([to, to]);
+            if let Some(feed) = scene.feeds.get_mut(feed.index()) {
+                (feed.pen, feed.style, feed.arrows) = (Pen::Heavy, HIGHLIGHT, [true, false]);
             }
         }
     }
-    if let Some(ends) = playback.message.filter(|_| playback.step < playback.last()) {
-        let line = scene.highlight(ends);
-        line.arrow = ends[0] != ends[1];
-        let style = line.style;
-        scene.legend.insert(0, (Glyph::of(Pen::Heavy), "message".to_owned(), style));
+    scene.legend.insert(0, (Glyph::of(Pen::Heavy), "message".to_owned(), HIGHLIGHT));
+}
+
+/// With `shows_tree`, a link-state run shows the selected router's shortest-path tree.
+pub fn forwarding(playback: &Playback, document: &Document, selected: RouterId, shows_tree: bool) -> Option<Scene> {
+    let (network, routers) = (&document.network, document.network.routers.len());
+    let mut scene;
+    match &playback.engine {
+        Engine::Bgp(timeline) => {
+            let (simulation, forwarding) = (&timeline.simulation, playback.forwarding.as_ref()?);
+            scene = ground(network, &simulation.epoch(playback.stage()).state);
+            scene.title = format!("forwarding to {}", simulation.prefixes().get(playback.prefix)?);
+            scene.path = passed(selected, routers, |router| forwarding.next_routers(router));
+            scene.add_feeds(document);
+            bgp(&mut scene, network, forwarding);
+        }
+        Engine::Igp(player) if shows_tree => {
+            let machine = &player.machine;
+            scene = ground(network, &machine.state);
+            scene.title = format!("the tree of {}", network.name_of(selected));
+            for (parent, child) in network.nodes().filter_map(|child| Some((machine.parent(selected, child)?, child))) {
+                scene.line([parent, child], Pen::Solid, GOOD).arrow = true;
+            }
+        }
+        Engine::Igp(player) => {
+            let (machine, destination) = (&player.machine, network.nodes().nth(playback.prefix)?);
+            scene = ground(network, &machine.state);
+            scene.title = format!("costs to {}", network.name_of(destination));
+            scene.path = passed(selected, routers, |router| machine.route(router, destination).next_hops);
+            interior(&mut scene, machine, destination);
+        }
+    }
+    if let Some((from, to)) = playback.message.filter(|_| playback.step < playback.last()) {
+        show_message(&mut scene, from, to);
     }
     Some(scene)
 }

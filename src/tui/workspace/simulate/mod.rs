@@ -210,9 +210,10 @@ impl Workspace for Simulate {
     }
 
     fn scene(&self, context: &Context<'_>) -> Option<Scene> {
-        let tree_of = context.tab().router.filter(|_| context.sight.is_open && context.sight.view == DATABASE);
+        let shows_tree = context.sight.is_open && context.sight.view == DATABASE;
+        let shown = self.fresh_playback(context).zip(context.tab().router);
         let scene =
-            self.fresh_playback(context).and_then(|playback| layer::forwarding(playback, context.network(), tree_of));
+            shown.and_then(|(playback, router)| layer::forwarding(playback, &self.played(context), router, shows_tree));
         Some(scene.unwrap_or_else(|| Scene::igp(context.network(), "IGP; run a simulation to see forwarding")))
     }
 

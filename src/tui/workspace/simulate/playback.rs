@@ -26,7 +26,7 @@ pub struct Playback {
     pub exit: Option<RouterId>,
     /// What this step did.
     pub caption: String,
-    pub message: Option<[RouterId; 2]>,
+    pub message: Option<(Source, RouterId)>,
     pub forwarding: Option<Forwarding>,
 }
 
@@ -132,14 +132,13 @@ impl Playback {
             Engine::Igp(player) => {
                 player.seek(self.step);
                 self.caption = report::igp::happening(&player.machine);
-                self.message = player.machine.last.message().map(|(from, to, _)| [from, to]);
+                self.message = player.machine.last.message().map(|(from, to, _)| (Source::Router(from), to));
                 return;
             }
         };
         let (simulation, cursor) = (&timeline.simulation, timeline.cursor(self.step));
         let event = timeline.event(&mut simulation.new_run(), self.step);
-        self.message =
-            event.as_ref().map(|event| [if let Source::Router(from) = event.from { from } else { event.to }, event.to]);
+        self.message = event.as_ref().map(|event| (event.from, event.to));
         self.caption = event.map_or_else(
             || simulation.scenario.headline(simulation.network(), cursor.stage),
             |event| report::bgp::delivery(simulation, &event),

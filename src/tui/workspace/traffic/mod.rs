@@ -90,7 +90,7 @@ impl Traffic {
 
     fn ask_for_thresholds(&self) -> Dialog {
         const FIELDS: [Parameter; 2] = [
-            Parameter::real("low", 0.0, 1000.0, "50", "Below this percentage a link is drawn dotted."),
+            Parameter::real("low", 0.0, 1000.0, "50", "From this percentage on a link is drawn double."),
             Parameter::real("high", 0.0, 1000.0, "80", "From this percentage on it is drawn heavy."),
         ];
         let [low, high] = [self.thresholds.low, self.thresholds.high].map(|share| rounded(share * 100.0, 2));
@@ -184,7 +184,8 @@ impl Workspace for Traffic {
         } else {
             format!("{} at most, under {under}", percent(routing.max_utilisation()))
         };
-        let mut scene = layer::utilisation(network, &routing, title, self.thresholds);
+        let demands = routed.map_or(&context.tab().document().demands, |routed| &routed.demands);
+        let mut scene = layer::utilisation(network, demands, &routing, title, self.thresholds);
         if context.sight.has_dialog && self.drafted.iter().all(|arc| arc.index() < network.arcs().len()) {
             scene.highlight_path(network, &self.drafted);
         }

@@ -36,5 +36,5 @@ fn results_go_stale_and_the_layer_follows_its_thresholds() {
     assert!(rig.is_stale(FAILURES));
     assert!(rig.act(Action::Thresholds).and_then(|()| rig.submit(&[("low", "90")])).is_err());
     rig.act(Action::Thresholds).and_then(|()| rig.submit(&[("low", "20")])).unwrap();
-    assert!(rig.workspace.scene(&rig.context()).unwrap().legend[0].1.starts_with("under 20"));
+    assert!(rig.workspace.scene(&rig.context()).unwrap().legend.iter().any(|entry| entry.1 == "<20%"));
 }

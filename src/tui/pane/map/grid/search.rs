@@ -1,44 +1,53 @@
-//! Moving each router in turn to the best of some cells nearby, until little is in the way of anything else.
+//! Moving each guest in turn to the best of some cells nearby, until little is in the way of anything else.
 
 use rand::RngExt;
 
 use super::board::{Board, NO_NAME};
-use super::{Cell, NameSpot, Seat};
+use super::{Guest, Length, NameSpot, Seat, name_starts};
 use crate::control::rng;
+use crate::tui::widget::cells::Cell;
 
-const ROUNDS: i32 = 14;
-/// The cells tried for a router in each round, and for one that is in trouble.
+const ROUNDS: usize = 14;
+/// The cells tried for a guest in each round, and for one that is in trouble.
 const TRIES: usize = 6;
 const TRIES_IN_TROUBLE: usize = 24;
 /// For one that has no name, or hides something.
 const TRIES_AT_A_LOSS: usize = 100;
-/// With more routers than this, losses are the rule, and each gets less time.
+/// With more guests than this each gets less time, so that all are seated within one frame.
 const ROOMY: usize = 50;
-const TROUBLE: i32 = 60;
-/// For each other router that it passes, going east or north.
-const PASSING: i32 = 4;
-/// What a move must gain for a router that the user has already seen somewhere.
+const TROUBLE: i32 = 80;
+/// For each of the nearest others that it passes, going east or north, and each neighbour whose row it leaves.
+const PASSING: i32 = 20;
+const NEAREST: usize = 10;
+/// What a move must gain for a guest that the user has already seen somewhere.
 const UPROOTING: i32 = 150;
 
-pub struct Guest {
-    pub wanted: Cell,
-    pub name_width: i32,
-    pub neighbours: Vec<usize>,
-    /// Where it was before an edit.
-    pub seen_at: Option<Cell>,
+fn shortening(length: Length) -> i32 {
+    match length {
+        Length::Full => 0,
+        Length::Long => 40,
+        Length::Short => 130,
+        Length::Least => 220,
+    }
 }
 
 struct Search<'a> {
     guests: &'a [Guest],
+    /// For each guest, the others that want to be nearest to it.
+    nearest: Vec<Vec<usize>>,
     seats: Vec<Seat>,
     board: Board,
 }
 
-/// Where a name may stand, from its sign, and how much less plainly it then belongs to it.
-fn name_offsets(width: i32) -> [(Cell, i32); 8] {
-    let (middle, left) = (-width / 2, 1 - width);
-    [(1, 0, 0), (-width, 0, 1), (middle, -1, 6), (middle, 1, 6), (0, -1, 9), (0, 1, 9), (left, -1, 9), (left, 1, 9)]
-        .map(|(x, y, cost)| (Cell { x, y }, cost))
+fn nearest(guests: &[Guest], guest: usize) -> Vec<usize> {
+    let mut others: Vec<usize> = (0..guests.len()).filter(|&other| other != guest).collect();
+    if others.len() > NEAREST {
+        others.select_nth_unstable_by_key(NEAREST, |&other| {
+            (guests[guest].wanted.squared_distance(guests[other].wanted), other)
+        });
+        others.truncate(NEAREST);
+    }
+    others
 }
 
 impl Search<'_> {
@@ -56,23 +65,45 @@ impl Search<'_> {
     /// The cost of being away from where it wants to be.
     fn displacement(&self, guest: usize, cell: Cell) -> i32 {
         let Guest { wanted, seen_at, .. } = self.guests[guest];
-        let home = seen_at.unwrap_or(wanted);
-        let distance = ((cell.x - home.x).pow(2) + 4 * (cell.y - home.y).pow(2)) / 3;
-        if seen_at.is_some() {
-            return distance + if cell == home { 0 } else { UPROOTING };
+        if let Some(home) = seen_at {
+            return cell.squared_distance(home) / 3 + if cell == home { 0 } else { UPROOTING };
         }
-        let passed = |(other, seat): (&Guest, &Seat)| {
-            i32::from((wanted.x - other.wanted.x) * (cell.x - seat.cell.x) < 0)
-                + i32::from((wanted.y - other.wanted.y) * (cell.y - seat.cell.y) < 0)
+        let passed = |&other: &usize| {
+            let (theirs, seated) = (self.guests[other].wanted, self.seats[other].cell);
+            let has_left_row =
+                wanted.y == theirs.y && cell.y != seated.y && self.guests[guest].neighbours.contains(&other);
+            i32::from((wanted.x - theirs.x) * (cell.x - seated.x) < 0)
+                + i32::from((wanted.y - theirs.y) * (cell.y - seated.y) < 0 || has_left_row)
         };
-        distance + PASSING * self.guests.iter().zip(&self.seats).map(passed).sum::<i32>()
+        cell.squared_distance(wanted) / 3 + PASSING * self.nearest[guest].iter().map(passed).sum::<i32>()
+    }
+
+    /// The best place for its name, at no more than `longest`, if that costs less than `bound`; and that cost.
+    fn name_spot(&self, guest: usize, cell: Cell, longest: Length, mut bound: i32) -> (Option<NameSpot>, i32) {
+        let (mut best, mut tried) = (None, i32::MAX);
+        for (length, width) in
+            Length::ALL.into_iter().zip(self.guests[guest].name_widths).filter(|form| form.0 >= longest)
+        {
+            if width >= std::mem::replace(&mut tried, width) {
+                continue;
+            }
+            for (start, oddness) in name_starts(cell, width) {
+                let least = shortening(length) - shortening(longest) + oddness;
+                if least >= bound {
+                    break;
+                }
+                if let Some(cost) = self.board.name_cost(cell, start, width, bound - least) {
+                    (best, bound) = (Some(NameSpot { start, width, length }), least + cost);
+                }
+            }
+        }
+        (best, bound)
     }
 
     /// The best seat on `cell` and its cost, if that is below `bound`. The guest is off the board.
     fn judge(&mut self, guest: usize, cell: Cell, bound: i32) -> Option<(i32, Seat)> {
-        let Guest { name_width: width, ref neighbours, .. } = self.guests[guest];
         let mut cost = self.board.sign_cost(cell) + self.displacement(guest, cell);
-        for &other in neighbours {
+        for &other in &self.guests[guest].neighbours {
             if cost >= bound {
                 return None;
             }
@@ -82,15 +113,16 @@ impl Search<'_> {
             return None;
         }
         self.change_links(guest, cell, 1);
-        let (mut name_cost, mut name) = (NO_NAME, None);
-        for (offset, oddness) in name_offsets(width) {
-            let cost = self.board.name_cost(cell.moved(offset.x, offset.y), width).map(|cost| cost + oddness);
-            if let Some(cost) = cost.filter(|&cost| cost < name_cost) {
-                (name_cost, name) = (cost, Some(NameSpot { offset, width }));
-            }
-        }
+        let (name, name_cost) = self.name_spot(guest, cell, Length::Long, NO_NAME.min(bound - cost));
         self.change_links(guest, cell, -1);
         (cost + name_cost < bound).then_some((cost + name_cost, Seat { cell, name }))
+    }
+
+    fn lengthen_name(&mut self, guest: usize) {
+        self.board.change_seat(self.seats[guest], -1);
+        self.seats[guest].name =
+            self.name_spot(guest, self.seats[guest].cell, Length::Full, NO_NAME + shortening(Length::Long)).0;
+        self.board.change_seat(self.seats[guest], 1);
     }
 
     fn improve(&mut self, guest: usize, reach: i32, rng: &mut impl RngExt) {
@@ -98,11 +130,12 @@ impl Search<'_> {
         let now = self.seats[guest].cell;
         let mut best = self.judge(guest, now, i32::MAX).unwrap_or((i32::MAX, self.seats[guest]));
         let (tries, reach) = match best.0 - self.displacement(guest, now) {
+            _ if self.guests[guest].is_pinned => (0, 0),
             ..TROUBLE => (TRIES, 1),
             TROUBLE..NO_NAME => (TRIES_IN_TROUBLE, reach),
-            NO_NAME.. => (TRIES_AT_A_LOSS * ROOMY / self.guests.len().max(ROOMY), reach + 1),
+            NO_NAME.. => (TRIES_AT_A_LOSS, reach + 1),
         };
-        for _ in 0..tries {
+        for _ in 0..tries * ROOMY / self.guests.len().max(ROOMY) {
             let cell = now.moved(rng.random_range(-3 * reach..=3 * reach), rng.random_range(-reach..=reach));
             if self.board.holds(cell) {
                 best = self.judge(guest, cell, best.0).unwrap_or(best);
@@ -116,7 +149,8 @@ impl Search<'_> {
 /// The same guests always get the same seats.
 pub fn seat(guests: &[Guest], size: Cell) -> Vec<Seat> {
     let seats = guests.iter().map(|guest| Seat { cell: guest.seen_at.unwrap_or(guest.wanted), name: None }).collect();
-    let mut search = Search { guests, seats, board: Board::new(size) };
+    let nearest = (0..guests.len()).map(|guest| nearest(guests, guest)).collect();
+    let mut search = Search { guests, nearest, seats, board: Board::new(size) };
     for (at, guest) in guests.iter().enumerate() {
         search.board.change_seat(search.seats[at], 1);
         for &other in guest.neighbours.iter().filter(|&&other| other < at) {
@@ -124,10 +158,11 @@ pub fn seat(guests: &[Guest], size: Cell) -> Vec<Seat> {
         }
     }
     let mut rng = rng(1, 0);
-    for round in 0..ROUNDS {
+    for reach in (1..=4).cycle().take(ROUNDS) {
         for guest in 0..guests.len() {
-            search.improve(guest, 1 + round % 4, &mut rng);
+            search.improve(guest, reach, &mut rng);
         }
     }
+    (0..guests.len()).for_each(|guest| search.lengthen_name(guest));
     search.seats
 }
