@@ -1,3 +1,4 @@
+mod map;
 mod news;
 mod output;
 
@@ -46,27 +47,6 @@ fn the_main_screens() {
             insta::assert_snapshot!(format!("{name}-{columns}x{rows}"), explorer.after(""));
         }
     }
-}
-
-#[test]
-fn abilene_has_all_its_names_at_80x24_and_geant_most_at_120x36() {
-    for (name, size, least) in [("Abilene", (80, 24), 11), ("Geant2012", (120, 36), 33)] {
-        let mut explorer = explorer(name, size);
-        let screen = explorer.after("tab z");
-        let named = explorer.app.tab().network().routers.iter().filter(|router| screen.contains(&router.name)).count();
-        assert!(named >= least, "{named} names:\n{screen}");
-    }
-}
-
-#[test]
-fn a_zoom_that_is_typed_ahead_of_the_frames_is_kept() {
-    let [mut slow, mut fast] = [(); 2].map(|()| explorer("Geant2012", (120, 36)));
-    fast.expect("L", &["Map to scale"]);
-    for key in ["L", "+"] {
-        fast.app.press(key.parse().unwrap());
-    }
-    assert_ne!(slow.after(""), fast.after(""));
-    assert_eq!(slow.after("+"), fast.after(""));
 }
 
 #[test]
