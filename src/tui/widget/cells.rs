@@ -46,18 +46,37 @@ impl Cell {
     }
 }
 
-/// The cells on the straight way from `a` to `b`, each with whether it is the first or the last.
-pub fn between(a: Cell, b: Cell) -> impl Iterator<Item = (Cell, bool)> {
-    let steps = a.steps_to(b);
-    (1..steps).map(move |step| (along(a, b, step, steps), step == 1 || step == steps - 1))
+/// The straight way between two cells. It counts in fractions of a cell, since a division at each step would be slow.
+#[derive(Debug, Clone, Copy)]
+pub struct Way {
+    from: Cell,
+    pub steps: i32,
+    stride: [i64; 2],
 }
 
-/// The cell at `step` of `steps` on the way.
-pub fn along(a: Cell, b: Cell, step: i32, steps: i32) -> Cell {
-    // Rounding must not depend on which end is named first.
-    let (a, b, step) = if a <= b { (a, b, step) } else { (b, a, steps - step) };
-    let part = |span: i32| (2 * span * step + steps - 1).div_euclid(2 * steps);
-    a.moved(part(b.x - a.x), part(b.y - a.y))
+impl Way {
+    const FRACTION_BITS: u32 = 32;
+    /// Halves are rounded down from either end, whatever the strides have lost.
+    const NEARLY_HALF: i64 = (1 << (Self::FRACTION_BITS - 1)) - (1 << 16);
+
+    pub fn new(from: Cell, to: Cell) -> Self {
+        let steps = from.steps_to(to);
+        let stride = [to.x - from.x, to.y - from.y]
+            .map(|span| (i64::from(span) << Self::FRACTION_BITS) / i64::from(steps.max(1)));
+        Self { from, steps, stride }
+    }
+
+    pub fn cell(self, step: i32) -> Cell {
+        let [x, y] =
+            self.stride.map(|stride| ((stride * i64::from(step) + Self::NEARLY_HALF) >> Self::FRACTION_BITS) as i32);
+        self.from.moved(x, y)
+    }
+}
+
+/// The cells between `a` and `b`, each with whether it is the first or the last.
+pub fn between(a: Cell, b: Cell) -> impl Iterator<Item = (Cell, bool)> {
+    let way = Way::new(a, b);
+    (1..way.steps).map(move |step| (way.cell(step), step == 1 || step == way.steps - 1))
 }
 
 /// A value for each cell of a pane. Outside it there is the default.
@@ -93,5 +112,26 @@ impl<T: Copy + Default> Cells<T> {
     /// Row by row.
     pub fn iter(&self) -> impl Iterator<Item = &T> {
         self.values.iter()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+
+    #[test]
+    fn a_way_has_the_cells_that_division_gives_from_either_end() {
+        let mut rng = crate::control::rng(1, 0);
+        for _ in 0..500 {
+            let [a, b] = [(); 2].map(|()| Cell { x: rng.random_range(0..1000), y: rng.random_range(0..60) });
+            let (steps, there) = (a.steps_to(b), between(a, b).map(|(cell, _)| cell).collect::<Vec<_>>());
+            let part = |span: i32, step: i32| (2 * span * step + steps - 1).div_euclid(2 * steps);
+            assert!(
+                (1..steps).map(|step| a.moved(part(b.x - a.x, step), part(b.y - a.y, step))).eq(there.iter().copied())
+            );
+            assert!(between(b, a).map(|(cell, _)| cell).eq(there.into_iter().rev()));
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::bundles::{Bundle, End};
 use super::page::{Page, Use};
-use crate::tui::widget::cells::{Cell, along};
+use crate::tui::widget::cells::{Cell, Way};
 
 const THROUGH_SIGN: i32 = 1000;
 /// It has no cell at all.
@@ -13,6 +13,8 @@ const UNDER_NAME: i32 = 3;
 const BENDING: i32 = 10;
 /// A line that costs less stays straight.
 const TROUBLE: i32 = 100;
+/// The further bends that a line may get, around one sign each.
+const MOST_SWERVES: usize = 3;
 /// With more lines than this, only links are bent.
 const MOST_BENT: usize = 120;
 
@@ -66,10 +68,26 @@ fn detours(a: Cell, b: Cell) -> impl Iterator<Item = (Vec<Cell>, i32)> {
         bends.clone().into_iter().map(move |bends| {
             let cost = BENDING * (aside.abs() + if bends.len() > 1 { 2 } else { 1 });
             let bend = |step: i32| {
-                along(a, b, step, steps).moved(if is_flat { 0 } else { aside }, if is_flat { aside } else { 0 })
+                Way::new(a, b).cell(step).moved(if is_flat { 0 } else { aside }, if is_flat { aside } else { 0 })
             };
             ([a].into_iter().chain(bends.into_iter().map(bend)).chain([b]).collect(), cost)
         })
+    })
+}
+
+/// The route with one more bend, beside the first sign that it runs through. None if there is no such sign.
+fn swerves<'a>(route: &'a Route, page: &'a Page<'_>) -> impl Iterator<Item = Route> {
+    let hit = route.cells.iter().position(|&cell| page.used(cell) == Use::Sign);
+    hit.into_iter().flat_map(move |hit| {
+        let passed = 1 + route.corners[1..route.corners.len() - 1]
+            .iter()
+            .filter(|corner| route.cells[..hit].contains(corner))
+            .count();
+        let asides = [(0, 1), (0, -1), (1, 0), (-1, 0), (2, 0), (-2, 0), (0, 2), (0, -2)];
+        let bends = asides.into_iter().map(move |(x, y)| route.cells[hit].moved(x, y));
+        bends
+            .filter(|bend| bend.is_within(page.squares.size))
+            .map(move |bend| Route::new([&route.corners[..passed], &[bend], &route.corners[passed..]].concat(), page))
     })
 }
 
@@ -87,6 +105,13 @@ fn route(bundle: &Bundle, may_bend: bool, page: &Page<'_>) -> Route {
             if cost < least {
                 (best, least) = (route, cost);
             }
+        }
+    }
+    for _ in 0..MOST_SWERVES {
+        let judged = swerves(&best, page).map(|route| (route.cost(bundle, page), route));
+        match judged.min_by_key(|(cost, _)| *cost).filter(|(cost, _)| *cost < best.cost(bundle, page)) {
+            Some((_, route)) => best = route,
+            None => break,
         }
     }
     best

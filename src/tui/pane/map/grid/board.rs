@@ -9,7 +9,7 @@ pub const NO_NAME: i32 = 400;
 /// Its signs touch, so that it has no cell.
 const LOST_LINK: i32 = 900;
 /// A link is easier to follow, and has room for a label, if it is so long, squared.
-const GOOD_LENGTH: i32 = 49;
+const GOOD_LENGTH: i32 = 64;
 const LINK_ON_LINK: i32 = 12;
 const LINK_THROUGH_SIGN: i32 = 70;
 const NAME_ON_LINK_END: i32 = 120;
@@ -51,8 +51,9 @@ impl Board {
         }
     }
 
-    pub fn change_link(&mut self, a: Cell, b: Cell, change: i32) {
-        for (cell, is_end) in between(a, b) {
+    /// From `a` on, as far as the link is `within` something.
+    pub fn change_link(&mut self, a: Cell, b: Cell, change: i32, within: impl Fn(Cell) -> bool) {
+        for (cell, is_end) in between(a, b).take_while(|&(cell, _)| within(cell)) {
             self.0.change(cell, |square| {
                 square.links += change;
                 square.link_ends += change * i32::from(is_end);

@@ -3,7 +3,7 @@
 mod board;
 mod search;
 
-pub use self::search::seat;
+pub use self::search::{Patience, seat};
 use crate::tui::widget::cells::Cell;
 
 /// Which form of a name there is room for.

@@ -7,14 +7,13 @@ use super::{Guest, Length, NameSpot, Seat, name_starts};
 use crate::control::rng;
 use crate::tui::widget::cells::Cell;
 
-const ROUNDS: usize = 14;
 /// The cells tried for a guest in each round, and for one that is in trouble.
 const TRIES: usize = 6;
 const TRIES_IN_TROUBLE: usize = 24;
 /// For one that has no name, or hides something.
 const TRIES_AT_A_LOSS: usize = 100;
-/// With more guests than this each gets less time, so that all are seated within one frame.
-const ROOMY: usize = 50;
+/// One try takes an effort for each cell of the guest's links, and so much for its name.
+const NAME_EFFORT: usize = 24;
 const TROUBLE: i32 = 80;
 /// For each of the nearest others that it passes, going east or north, and each neighbour whose row it leaves.
 const PASSING: i32 = 20;
@@ -31,12 +30,29 @@ fn shortening(length: Length) -> i32 {
     }
 }
 
+/// How long to search. It is counted and not timed, so that a map is the same on any machine.
+#[derive(Debug, Clone, Copy)]
+pub struct Patience {
+    rounds: usize,
+    /// If a round would take more effort, all get fewer tries.
+    effort: usize,
+}
+
+impl Patience {
+    pub const THOROUGH: Self = Self { rounds: 16, effort: 120_000 };
+    /// For where the rest of a frame takes most of its time.
+    pub const HASTY: Self = Self { rounds: 7, effort: 40_000 };
+}
+
 struct Search<'a> {
     guests: &'a [Guest],
     /// For each guest, the others that want to be nearest to it.
     nearest: Vec<Vec<usize>>,
     seats: Vec<Seat>,
     board: Board,
+    /// What the tries of the last round would have taken, had none been cut.
+    demand: usize,
+    patience: Patience,
 }
 
 fn nearest(guests: &[Guest], guest: usize) -> Vec<usize> {
@@ -51,15 +67,20 @@ fn nearest(guests: &[Guest], guest: usize) -> Vec<usize> {
 }
 
 impl Search<'_> {
-    fn change_links(&mut self, guest: usize, cell: Cell, change: i32) {
+    /// Only the parts of its links that its name could cover.
+    fn change_links_near(&mut self, guest: usize, cell: Cell, change: i32) {
+        let width = self.guests[guest].name_widths[Length::Long as usize];
+        let is_near = |other: Cell| (other.y - cell.y).abs() <= 1 && (other.x - cell.x).abs() <= width;
         for &other in &self.guests[guest].neighbours {
-            self.board.change_link(cell, self.seats[other].cell, change);
+            self.board.change_link(cell, self.seats[other].cell, change, is_near);
         }
     }
 
     fn change(&mut self, guest: usize, change: i32) {
         self.board.change_seat(self.seats[guest], change);
-        self.change_links(guest, self.seats[guest].cell, change);
+        for &other in &self.guests[guest].neighbours {
+            self.board.change_link(self.seats[guest].cell, self.seats[other].cell, change, |_| true);
+        }
     }
 
     /// The cost of being away from where it wants to be.
@@ -112,9 +133,9 @@ impl Search<'_> {
         if cost >= bound {
             return None;
         }
-        self.change_links(guest, cell, 1);
+        self.change_links_near(guest, cell, 1);
         let (name, name_cost) = self.name_spot(guest, cell, Length::Long, NO_NAME.min(bound - cost));
-        self.change_links(guest, cell, -1);
+        self.change_links_near(guest, cell, -1);
         (cost + name_cost < bound).then_some((cost + name_cost, Seat { cell, name }))
     }
 
@@ -125,7 +146,13 @@ impl Search<'_> {
         self.board.change_seat(self.seats[guest], 1);
     }
 
-    fn improve(&mut self, guest: usize, reach: i32, rng: &mut impl RngExt) {
+    fn effort(&self, guest: usize) -> usize {
+        let cells = |&other: &usize| self.seats[guest].cell.steps_to(self.seats[other].cell) as usize;
+        NAME_EFFORT + self.guests[guest].neighbours.iter().map(cells).sum::<usize>()
+    }
+
+    /// Returns the tries that it should have had.
+    fn improve(&mut self, guest: usize, reach: i32, rng: &mut impl RngExt) -> usize {
         self.change(guest, -1);
         let now = self.seats[guest].cell;
         let mut best = self.judge(guest, now, i32::MAX).unwrap_or((i32::MAX, self.seats[guest]));
@@ -135,7 +162,7 @@ impl Search<'_> {
             TROUBLE..NO_NAME => (TRIES_IN_TROUBLE, reach),
             NO_NAME.. => (TRIES_AT_A_LOSS, reach + 1),
         };
-        for _ in 0..tries * ROOMY / self.guests.len().max(ROOMY) {
+        for _ in 0..(tries * self.patience.effort).div_ceil(self.demand.max(self.patience.effort)) {
             let cell = now.moved(rng.random_range(-3 * reach..=3 * reach), rng.random_range(-reach..=reach));
             if self.board.holds(cell) {
                 best = self.judge(guest, cell, best.0).unwrap_or(best);
@@ -143,25 +170,26 @@ impl Search<'_> {
         }
         self.seats[guest] = best.1;
         self.change(guest, 1);
+        tries
     }
 }
 
 /// The same guests always get the same seats.
-pub fn seat(guests: &[Guest], size: Cell) -> Vec<Seat> {
+pub fn seat(guests: &[Guest], size: Cell, patience: Patience) -> Vec<Seat> {
     let seats = guests.iter().map(|guest| Seat { cell: guest.seen_at.unwrap_or(guest.wanted), name: None }).collect();
     let nearest = (0..guests.len()).map(|guest| nearest(guests, guest)).collect();
-    let mut search = Search { guests, nearest, seats, board: Board::new(size) };
+    let mut search = Search { guests, nearest, seats, board: Board::new(size), demand: 0, patience };
     for (at, guest) in guests.iter().enumerate() {
         search.board.change_seat(search.seats[at], 1);
         for &other in guest.neighbours.iter().filter(|&&other| other < at) {
-            search.board.change_link(search.seats[at].cell, search.seats[other].cell, 1);
+            search.board.change_link(search.seats[at].cell, search.seats[other].cell, 1, |_| true);
         }
     }
     let mut rng = rng(1, 0);
-    for reach in (1..=4).cycle().take(ROUNDS) {
-        for guest in 0..guests.len() {
-            search.improve(guest, reach, &mut rng);
-        }
+    search.demand = (0..guests.len()).map(|guest| TRIES_IN_TROUBLE * search.effort(guest)).sum();
+    for reach in (1..=4).cycle().take(patience.rounds) {
+        search.demand =
+            (0..guests.len()).map(|guest| search.improve(guest, reach, &mut rng) * search.effort(guest)).sum();
     }
     (0..guests.len()).for_each(|guest| search.lengthen_name(guest));
     search.seats

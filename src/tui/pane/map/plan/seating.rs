@@ -4,16 +4,16 @@ use std::f64::consts::FRAC_PI_4;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Content, Node, Plan};
+use super::{Content, MOST_ROUTERS, Node, Plan};
 use crate::graph::layout::has_coordinates;
 use crate::model::Network;
-use crate::tui::pane::map::grid::{self, Guest, Length};
+use crate::tui::pane::map::grid::{self, Guest, Length, Patience};
 use crate::tui::widget::cells::Cell;
 
 /// A node whose share changes by less has only made room for another, and was not itself moved.
 const DRIFT: f64 = 0.15;
-/// Beyond so many links for each node, the longest are not planned for.
-const MOST_LINKS_EACH: usize = 3;
+/// Beyond so many cells of links, the longest are not planned for.
+const MOST_LINK_CELLS: i32 = 1500;
 
 impl Plan {
     /// Puts each router's feeds in a fan that points away from the pane's middle.
@@ -42,7 +42,11 @@ impl Plan {
             links.chain(feeds).filter(|[a, b]| a != b).map(|[a, b]| [a.min(b), a.max(b)]).collect();
         let mut pairs = Vec::from_iter(pairs);
         pairs.sort_by_key(|&[a, b]| (self.nodes[a].seat.cell.steps_to(self.nodes[b].seat.cell), a, b));
-        pairs.truncate(MOST_LINKS_EACH * self.nodes.len().max(20));
+        let mut room = MOST_LINK_CELLS;
+        pairs.retain(|&[a, b]| {
+            room -= self.nodes[a].seat.cell.steps_to(self.nodes[b].seat.cell);
+            room > 0
+        });
         pairs
     }
 
@@ -69,7 +73,8 @@ impl Plan {
             guests[a].neighbours.push(b);
             guests[b].neighbours.push(a);
         }
-        for (node, seat) in self.nodes.iter_mut().zip(grid::seat(&guests, self.brief.size)) {
+        let patience = if network.routers.len() <= MOST_ROUTERS { Patience::THOROUGH } else { Patience::HASTY };
+        for (node, seat) in self.nodes.iter_mut().zip(grid::seat(&guests, self.brief.size, patience)) {
             node.seat = seat;
         }
     }
