@@ -70,6 +70,8 @@ pub struct Mark {
 }
 
 impl Mark {
+    /// From this rank on, a name is written before any line's label.
+    pub const FOREMOST: u8 = 4;
     const PLAIN: Self = Self { glyph: Glyph::ROUTER, style: BOLD, rank: 0, note: String::new() };
 
     /// Such a mark shows on a group that hides its router.

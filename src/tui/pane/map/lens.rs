@@ -35,7 +35,7 @@ impl Window {
 
     /// Has the rectangle between two corners in its middle.
     pub fn around([low, high]: [Position; 2], least_zoom: f64) -> Self {
-        let zoom = (0.7 / (high.x - low.x).max(high.y - low.y)).max(least_zoom).min(MOST_ZOOM);
+        let zoom = (0.8 / (high.x - low.x).max(high.y - low.y)).max(least_zoom).min(MOST_ZOOM);
         Self { centre: Position { x: low.x.midpoint(high.x), y: low.y.midpoint(high.y) }, zoom }
     }
 }

@@ -3,7 +3,6 @@
 use ratatui::layout;
 
 use super::lens::Window;
-use super::plan::Content;
 use super::viewport::{Arrangement, Scope, Viewport};
 use super::{MapPane, ZOOM_STEP};
 use crate::graph::layout::bounds;
@@ -95,10 +94,9 @@ impl MapPane {
         nodes.min().filter(|&(distance, _)| distance < 64).map(|(_, router)| router)
     }
 
-    fn selected_group(&mut self, context: &Context<'_>) -> Option<[Position; 2]> {
+    fn selected_group(&mut self, context: &Context<'_>) -> Option<&[RouterId]> {
         let plan = self.plan(context);
-        let Content::Group(members) = &plan.nodes[plan.node_of(context.tab().router?)?].content else { return None };
-        Some(bounds(members.iter().map(|&router| plan.brief.share(router, &plan.lens))))
+        Some(plan.nodes[plan.node_of(context.tab().router?)?].routers()).filter(|members| members.len() > 1)
     }
 
     pub fn is_on_group(&mut self, context: &Context<'_>) -> bool {
@@ -107,12 +105,14 @@ impl MapPane {
 
     /// Zooms in on the group that has the selected router. Returns whether there was one, and it could.
     pub fn open_group(&mut self, context: &Context<'_>) -> bool {
-        let Some(corners) = self.selected_group(context) else { return false };
+        let Some(members) = self.selected_group(context).map(<[RouterId]>::to_vec) else { return false };
+        let plan = self.plan(context);
+        let corners = bounds(members.iter().map(|&router| plan.brief.share(router, &plan.lens)));
         let viewport = self.viewport(context);
         let closer = Window::around(corners, viewport.window.zoom * ZOOM_STEP);
         let is_closer = closer.zoom > viewport.window.zoom;
         if is_closer {
-            viewport.trail.push(std::mem::replace(&mut viewport.window, closer));
+            viewport.trail.push((members, std::mem::replace(&mut viewport.window, closer)));
         }
         is_closer
     }
@@ -121,7 +121,7 @@ impl MapPane {
     pub fn back_out(&mut self, context: &Context<'_>) -> bool {
         let viewport = self.viewport(context);
         match viewport.trail.pop() {
-            Some(window) => viewport.window = window,
+            Some((_, window)) => viewport.window = window,
             None if viewport.scope != Scope::All => viewport.show(Scope::All),
             None => return false,
         }
@@ -144,7 +144,10 @@ impl MapPane {
 
     pub(super) fn zoom(&mut self, factor: f64, context: &Context<'_>) {
         let anchor = self.selected_share(context).filter(|&(_, is_in_sight)| is_in_sight);
-        let window = &mut self.viewport(context).window;
-        *window = window.zoomed(factor, anchor.map_or(window.centre, |(share, _)| share));
+        let viewport = self.viewport(context);
+        viewport.window = viewport.window.zoomed(factor, anchor.map_or(viewport.window.centre, |(share, _)| share));
+        // Zooming out closes the groups again.
+        let zoom = viewport.window.zoom;
+        viewport.trail.retain(|(_, before)| factor > 1.0 || before.zoom * ZOOM_STEP <= zoom);
     }
 }

@@ -64,8 +64,8 @@ pub struct Viewport {
     pub arrangement: Arrangement,
     pub scope: Scope,
     pub window: Window,
-    /// The windows from which groups were opened, the latest last.
-    pub trail: Vec<Window>,
+    /// The groups that were opened, each with the window from before. The latest is last.
+    pub trail: Vec<(Vec<RouterId>, Window)>,
     pub setting: Setting,
     base: Option<Base>,
     /// The tab's atlas when the base was made.
@@ -117,6 +117,7 @@ impl Viewport {
         (self.ground, self.narrowed) = (tab.atlas().clone(), None);
         if !has_same_routers {
             self.setting = Setting::default();
+            self.trail.clear();
         }
     }
 
@@ -172,6 +173,7 @@ impl Viewport {
             window: self.window,
             pins: pins.collect(),
             feeds: self.setting.feeds.clone(),
+            opened: self.trail.last().map(|(members, _)| members.clone()).unwrap_or_default(),
         }
     }
 

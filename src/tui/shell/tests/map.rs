@@ -98,6 +98,15 @@ fn the_groups_counts_and_the_single_routers_add_up() {
 }
 
 #[test]
+fn an_opened_group_shows_its_routers_though_others_around_it_are_folded() {
+    let mut explorer = explorer("Abilene", (120, 36));
+    explorer.press(": generate enter waxman enter 750 enter tab");
+    explorer.expect("", &["enter open the group"]);
+    let opened = explorer.after("enter");
+    assert!(opened.contains("◎ group") && !opened.contains("open the group"), "{opened}");
+}
+
+#[test]
 fn a_failure_shows_on_every_layer_and_through_a_group() {
     for plain in [false, true] {
         let start = |name| if plain { explorer(name, (120, 36)).plainly() } else { explorer(name, (120, 36)) };
@@ -127,7 +136,9 @@ fn a_router_that_an_event_fails_is_marked_while_bgp_plays() {
 #[test]
 fn the_highest_loads_are_the_ones_written() {
     let mut explorer = explorer("Geant2012", (120, 36));
-    let mut written = numbers(&explorer.map_after("3 r"), '%');
+    let map = explorer.map_after("3 r");
+    assert!(map.contains("DE") && map.contains("AT"), "the hottest link's ends have no names:\n{map}");
+    let mut written = numbers(&map, '%');
     written.sort_unstable_by(|a, b| b.cmp(a));
     let scene = explorer.app.scene(usize::MAX);
     let all: Vec<usize> = scene.lines.iter().rev().flat_map(|line| numbers(&line.label.to_string(), '%')).collect();

@@ -4,13 +4,12 @@ use ratatui::style::Color;
 
 use crate::graph::Availability;
 use crate::model::{Demand, Network};
-use crate::report::traffic::is_overload;
 use crate::te::Routing;
 use crate::text::rounded;
 use crate::tui::widget::canvas::Pen;
 use crate::tui::widget::glyph::Glyph;
 use crate::tui::widget::paint::{BAD, BOLD, FAINT, GOOD, PLAIN};
-use crate::tui::widget::scene::{Label, Scene};
+use crate::tui::widget::scene::{Label, Mark, Scene};
 
 /// So many of the hottest links are labelled before any router is, and more if they are over the high threshold.
 const HOTTEST: usize = 3;
@@ -52,11 +51,12 @@ pub fn utilisation(
         .map(|link| (link, link.arcs().map(|arc| routing.utilisation(arc)).into_iter().fold(0.0, f64::max)))
         .collect();
     links.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let hottest = links.last().filter(|(_, used)| *used > 0.0).map(|&(link, _)| network.links[link].ends);
     for (hotter, (link, used)) in (0..links.len()).rev().zip(links) {
         let Some(line) = scene.link(network, link, &state).filter(|_| used > 0.0) else { continue };
         (line.pen, line.style) = bands[usize::from(used >= low) + usize::from(used >= high)];
         line.label = Label::Load(used);
-        line.is_urgent = hotter < if used >= high || is_overload(used) { MOST_URGENT } else { HOTTEST };
+        line.is_urgent = hotter < if used >= high { MOST_URGENT } else { HOTTEST };
     }
     let [low, high] = [low, high].map(|share| rounded(share * 100.0, 1));
     let names = [format!("<{low}%"), format!("<{high}%"), "more".to_owned()];
@@ -64,6 +64,9 @@ pub fn utilisation(
         scene.explain(Glyph::of(pen), name, style);
     }
     mark_edges(&mut scene, network, demands);
+    for end in hottest.into_iter().flatten() {
+        scene.marks[end].rank = Mark::FOREMOST;
+    }
     scene.explain(Glyph::of(Pen::Solid), "idle", FAINT);
     scene
 }

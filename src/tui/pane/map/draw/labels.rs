@@ -83,13 +83,16 @@ impl Lines<'_> {
         self.bundles.iter().zip(self.routes).rev()
     }
 
-    /// What comes before the routers' names. Returns whether each of its loads had room.
-    pub fn write_urgent(&self, page: &mut Page<'_>) -> bool {
+    pub fn write_failures(&self, page: &mut Page<'_>) {
         for (_, route) in self.each().filter(|(bundle, _)| bundle.failed > 0) {
             if let Some(cell) = take_cell(route, 0.5, true, page) {
                 page.put_sign(cell, Glyph::DOWN.shown(page.ascii), FAILURE);
             }
         }
+    }
+
+    /// What comes before most routers' names. Returns whether each of its loads had room.
+    pub fn write_urgent(&self, page: &mut Page<'_>) -> bool {
         let mut has_all_loads = true;
         for (bundle, route) in self.each().filter(|(bundle, _)| bundle.is_urgent) {
             let (text, is_load) = (bundle.text(), bundle.failed == 0 && matches!(bundle.label, Label::Load(_)));

@@ -47,7 +47,7 @@ pub fn scene(buffer: &mut Buffer, area: Rect, scene: &Scene, plan: &Plan, tab: &
 
     let mut signs: Vec<Sign<'_>> =
         plan.nodes.iter().zip(bundles.inside).map(|(node, inside)| Sign::new(node, inside, scene, tab)).collect();
-    signs.sort_by_key(|sign| std::cmp::Reverse((sign.mark.rank >= 4, sign.selected.is_some(), sign.mark.rank)));
+    signs.sort_by_key(|sign| std::cmp::Reverse((sign.matters(), sign.selected.is_some(), sign.mark.rank)));
     for Sign { node, mark, selected } in &signs {
         let style = if selected.is_some() { mark.style.patch(CURSOR) } else { mark.style };
         page.put_sign(node.seat.cell, mark.glyph.shown(page.ascii), style);
@@ -60,9 +60,12 @@ pub fn scene(buffer: &mut Buffer, area: Rect, scene: &Scene, plan: &Plan, tab: &
         is_crowded,
         selected: tab.router.and_then(|router| plan.cell_of(router)),
     };
+    lines.write_failures(&mut page);
+    let systems = Systems::new(plan, &mut page);
+    let (foremost, others) = signs.split_at(signs.partition_point(Sign::matters));
+    let mut selected_is_named = names::write(foremost, plan, &systems, &mut page);
     let has_highest_loads = lines.write_urgent(&mut page);
-    let systems = Systems::new(tab.network(), plan, &mut page);
-    let selected_is_named = names::write(&signs, plan, &systems, &mut page);
+    selected_is_named |= names::write(others, plan, &systems, &mut page);
     lines.write_arrows(&mut page);
     if has_highest_loads {
         lines.write_rest(&mut page);

@@ -31,7 +31,7 @@ fn write_one(sign: &Sign<'_>, plan: &Plan, systems: &Systems, page: &mut Page<'_
     if let Some(name) = planned {
         page.promise(name, false);
     }
-    let matters = sign.mark.rank >= 4;
+    let matters = sign.matters();
     if planned.is_none() && page.budget <= 0 && !matters && sign.selected.is_none() && sign.node.routers().len() < 2 {
         return None;
     }

@@ -31,7 +31,7 @@ fn group_mark(node: &Node, inside: Option<&Line>, scene: &Scene) -> Mark {
         Some(line) if line.kind == LineKind::FailedLink => mark(Glyph::DOWN, FAILURE, 5, " link down".to_owned()),
         _ if foremost.is_alarm() => Mark { note: String::new(), ..foremost.clone() },
         Some(&Line { label: label @ Label::Load(_), style, .. }) => {
-            mark(Glyph::GROUP, style.bold(), 4, format!(" {label}"))
+            mark(Glyph::GROUP, style.bold(), Mark::FOREMOST, format!(" {label}"))
         }
         Some(line) => mark(Glyph::GROUP, line.style, 3, String::new()),
         None => mark(Glyph::GROUP, foremost.style.not_dim(), foremost.rank.min(1), String::new()),
@@ -48,6 +48,11 @@ impl<'a> Sign<'a> {
         };
         let selected = tab.router.filter(|router| node.routers().contains(router));
         Self { node, mark, selected: selected.map(|router| tab.network().name_of(router)) }
+    }
+
+    /// Its name comes before all other text, and may push others aside.
+    pub fn matters(&self) -> bool {
+        self.mark.rank >= Mark::FOREMOST
     }
 
     /// The best first. Those that have its note come before any that has not.

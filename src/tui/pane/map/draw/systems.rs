@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use ratatui::style::{Color, Style};
 
 use super::page::{Page, Use, width};
-use crate::model::{Asn, Network};
+use crate::model::Asn;
 use crate::tui::pane::map::plan::{Node, Plan};
 use crate::tui::widget::cells::Cell;
 use crate::tui::widget::paint::PLAIN;
@@ -90,15 +90,12 @@ pub struct Systems {
 
 impl Systems {
     /// Writes the outlines' titles.
-    pub fn new(network: &Network, plan: &Plan, page: &mut Page<'_>) -> Self {
+    pub fn new(plan: &Plan, page: &mut Page<'_>) -> Self {
         let mut members: BTreeMap<Asn, Vec<&Node>> = BTreeMap::new();
         for (asn, node) in plan.nodes.iter().filter_map(|node| Some((node.asn?, node))) {
             members.entry(asn).or_default().push(node);
         }
-        let mut numbers: Vec<Asn> = network.routers().map(|router| network.asn_of(router)).collect();
-        numbers.sort_unstable();
-        numbers.dedup();
-        let mut systems = Self { numbers, outlines: Vec::new() };
+        let mut systems = Self { numbers: plan.systems.clone(), outlines: Vec::new() };
         let [roomy, tight] = [true, false].map(|with_names| clean_outlines(&members, with_names, plan));
         for (asn, outline) in if roomy.len() >= tight.len() { roomy } else { tight } {
             let title = format!("AS{asn}");

@@ -40,6 +40,8 @@ pub struct Brief {
     pub window: Window,
     pub pins: Vec<(RouterId, Position)>,
     pub feeds: Vec<(RouterId, Asn)>,
+    /// The members of the group that the user has opened.
+    pub opened: Vec<RouterId>,
 }
 
 impl Brief {
@@ -78,6 +80,7 @@ impl Brief {
 impl PartialEq for Brief {
     fn eq(&self, other: &Self) -> bool {
         self.has_ground_of(other)
+            && self.opened == other.opened
             && (self.size, self.ascii, self.window, &self.pins) == (other.size, other.ascii, other.window, &other.pins)
     }
 }
@@ -99,13 +102,15 @@ pub struct Plan {
     pub nodes: Vec<Node>,
     /// By router.
     pub whereabouts: Vec<Whereabouts>,
+    /// All the network's AS numbers, in order.
+    pub systems: Vec<Asn>,
     pub longest_name: usize,
     /// Some routers are in groups for want of room.
     pub is_folded: bool,
     most_groups: usize,
 }
 
-/// The routers in sight, in groups if they are too many. One that the user has pinned is in none.
+/// The routers in sight, in groups if they are too many. Those that the user has pinned or opened are in none.
 fn fold(brief: &Brief, in_sight: &[bool], most: usize) -> (Vec<Vec<RouterId>>, bool) {
     let alone = |router: RouterId| vec![router];
     let seen: Vec<RouterId> = brief.atlas.folds.routers().iter().copied().filter(|&router| in_sight[router]).collect();
@@ -113,11 +118,17 @@ fn fold(brief: &Brief, in_sight: &[bool], most: usize) -> (Vec<Vec<RouterId>>, b
     if seen.len() <= room.max(1) {
         return (seen.into_iter().map(alone).collect(), false);
     }
-    let pinned: Vec<RouterId> =
-        brief.pins.iter().map(|pin| pin.0).filter(|&router| in_sight[router]).take(most / 2).collect();
-    let mut groups =
-        brief.atlas.folds.groups(|router| in_sight[router] && !pinned.contains(&router), most - pinned.len());
-    groups.extend(pinned.into_iter().map(alone));
+    let mut apart: Vec<RouterId> = brief.opened.iter().copied().filter(|&router| in_sight[router]).collect();
+    if apart.len() > room * 2 / 3 {
+        apart.clear();
+    }
+    apart.extend(brief.pins.iter().map(|pin| pin.0).filter(|&router| in_sight[router]).take(most / 2));
+    apart.sort_unstable();
+    apart.dedup();
+    // A router takes about half a group's room.
+    let most = most.saturating_sub(apart.len() / 2).max(most / 3);
+    let mut groups = brief.atlas.folds.groups(|router| in_sight[router] && apart.binary_search(&router).is_err(), most);
+    groups.extend(apart.into_iter().map(alone));
     (groups, true)
 }
 
@@ -168,8 +179,8 @@ impl Plan {
         let shares: Vec<Position> = network.nodes().map(|router| brief.share(router, &lens)).collect();
         let (mut whereabouts, mut in_sight) = (vec![Whereabouts::Omitted; shares.len()], vec![false; shares.len()]);
         for &router in brief.atlas.folds.routers() {
-            whereabouts[router] = Whereabouts::Beyond(lens.cell(shares[router]));
-            in_sight[router] = lens.shows(shares[router]);
+            let cell = lens.cell(shares[router]);
+            (whereabouts[router], in_sight[router]) = (Whereabouts::Beyond(cell), cell.is_within(brief.size));
         }
         // A pane that has only grown keeps its groups.
         let most_groups =
@@ -188,7 +199,9 @@ impl Plan {
         };
         let longest_name =
             NAME_LENGTHS.into_iter().find(|&length| taken(length) <= brief.cells() / 3).unwrap_or(NAME_LENGTHS[4]);
-        let mut plan = Self { brief, lens, nodes, whereabouts, longest_name, is_folded, most_groups };
+        let mut systems: Vec<Asn> = census.system_sizes.keys().copied().collect();
+        systems.sort_unstable();
+        let mut plan = Self { brief, lens, nodes, whereabouts, systems, longest_name, is_folded, most_groups };
         plan.note_whereabouts();
         plan.push_feeds_outward();
         if plan.brief.atlas.shaping == Shaping::Spread {
