@@ -1,4 +1,4 @@
-//! The explorer, through a pseudo-terminal of 120x36.
+//! The explorer, through a pseudo-terminal of 120x36 unless it says otherwise.
 
 use std::time::{Duration, Instant};
 
@@ -24,6 +24,52 @@ fn key_to_frame(terminal: &mut Terminal) -> [f64; 2] {
     [times[50], times[99]]
 }
 
+/// The median and the worst time to the first byte of the frame, for keys that each lay the map out anew.
+fn zoom_and_pan(terminal: &mut Terminal) -> [f64; 2] {
+    const RIGHT: &str = "\x1b[1;2C";
+    const LEFT: &str = "\x1b[1;2D";
+    let keys = ["+", "+", RIGHT, "+", LEFT, "+", "+", RIGHT, "-", "-", "-", "-", "-"];
+    let press = |key: &str| {
+        while terminal.read(Duration::from_millis(25)) > 0 {}
+        let mut has_changed = false;
+        let time = milliseconds(|| {
+            terminal.send(key);
+            has_changed = terminal.read(Duration::from_secs(1)) > 0;
+        });
+        // Close to one router of a small network, a key may leave the frame as it is.
+        has_changed.then_some(time)
+    };
+    let mut times: Vec<_> = keys.into_iter().cycle().take(5 * keys.len()).filter_map(press).collect();
+    assert!(times.len() >= 4 * keys.len(), "most keys should draw a frame within a second");
+    times.sort_by(f64::total_cmp);
+    [times[times.len() / 2], times[times.len() - 1]]
+}
+
+/// Large networks against a small one.
+fn large_maps(folder: &Folder) {
+    folder.run("generate isp -p pops=500 -p pop-size=20 -o isp.toml", 0);
+    folder.run("generate barabasi-albert -p routers=10000 -o random.toml", 0);
+    let kdl = corpus("zoo/Kdl.gml");
+    let networks = [
+        ("Abilene", "Abilene"),
+        ("Kdl", kdl.trim_matches('\'')),
+        ("an ISP of 10,000", "isp.toml"),
+        ("a random 10,000", "random.toml"),
+    ];
+    for size in [(120, 36), (200, 50)] {
+        let mut small = None;
+        for (name, path) in networks {
+            let mut terminal = Terminal::start(&[PROGRAM, path], &folder.path(""), size);
+            terminal.expect("", "┏ Algorithm");
+            terminal.expect("", "mean distance");
+            let (tab, zoom) = (key_to_frame(&mut terminal), zoom_and_pan(&mut terminal));
+            let ratio = zoom[0] / *small.get_or_insert(zoom[0]);
+            print!("  {name} at {}x{}: next pane {:.1} ms, worst {:.1}; ", size.0, size.1, tab[0], tab[1]);
+            println!("zoom or pan {:.1} ms ({ratio:.1}x Abilene), worst {:.1}", zoom[0], zoom[1]);
+        }
+    }
+}
+
 pub fn latency(folder: &Folder) {
     let start = |words: &[&str]| Terminal::start(&[&[PROGRAM], words].concat(), &folder.path(""), (120, 36));
     let until = |words: &[&str], text: &str| {
@@ -34,15 +80,16 @@ pub fn latency(folder: &Folder) {
     let (version, first) = (until(&["--version"], "routelab"), until(&[], "Kansas City"));
     println!("  first frame: {first:.1} ms, {:.1}x printing the version", first / version);
 
+    large_maps(folder);
+
     let mut terminal = start(&[corpus("zoo/Kdl.gml").trim_matches('\'')]);
     terminal.expect("", "754 routers");
     let idle = key_to_frame(&mut terminal);
     terminal.expect("j\rlean\rr", "best so far");
     let busy = key_to_frame(&mut terminal);
     assert!(terminal.parser.screen().contents().contains("best so far"));
-    println!("  key to frame on Kdl: median {:.1} ms, worst {:.1} ms", idle[0], idle[1]);
     println!(
-        "  the same while a search runs: median {:.1} ms ({:.1}x), worst {:.1} ms",
+        "  next pane on Kdl while a search runs: median {:.1} ms ({:.1}x), worst {:.1} ms",
         busy[0],
         busy[0] / idle[0],
         busy[1]
