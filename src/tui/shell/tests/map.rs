@@ -178,6 +178,20 @@ fn a_lesson_shows_its_feeds_reflectors_and_metrics_as_it_plays() {
 }
 
 #[test]
+fn a_counterexample_keeps_its_own_feeds_after_a_visit_to_another_workspace() {
+    let mut explorer = explorer("spurious-peer", (120, 36));
+    let feeds = |explorer: &Headless| {
+        explorer.app.scene(0).feeds.iter().map(|feed| (feed.router, feed.asn)).collect::<Vec<_>>()
+    };
+    explorer.expect("1 v enter", &["[Findings]"]);
+    let of_document = feeds(&explorer);
+    explorer.expect("enter", &["[2 Simulate]"]);
+    let of_counterexample = feeds(&explorer);
+    explorer.expect("1 2", &["forwarding to"]);
+    assert!(feeds(&explorer) == of_counterexample && of_counterexample != of_document);
+}
+
+#[test]
 fn a_focus_has_only_the_neighbours_or_the_path() {
     let mut explorer = explorer("Abilene", (120, 36));
     let network = format::load("Abilene".as_ref()).unwrap().network;

@@ -37,6 +37,12 @@ fn an_oscillation_a_loop_and_an_overload_look_bad() {
 }
 
 #[test]
+fn the_timeline_of_a_run_that_ends_in_a_loop_says_so() {
+    let mut explorer = explorer("forwarding-loop", (160, 40));
+    explorer.expect("G", &["█ loop"]);
+}
+
+#[test]
 fn good_news_is_green_and_has_no_mark() {
     let mut explorer = explorer("Abilene", (160, 40));
     assert!(!explorer.after("r").contains('!'));

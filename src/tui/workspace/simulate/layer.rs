@@ -4,7 +4,7 @@ use super::playback::{Engine, Playback};
 use crate::bgp::{Fate, Forwarding, Hop};
 use crate::graph::Availability;
 use crate::igp::Machine;
-use crate::model::{Document, Network, Role, RouterId, Session, Source};
+use crate::model::{Network, Role, RouterId, Session, Source};
 use crate::tui::widget::canvas::Pen;
 use crate::tui::widget::glyph::Glyph;
 use crate::tui::widget::paint::{BAD, BOLD, FAINT, GOOD};
@@ -129,8 +129,8 @@ fn show_message(scene: &mut Scene, from: Source, to: RouterId) {
 }
 
 /// With `shows_tree`, a link-state run shows the selected router's shortest-path tree.
-pub fn forwarding(playback: &Playback, document: &Document, selected: RouterId, shows_tree: bool) -> Option<Scene> {
-    let (network, routers) = (&document.network, document.network.routers.len());
+pub fn forwarding(playback: &Playback, selected: RouterId, shows_tree: bool) -> Option<Scene> {
+    let (network, routers) = (&playback.played.network, playback.played.network.routers.len());
     let mut scene;
     match &playback.engine {
         Engine::Bgp(timeline) => {
@@ -138,7 +138,7 @@ pub fn forwarding(playback: &Playback, document: &Document, selected: RouterId, 
             scene = ground(network, &simulation.epoch(playback.stage()).state);
             scene.title = format!("forwarding to {}", simulation.prefixes().get(playback.prefix)?);
             scene.path = passed(selected, routers, |router| forwarding.next_routers(router));
-            scene.add_feeds(document);
+            scene.add_feeds(&playback.played);
             bgp(&mut scene, network, forwarding);
         }
         Engine::Igp(player) if shows_tree => {

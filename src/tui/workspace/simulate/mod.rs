@@ -212,8 +212,7 @@ impl Workspace for Simulate {
     fn scene(&self, context: &Context<'_>) -> Option<Scene> {
         let shows_tree = context.sight.is_open && context.sight.view == DATABASE;
         let shown = self.fresh_playback(context).zip(context.tab().router);
-        let scene =
-            shown.and_then(|(playback, router)| layer::forwarding(playback, &self.played(context), router, shows_tree));
+        let scene = shown.and_then(|(playback, router)| layer::forwarding(playback, router, shows_tree));
         Some(scene.unwrap_or_else(|| Scene::igp(context.network(), "IGP; run a simulation to see forwarding")))
     }
 

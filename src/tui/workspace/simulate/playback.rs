@@ -16,6 +16,8 @@ pub enum Engine {
 #[derive(Debug, Clone)]
 pub struct Playback {
     pub on: Arc<Document>,
+    /// The same, or a counterexample.
+    pub played: Arc<Document>,
     pub engine: Engine,
     pub step: u64,
     /// The prefix, or for an interior protocol the router, that the map shows the way to.
@@ -31,7 +33,7 @@ pub struct Playback {
 }
 
 impl Playback {
-    pub fn new(on: Arc<Document>, engine: Engine, step: u64) -> Self {
+    pub fn new(on: Arc<Document>, played: Arc<Document>, engine: Engine, step: u64) -> Self {
         let prefix = match &engine {
             Engine::Bgp(timeline) => {
                 let outcome = &timeline.outcome;
@@ -41,7 +43,7 @@ impl Playback {
             Engine::Igp(player) => player.recording.episodes.first().map_or(0, |episode| episode.destination.index()),
         };
         let (exit, caption, message, forwarding) = Default::default();
-        let mut playback = Self { on, engine, step, prefix, pinned: false, exit, caption, message, forwarding };
+        let mut playback = Self { on, played, engine, step, prefix, pinned: false, exit, caption, message, forwarding };
         playback.seek(step);
         playback
     }

@@ -65,7 +65,8 @@ impl Simulate {
         let followed = resumed.and_then(Followed::by);
         let title = if self.counterexample(context).is_some() { "counterexample" } else { name };
         let job = Job::listed(title, command, move |control| {
-            let mut playback = Playback::new(document, engine(&played, protocol, &values, control)?, 0);
+            let engine = engine(&played, protocol, &values, control)?;
+            let mut playback = Playback::new(document, played, engine, 0);
             playback.prefix = followed.and_then(|followed| followed.index_in(&playback)).unwrap_or(playback.prefix);
             let stage = match start {
                 Start::Stage(stage) => stage,
