@@ -24,6 +24,10 @@ impl Glyph {
     pub const STAR: Self = Self('★', '*');
     pub const ARROW: Self = Self('→', '>');
 
+    /// Full and hollow.
+    pub const SHAPES: [[char; 2]; 9] =
+        [['▲', '△'], ['►', '▻'], ['●', '○'], ['◆', '◇'], ['▼', '▽'], ['◄', '◅'], ['★', '☆'], ['♠', '♤'], ['♣', '♧']];
+
     pub fn of(pen: Pen) -> Self {
         match pen {
             Pen::Dotted => Self('⠂', '.'),
@@ -37,7 +41,7 @@ impl Glyph {
     /// The sign and colour of one of several groups. The hollow signs are for followers, the full ones for heads.
     pub fn of_group(group: usize, hollow: bool) -> (Self, Style) {
         const COLOURS: [Color; 4] = [Color::Green, Color::Cyan, Color::Yellow, Color::Blue];
-        let shape = [['▲', '△'], ['►', '▻'], ['●', '○'], ['◆', '◇'], ['▼', '▽']][group % 5][usize::from(hollow)];
+        let shape = Self::SHAPES[group % Self::SHAPES.len()][usize::from(hollow)];
         let letter = char::from(if hollow { b'a' } else { b'A' } + (group % 20) as u8);
         (Self(shape, letter), PLAIN.fg(COLOURS[group % 4]))
     }

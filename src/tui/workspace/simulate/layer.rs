@@ -59,13 +59,27 @@ fn note_roles(scene: &mut Scene, network: &Network, forwarding: &Forwarding) {
     }
 }
 
-fn bgp(scene: &mut Scene, network: &Network, forwarding: &Forwarding) {
+/// A sign's number for each of `exits`. An exit keeps its own from step to step, unless an earlier one has that shape.
+fn sign_numbers(exits: &[RouterId], network: &Network) -> Vec<usize> {
+    let (possible, shapes) = (network.exits(), Glyph::SHAPES.len());
+    let mut numbers: Vec<usize> = Vec::new();
+    for exit in exits {
+        let own = possible.binary_search(exit).unwrap_or(exit.index()) % shapes;
+        // Beyond the shapes there are, the numbers go on, so that colours and letters still differ.
+        let free = (own..own + shapes)
+            .map(|number| number % shapes)
+            .find(|number| numbers.len() < shapes && !numbers.contains(number));
+        numbers.push(free.unwrap_or(numbers.len()));
+    }
+    numbers
+}
+
+fn bgp(scene: &mut Scene, network: &Network, forwarding: &Forwarding, selected: RouterId) {
     let mut exits: Vec<RouterId> = forwarding.exits.iter().flatten().copied().collect();
     exits.sort_unstable();
     exits.dedup();
-    // Exits keep their signs from step to step.
-    let possible = network.exits();
-    let sign = |exit: RouterId, hollow| Glyph::of_group(possible.binary_search(&exit).unwrap_or(exit.index()), hollow);
+    let numbers = sign_numbers(&exits, network);
+    let sign = |exit: RouterId, hollow| Glyph::of_group(exits.binary_search(&exit).map_or(0, |at| numbers[at]), hollow);
     for router in network.routers() {
         let (fate, exit) = (forwarding.fate(router), forwarding.exits[router]);
         let (glyph, style) = match (fate, exit) {
@@ -88,7 +102,9 @@ fn bgp(scene: &mut Scene, network: &Network, forwarding: &Forwarding) {
     note_roles(scene, network, forwarding);
     scene.explain_mark(Glyph::ALERT, "loop or black hole");
     scene.explain_mark(Glyph::NO_ROUTE, "no route");
-    for exit in exits.into_iter().take(12) {
+    // The legend's end may be cut off.
+    let own = forwarding.exits[selected];
+    for exit in own.into_iter().chain(exits.iter().copied().filter(|&exit| Some(exit) != own)).take(12) {
         scene.explain(sign(exit, false).0, format!("by {}", network.name_of(exit)), sign(exit, false).1);
     }
 }
@@ -139,7 +155,7 @@ pub fn forwarding(playback: &Playback, selected: RouterId, shows_tree: bool) -> 
             scene.title = format!("forwarding to {}", simulation.prefixes().get(playback.prefix)?);
             scene.path = passed(selected, routers, |router| forwarding.next_routers(router));
             scene.add_feeds(&playback.played);
-            bgp(&mut scene, network, forwarding);
+            bgp(&mut scene, network, forwarding, selected);
         }
         Engine::Igp(player) if shows_tree => {
             let machine = &player.machine;

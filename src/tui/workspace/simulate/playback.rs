@@ -40,7 +40,9 @@ impl Playback {
                 let troubled = outcome.oscillating.first().or(outcome.anomalies.first().map(|anomaly| &anomaly.prefix));
                 troubled.and_then(|&prefix| timeline.simulation.find(prefix)).unwrap_or(0)
             }
-            Engine::Igp(player) => player.recording.episodes.first().map_or(0, |episode| episode.destination.index()),
+            Engine::Igp(interior) => {
+                interior.recording.episodes.first().map_or(0, |episode| episode.destination.index())
+            }
         };
         let (exit, caption, message, forwarding) = Default::default();
         let mut playback = Self { on, played, engine, step, prefix, pinned: false, exit, caption, message, forwarding };
