@@ -144,8 +144,9 @@ impl Folds {
             let parts = self.folds[at].parts.clone().filter(|&part| !members(part).is_empty());
             let (count, others) = (parts.clone().count(), groups.len() + waiting.len());
             let has_room = |count: usize| others + count <= most.max(1);
-            // Half a PoP says less than a whole one, unless there would be little else to see.
-            let stays_whole = self.folds[at].is_in_pop && others * 4 > most;
+            // Half a PoP says less than a whole one, unless it is large and there would be little else to see.
+            let stays_whole =
+                self.folds[at].is_in_pop && (others * 4 > most || others > 0 && members(at).len() <= 2 * most);
             if stays_whole && has_room(members(at).len()) {
                 groups.extend(members(at).iter().map(|&router| vec![router]));
             } else if stays_whole || count == 0 || !has_room(count) {

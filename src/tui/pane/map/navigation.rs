@@ -25,7 +25,7 @@ impl MapPane {
     fn selected_share(&mut self, context: &Context<'_>) -> Option<(Position, bool)> {
         let (size, ascii) = (self.size(), self.ascii);
         let brief = self.viewport(context).brief(context.tab(), size, ascii);
-        let lens = brief.lens(context.network());
+        let lens = brief.lens();
         let router =
             context.tab().router.filter(|router| brief.covers_all() || brief.atlas.folds.routers().contains(router))?;
         let share = brief.share(router, &lens);

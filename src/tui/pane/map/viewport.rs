@@ -168,6 +168,7 @@ impl Viewport {
             network.nodes().filter_map(|router| Some((router, network.routers[router].pin?))).filter(|_| has_pins);
         Brief {
             atlas: self.atlas(tab),
+            document: tab.document().clone(),
             size,
             ascii,
             window: self.window,
@@ -177,20 +178,20 @@ impl Viewport {
         }
     }
 
-    fn make_plan(&mut self, network: &Network, brief: Brief, shown: Option<&Plan>) -> Plan {
+    fn make_plan(&mut self, brief: Brief, shown: Option<&Plan>) -> Plan {
         if brief.window != Window::WHOLE || !brief.covers_all() {
             let is_akin = |plan: &&Plan| {
                 plan.brief.has_scale_of(&brief)
                     && (plan.brief.has_ground_of(&brief) || plan.brief.covers_all() && brief.covers_all())
             };
             let earlier = shown.filter(is_akin);
-            return Plan::new(network, brief, earlier);
+            return Plan::new(brief, earlier);
         }
         match self.home.as_ref().filter(|home| home.brief.has_scale_of(&brief)) {
             Some(home) if home.brief == brief => home.clone(),
-            Some(home) if home.brief.has_ground_of(&brief) => Plan::new(network, brief, Some(home)),
+            Some(home) if home.brief.has_ground_of(&brief) => Plan::new(brief, Some(home)),
             earlier => {
-                let plan = Plan::new(network, brief, earlier);
+                let plan = Plan::new(brief, earlier);
                 self.home.insert(plan).clone()
             }
         }
@@ -201,7 +202,7 @@ impl Viewport {
         let brief = self.brief(tab, size, ascii);
         let plan = match self.shown.take() {
             Some(shown) if shown.brief == brief => shown,
-            shown => self.make_plan(tab.network(), brief, shown.as_ref()),
+            shown => self.make_plan(brief, shown.as_ref()),
         };
         self.shown.insert(plan)
     }

@@ -1,5 +1,6 @@
 //! Which routers, groups and feeds the pane shows, and on which cells. It does not depend on the layer.
 
+mod folding;
 mod node;
 mod seating;
 
@@ -9,23 +10,15 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_width::UnicodeWidthStr;
 
+use self::folding::{MOST_ROUTERS, fold, most_groups};
 use self::node::Census;
 pub use self::node::{Content, Node, spaced};
 use super::grid::{Length, Seat};
 use super::lens::{Lens, Window};
 use crate::graph::layout::{Atlas, Shaping};
-use crate::model::{Asn, Network, Position, RouterId};
+use crate::model::{Asn, Document, Position, RouterId};
 use crate::tui::widget::cells::Cell;
 
-/// With fewer cells for each router, or more routers, they are folded into groups.
-const CELLS_FOR_A_ROUTER: usize = 30;
-const MOST_ROUTERS: usize = 200;
-/// A small network is better seen whole, even if some names are missing.
-const SMALL: usize = 64;
-const CELLS_IF_SMALL: usize = 13;
-/// A group's name is longer than a router's.
-const CELLS_FOR_A_GROUP: usize = 56;
-const MOST_GROUPS: usize = 100;
 /// Feeds are drawn while there are so many cells for each sign.
 const CELLS_WITH_FEEDS: usize = 44;
 /// Names are cut to the first of these at which they take no more than a third of the pane.
@@ -35,6 +28,8 @@ const NAME_LENGTHS: [usize; 5] = [20, 14, 10, 8, 6];
 #[derive(Debug, Clone)]
 pub struct Brief {
     pub atlas: Arc<Atlas>,
+    /// It tells the next plan which routers these were. Only the atlas says whether it has changed.
+    pub document: Arc<Document>,
     pub size: Cell,
     pub ascii: bool,
     pub window: Window,
@@ -59,7 +54,8 @@ impl Brief {
         self.atlas.folds.routers().len() == self.atlas.places.len()
     }
 
-    pub fn lens(&self, network: &Network) -> Lens {
+    pub fn lens(&self) -> Lens {
+        let network = &self.document.network;
         let mut systems = network.routers().map(|router| network.asn_of(router));
         let has_several_systems = systems.next().is_some_and(|first| systems.any(|asn| asn != first));
         let has_fringe = (has_several_systems || !self.feeds.is_empty())
@@ -110,28 +106,6 @@ pub struct Plan {
     most_groups: usize,
 }
 
-/// The routers in sight, in groups if they are too many. Those that the user has pinned or opened are in none.
-fn fold(brief: &Brief, in_sight: &[bool], most: usize) -> (Vec<Vec<RouterId>>, bool) {
-    let alone = |router: RouterId| vec![router];
-    let seen: Vec<RouterId> = brief.atlas.folds.routers().iter().copied().filter(|&router| in_sight[router]).collect();
-    let room = MOST_ROUTERS.min(brief.cells() / CELLS_FOR_A_ROUTER).max(SMALL.min(brief.cells() / CELLS_IF_SMALL));
-    if seen.len() <= room.max(1) {
-        return (seen.into_iter().map(alone).collect(), false);
-    }
-    let mut apart: Vec<RouterId> = brief.opened.iter().copied().filter(|&router| in_sight[router]).collect();
-    if apart.len() > room * 2 / 3 {
-        apart.clear();
-    }
-    apart.extend(brief.pins.iter().map(|pin| pin.0).filter(|&router| in_sight[router]).take(most / 2));
-    apart.sort_unstable();
-    apart.dedup();
-    // A router takes about half a group's room.
-    let most = most.saturating_sub(apart.len() / 2).max(most / 3);
-    let mut groups = brief.atlas.folds.groups(|router| in_sight[router] && apart.binary_search(&router).is_err(), most);
-    groups.extend(apart.into_iter().map(alone));
-    (groups, true)
-}
-
 /// A node for each neighbouring AS of each router, or else for each router, or none if there is no room even so.
 fn feed_nodes(brief: &Brief, routers: &[Node]) -> Vec<Node> {
     let alone: FxHashMap<RouterId, &Node> =
@@ -174,18 +148,18 @@ fn merge_clashes(nodes: Vec<Node>, shares: &[Position], census: &Census<'_>) -> 
 
 impl Plan {
     /// What the user has seen in `earlier` stays where it was, if it can.
-    pub fn new(network: &Network, brief: Brief, earlier: Option<&Self>) -> Self {
-        let (lens, census) = (brief.lens(network), Census::of(network));
+    pub fn new(brief: Brief, earlier: Option<&Self>) -> Self {
+        let document = brief.document.clone();
+        let network = &document.network;
+        let (lens, census) = (brief.lens(), Census::of(network));
         let shares: Vec<Position> = network.nodes().map(|router| brief.share(router, &lens)).collect();
         let (mut whereabouts, mut in_sight) = (vec![Whereabouts::Omitted; shares.len()], vec![false; shares.len()]);
         for &router in brief.atlas.folds.routers() {
             let cell = lens.cell(shares[router]);
             (whereabouts[router], in_sight[router]) = (Whereabouts::Beyond(cell), cell.is_within(brief.size));
         }
-        // A pane that has only grown keeps its groups.
-        let most_groups =
-            earlier.map_or(MOST_GROUPS, |earlier| earlier.most_groups).min(brief.cells() / CELLS_FOR_A_GROUP);
-        let (groups, is_folded) = fold(&brief, &in_sight, most_groups);
+        let most_groups = most_groups(&brief, earlier);
+        let (groups, is_folded) = fold(&brief, &in_sight, most_groups, earlier);
         let mut nodes: Vec<Node> = groups.into_iter().map(|group| Node::of_routers(group, &shares, &census)).collect();
         nodes.sort_by_key(|node| (std::cmp::Reverse((node.routers().len(), census.degrees[node.lead])), node.lead));
         for node in &mut nodes {
