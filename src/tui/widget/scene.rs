@@ -100,7 +100,7 @@ pub struct Scene {
     pub left_out: usize,
     pub marks: Vec<Mark>,
     pub feeds: Vec<Neighbour>,
-    /// The routers on the path that it is about, if any.
+    /// The routers on the path that it is about, or in the finding.
     pub path: Vec<RouterId>,
     pub legend: Vec<(Glyph, String, Style)>,
 }

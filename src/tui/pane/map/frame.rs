@@ -50,7 +50,7 @@ fn amounts<const N: usize>(parts: [(usize, &str); N]) -> String {
 }
 
 fn out_of_sight(scene: &Scene, plan: &Plan, drawn: &Drawn) -> String {
-    let beyond = plan.whereabouts.iter().filter(|at| matches!(at, Whereabouts::Beyond(_))).count();
+    let beyond = plan.whereabouts.iter().filter(|at| !matches!(at, Whereabouts::Node(_))).count();
     let feeds_shown =
         plan.nodes.iter().map(|node| if let Content::Feeds(feeds) = &node.content { feeds.len() } else { 0 });
     let feeds =
@@ -67,19 +67,26 @@ fn out_of_sight(scene: &Scene, plan: &Plan, drawn: &Drawn) -> String {
 
 fn put_legend(buffer: &mut Buffer, mut edge: Rect, entries: Vec<(Glyph, String, Style)>, ascii: bool) {
     for (glyph, text, style) in entries {
-        if usize::from(edge.width) >= text.width() + 3 {
-            edge = paint::put(buffer, edge, " ", PLAIN);
-            edge = paint::put(buffer, edge, &glyph.shown(ascii).to_string(), style);
-            edge = paint::put(buffer, edge, &format!(" {text}"), PLAIN);
-            edge = paint::put(buffer, edge, if edge.is_empty() { "" } else { " " }, PLAIN);
+        if usize::from(edge.width) < text.width() + 3 {
+            paint::put(buffer, edge, " …", PLAIN);
+            return;
         }
+        edge = paint::put(buffer, edge, " ", PLAIN);
+        edge = paint::put(buffer, edge, &glyph.shown(ascii).to_string(), style);
+        edge = paint::put(buffer, edge, &format!(" {text}"), PLAIN);
+        edge = paint::put(buffer, edge, " ", PLAIN);
     }
 }
 
 pub fn annotate(buffer: &mut Buffer, frame: Frame, scene: &Scene, plan: &Plan, drawn: &Drawn, tab: &Tab) {
     let (mut top, mut bottom) = (frame.top, frame.bottom);
     if let Some(router) = tab.router.filter(|_| !drawn.selected_is_named) {
-        top = paint::put_right(buffer, top, &format!(" [{}] ", tab.network().name_of(router)), BOLD);
+        top = paint::put_right(
+            buffer,
+            top,
+            &format!(" [{}]{} ", tab.network().name_of(router), scene.marks[router].note),
+            BOLD,
+        );
     }
     let missing = out_of_sight(scene, plan, drawn);
     if !missing.is_empty() {

@@ -2,12 +2,12 @@
 
 use ratatui::style::Color;
 
-use crate::model::{Position, Role, Session, SessionKind};
+use crate::model::{Position, Role, RouterId, Session, SessionKind};
 use crate::report;
 use crate::tui::documents::{Tab, Target};
 use crate::tui::widget::canvas::Pen;
 use crate::tui::widget::glyph::Glyph;
-use crate::tui::widget::paint::{BOLD, PLAIN};
+use crate::tui::widget::paint::{BAD, BOLD, PLAIN};
 use crate::tui::widget::scene::{HIGHLIGHT, Scene};
 
 /// With more than `most_sessions`, it has only the selected router's and one for each client.
@@ -64,11 +64,15 @@ pub fn ibgp(tab: &Tab, places: &[Position], sessions: &[Session], most_sessions:
     scene
 }
 
-/// Adds what every layer has: the feeds, and the link, session, feed or LSP that the table points at.
+/// Adds what every layer has: the feeds, dead lines at failed routers, and the link, session, feed or LSP that the table points at.
 pub fn finish(scene: &mut Scene, tab: &Tab) {
     let network = tab.network();
     if scene.feeds.is_empty() {
         scene.add_feeds(tab.document());
+    }
+    let is_down = |router: &RouterId| scene.marks[*router].glyph == Glyph::DOWN;
+    for line in scene.lines.iter_mut().filter(|line| line.ends.iter().any(is_down)) {
+        (line.pen, line.style, line.arrow) = (Pen::Dotted, BAD, false);
     }
     match tab.target {
         Some(Target::Link(link)) => _ = scene.highlight(network.links[link].ends),

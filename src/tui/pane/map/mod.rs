@@ -16,13 +16,14 @@ mod viewport;
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{self, Rect};
+use rustc_hash::FxHashSet;
 
 pub use self::layers::finish;
 pub use self::navigation::Destination;
 use self::plan::Plan;
 use self::viewport::{Arrangement, Base, Scope, Setting, Viewport};
 use crate::error::Result;
-use crate::model::{Position, RouterId, Session};
+use crate::model::{Asn, Network, Position, RouterId, Session};
 use crate::tui::documents::{Tab, TabId};
 use crate::tui::input::action::Action;
 use crate::tui::part::{Command, Commands, Context, Dialog, Job, Layer, Pane, Reply};
@@ -35,6 +36,14 @@ const ZOOM_STEP: f64 = 1.5;
 const PAN_STEP: f64 = 0.2;
 /// The neighbourhood goes up to this many hops, and then shows all again.
 const MOST_HOPS: u8 = 3;
+const FEW_ROUTERS: usize = 6;
+
+/// Where each of more than a few routers has feeds, they would tell nothing and double the signs.
+fn feeds_worth_drawing(scene: &Scene, network: &Network) -> Vec<(RouterId, Asn)> {
+    let fed: FxHashSet<RouterId> = scene.feeds.iter().map(|feed| feed.router).collect();
+    let are_everywhere = fed.len() > FEW_ROUTERS && fed.len() == network.routers().count();
+    scene.feeds.iter().filter(|_| !are_everywhere).map(|feed| (feed.router, feed.asn)).collect()
+}
 
 pub struct MapPane {
     pub layer: Layer,
@@ -174,7 +183,7 @@ impl MapPane {
     pub fn draw(&mut self, buffer: &mut Buffer, area: Rect, scene: &Scene, ascii: bool, context: &Context<'_>) {
         let focused = context.sight.focus == Pane::Map && !context.sight.has_dialog;
         let viewport = self.viewport(context);
-        let feeds = scene.feeds.iter().map(|feed| (feed.router, feed.asn)).collect();
+        let feeds = feeds_worth_drawing(scene, context.network());
         viewport.setting = Setting { feeds, path: scene.path.clone() };
         let frame = paint::frame(buffer, area, &frame::title(viewport, scene), focused);
         if context.network().routers.is_empty() {
@@ -188,6 +197,14 @@ impl MapPane {
         if !frame.inside.is_empty() {
             (self.area, self.ascii) = (frame.inside, ascii);
             let plan = self.plan(context);
+            if plan.nodes.is_empty() && !context.network().routers.is_empty() {
+                paint::put(
+                    buffer,
+                    frame.inside,
+                    &format!(" Nothing is here: {} shows all.", context.key(Action::Fit)),
+                    FAINT,
+                );
+            }
             let drawn = draw::scene(buffer, frame.inside, scene, plan, context.tab());
             frame::annotate(buffer, frame, scene, plan, &drawn, context.tab());
         }

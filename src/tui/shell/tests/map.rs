@@ -107,6 +107,48 @@ fn an_opened_group_shows_its_routers_though_others_around_it_are_folded() {
 }
 
 #[test]
+fn removing_a_router_changes_only_its_own_group() {
+    let mut explorer = explorer("TataNld", (120, 36));
+    let [before, after] = ["tab", "d"].map(|keys| {
+        explorer.press(keys);
+        let mut counts = numbers(&explorer.map_after(""), ')');
+        counts.sort_unstable();
+        counts
+    });
+    let mut changed = before.clone();
+    for count in &after {
+        if let Some(at) = changed.iter().position(|other| other == count) {
+            changed.remove(at);
+        }
+    }
+    assert_eq!(changed.len(), 1, "{before:?} {after:?}");
+}
+
+#[test]
+fn exits_in_use_differ_in_shape_and_a_failed_link_moves_no_router() {
+    let mut explorer = explorer("Abilene", (120, 36));
+    let before = explorer.map_after("2 G");
+    let legend = explorer.app.scene(0).legend;
+    let shapes: BTreeSet<char> = legend.iter().map(|entry| entry.0.0).collect();
+    assert!(legend.len() > 5 && shapes.len() == legend.len(), "{legend:?}");
+    let after = explorer.map_after("x enter G");
+    let row_of = |map: &str| {
+        ["Seattle", "Denver", "Houston", "Atlanta"].map(|name| map.lines().position(|line| line.contains(name)))
+    };
+    assert!(row_of(&before) == row_of(&after) && !after.contains("AS650"), "{after}");
+    explorer.expect("", &["11 feeds hidden"]);
+}
+
+#[test]
+fn a_focus_on_a_finding_has_its_routers_and_the_selected_one_keeps_its_notes() {
+    let mut explorer = explorer("Abilene", (120, 36));
+    let map = explorer.map_after("down enter lean enter r v right enter V");
+    assert!(map.contains('!') && map.contains('★') && map.contains('✕'), "{map}");
+    explorer.expect("", &[" outside"]);
+    explorer.expect("V enter G", &["] RR (deflected)"]);
+}
+
+#[test]
 fn a_failure_shows_on_every_layer_and_through_a_group() {
     for plain in [false, true] {
         let start = |name| if plain { explorer(name, (120, 36)).plainly() } else { explorer(name, (120, 36)) };

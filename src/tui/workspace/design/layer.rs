@@ -33,13 +33,17 @@ pub fn separator(network: &Network, separator: &Separator) -> Scene {
 pub fn finding(scene: &mut Scene, network: &Network, finding: &Finding) {
     finding.exits.iter().for_each(|&exit| scene.mark(exit, Glyph::STAR, BOLD.fg(Color::Green), 3));
     scene.mark(finding.router, Glyph::ALERT, BAD, 4);
+    scene.path = finding.exits.iter().copied().chain([finding.router]).collect();
     scene.legend.clear();
     scene.explain_mark(Glyph::ALERT, finding.fault.word());
     scene.explain_mark(Glyph::STAR, "exit");
     if let Some(failure) = finding.failure {
         scene.title = format!("{} down", failure.name(network));
         match failure {
-            Failure::Router(router) => scene.fail_router(router),
+            Failure::Router(router) => {
+                scene.fail_router(router);
+                scene.path.push(router);
+            }
             Failure::Link(link) => {
                 let ends = network.links[link].ends;
                 // The IGP's layer has it as a link that works.
@@ -47,10 +51,12 @@ pub fn finding(scene: &mut Scene, network: &Network, finding: &Finding) {
                     scene.lines.remove(at);
                 }
                 scene.failed_link(ends);
+                scene.path.extend(ends);
             }
         }
     }
     if let Some(remedy) = &finding.remedy {
+        scene.path.extend(remedy.routers());
         let line = scene.highlight(remedy.routers()).clone();
         scene.explain(Glyph::of(line.pen), "the session that mends it", line.style);
     }

@@ -31,23 +31,25 @@ fn write_one(sign: &Sign<'_>, plan: &Plan, systems: &Systems, page: &mut Page<'_
     if let Some(name) = planned {
         page.promise(name, false);
     }
-    let matters = sign.matters();
-    if planned.is_none() && page.budget <= 0 && !matters && sign.selected.is_none() && sign.node.routers().len() < 2 {
+    let (matters, is_group) = (sign.matters(), sign.node.routers().len() > 1);
+    if planned.is_none() && page.budget <= 0 && !matters && sign.selected.is_none() && !is_group {
         return None;
     }
     let first_with_room =
         |pushes: bool| texts.iter().find_map(|text| Some((spot(sign, width(text), pushes, page)?, text)));
-    let (start, text) = first_with_room(matters)?;
+    let (start, text) =
+        first_with_room(matters || sign.selected.is_some() && (is_group || !sign.mark.note.is_empty()))?;
     page.write(start, text, sign.name_style(systems));
     Some(text.clone())
 }
 
-/// `signs` has the most important first. Returns whether the selected router's name is there in brackets.
+/// `signs` has the most important first. Returns whether the selected router's name is there, in brackets and with its note.
 pub fn write(signs: &[Sign<'_>], plan: &Plan, systems: &Systems, page: &mut Page<'_>) -> bool {
     let mut selected_is_named = false;
     for sign in signs {
         let text = write_one(sign, plan, systems, page);
-        selected_is_named |= sign.selected.is_some() && text.is_some_and(|text| text.trim_start().starts_with('['));
+        selected_is_named |= sign.selected.is_some()
+            && text.is_some_and(|text| text.trim_start().starts_with('[') && text.contains(&sign.mark.note));
     }
     selected_is_named
 }

@@ -27,8 +27,11 @@ fn group_mark(node: &Node, inside: Option<&Line>, scene: &Scene) -> Mark {
     let foremost = marks.max_by_key(|mark| (mark.is_alarm(), mark.rank)).unwrap_or(&scene.marks[node.lead]);
     let mark = |glyph, style, rank, note| Mark { glyph, style, rank, note };
     match inside {
-        _ if foremost.glyph == Glyph::DOWN => Mark { note: " router down".to_owned(), ..foremost.clone() },
-        Some(line) if line.kind == LineKind::FailedLink => mark(Glyph::DOWN, FAILURE, 5, " link down".to_owned()),
+        _ if foremost.glyph == Glyph::DOWN => {
+            let down = node.routers().iter().filter(|&&router| scene.marks[router].glyph == Glyph::DOWN).count();
+            Mark { note: format!(", {down} down"), ..foremost.clone() }
+        }
+        Some(line) if line.kind == LineKind::FailedLink => mark(Glyph::DOWN, FAILURE, 5, ", link down".to_owned()),
         _ if foremost.is_alarm() => Mark { note: String::new(), ..foremost.clone() },
         Some(&Line { label: label @ Label::Load(_), style, .. }) => {
             mark(Glyph::GROUP, style.bold(), Mark::FOREMOST, format!(" {label}"))
