@@ -66,9 +66,9 @@ fn out_of_sight(scene: &Scene, plan: &Plan, drawn: &Drawn) -> String {
 }
 
 fn put_legend(buffer: &mut Buffer, mut edge: Rect, entries: Vec<(Glyph, String, Style)>, ascii: bool) {
-    for (glyph, text, style) in entries {
-        if usize::from(edge.width) < text.width() + 3 {
-            paint::put(buffer, edge, " …", PLAIN);
+    for (to_come, (glyph, text, style)) in (0..entries.len()).rev().zip(entries) {
+        if usize::from(edge.width) < text.width() + if to_come > 0 { 5 } else { 3 } {
+            paint::put(buffer, edge, "…", PLAIN);
             return;
         }
         edge = paint::put(buffer, edge, " ", PLAIN);
