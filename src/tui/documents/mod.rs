@@ -1,6 +1,7 @@
 //! The open networks: their history of edits, where they came from, and keeping them when a line drops.
 
 pub mod command_line;
+mod disk;
 pub mod paths;
 pub mod recovery;
 mod tab;

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::disk::{Fingerprint, Stamp};
 use crate::error::{Error, Result};
-use crate::format::{Columns, output};
+use crate::format::{self, Columns, output};
 use crate::graph::layout::{self, Atlas, Shaping};
 use crate::model::{Document, FeedId, LinkId, Network, Position, Role, RouterId};
 
@@ -42,6 +43,10 @@ pub struct Tab {
     /// As it was loaded or last saved.
     pub(super) saved: Arc<Document>,
     pub home: Home,
+    /// Its file as it was loaded or last saved.
+    seen: Option<Fingerprint>,
+    /// Its file at the last look.
+    stamp: Option<Stamp>,
     /// Those that the user named on opening its file.
     pub columns: Columns,
     /// The user chose it, and did not only pass over it in the list.
@@ -85,11 +90,20 @@ impl Tab {
             saved: document.clone(),
             document,
             home,
+            seen: None,
+            stamp: None,
             columns: Columns::default(),
             opened: false,
             undo: Vec::new(),
             redo: Vec::new(),
         }
+    }
+
+    pub fn of_file(path: PathBuf, columns: Columns) -> Result<Self> {
+        // A change that comes while it is being read must count as unseen.
+        let (stamp, seen) = (Stamp::of(&path), Fingerprint::of(&path));
+        let document = format::load_with(&path, &columns)?;
+        Ok(Self { seen, stamp, columns, ..Self::new(document, Home::File(path)) })
     }
 
     pub fn blank() -> Self {
@@ -184,6 +198,7 @@ impl Tab {
     pub fn mark_saved(&mut self, path: &Path) {
         self.saved = self.document.clone();
         self.columns = Columns::default();
+        (self.stamp, self.seen) = (Stamp::of(path), Fingerprint::of(path));
         let earlier = std::mem::replace(&mut self.home, Home::File(path.into()));
         if let Home::Recovered(kept) = earlier
             && !output::is_same_file(&kept, path)
@@ -193,8 +208,38 @@ impl Tab {
         }
     }
 
-    /// Goes back to what was saved, as an edit that can be undone. Recovered work is dropped altogether.
+    pub fn file(&self) -> Option<&Path> {
+        if let Home::File(path) = &self.home { Some(path) } else { None }
+    }
+
+    /// Whether its file holds something else than was loaded or last saved.
+    pub fn has_unseen_file(&self) -> bool {
+        self.file().is_some_and(|path| Stamp::of(path).is_some() && Fingerprint::of(path) != self.seen)
+    }
+
+    /// The same, but only once for each change.
+    pub fn take_news_of_file(&mut self) -> bool {
+        let stamp = self.file().and_then(Stamp::of);
+        std::mem::replace(&mut self.stamp, stamp) != stamp && self.has_unseen_file()
+    }
+
+    /// Reads its file again, as an edit that can be undone. The selected router is found again by its name.
+    pub fn reload(&mut self) -> Result<()> {
+        let Some(path) = self.file() else { return Ok(()) };
+        let (stamp, seen) = (Stamp::of(path), Fingerprint::of(path));
+        let document = format::load_with(path, &self.columns)?;
+        let selected = self.router.and_then(|router| document.network.find(self.network().name_of(router)).ok());
+        self.router = selected;
+        self.commit("read the file again", Arc::new(document));
+        (self.saved, self.stamp, self.seen) = (self.document.clone(), stamp, seen);
+        Ok(())
+    }
+
+    /// Goes back to what is saved, as an edit that can be undone. Recovered work is dropped altogether.
     pub fn revert(&mut self) -> Result<()> {
+        if self.has_unseen_file() {
+            return self.reload();
+        }
         if let Home::Recovered(path) = &self.home {
             std::fs::remove_file(path).map_err(|error| Error::io(path, &error))?;
             self.home = Home::Nowhere;

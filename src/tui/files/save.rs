@@ -23,7 +23,9 @@ fn holds_all(path: &Path, document: &Document) -> bool {
 pub fn save(next: Option<Action>, context: &Context<'_>) -> Result<Commands> {
     let tab = context.tab();
     match &tab.home {
-        Home::File(_) if !tab.is_unsaved() => Ok(vec![Command::say("There are no changes to save.")]),
+        Home::File(path) if !tab.is_unsaved() && path.exists() => {
+            Ok(vec![Command::say("There are no changes to save.")])
+        }
         Home::File(path) if holds_all(path, tab.document()) => write(path, next, context),
         _ => Ok(vec![save_as(next, context).into()]),
     }
@@ -41,7 +43,35 @@ pub fn save_as(next: Option<Action>, context: &Context<'_>) -> Dialog {
     })
 }
 
+/// Asks what to do with a tab that has unsaved changes, and whose file has changed too. The first answer loses nothing.
+pub fn ask_about_changed_file(next: Option<Action>, context: &Context<'_>) -> Dialog {
+    let mut choices = vec![
+        ("keep", "Go on with my version, and leave the file alone"),
+        ("save-as", "Save my version under another name"),
+        ("reload", "Read the file again; undo brings my version back"),
+        ("replace", "Write my version over the file's changes"),
+    ];
+    let path = context.tab().file().unwrap_or(Path::new("")).to_owned();
+    // A format that would lose part of the document is not offered.
+    choices.retain(|choice| choice.0 != "replace" || holds_all(&path, context.tab().document()));
+    let title = format!("{} has changed on disk", path.file_name().unwrap_or_default().display());
+    Dialog::choice(&title, choices.clone(), move |context, at| match choices[at].0 {
+        "reload" => Ok(vec![Command::Tab(TabCommand::Reload)]),
+        "replace" => write_unasked(&path, next, context),
+        "save-as" => Ok(vec![save_as(next, context).into()]),
+        _ => Ok(Vec::new()),
+    })
+}
+
 fn write(path: &Path, next: Option<Action>, context: &Context<'_>) -> Result<Commands> {
+    let is_own = context.tab().file().is_some_and(|own| output::is_same_file(own, path));
+    if is_own && context.tab().has_unseen_file() {
+        return Ok(vec![ask_about_changed_file(next, context).into()]);
+    }
+    write_unasked(path, next, context)
+}
+
+fn write_unasked(path: &Path, next: Option<Action>, context: &Context<'_>) -> Result<Commands> {
     let losses = format::save(context.tab().document(), path, None)?;
     let format = Format::of(path)?;
     // Our own format leaves out only what we never read.

@@ -33,7 +33,7 @@ impl App {
     }
 
     /// After a command that opens another tab or workspace, the rest are about that one.
-    fn carry_out(&mut self, commands: Commands, mut origin: Origin) -> Result<()> {
+    pub(super) fn carry_out(&mut self, commands: Commands, mut origin: Origin) -> Result<()> {
         for command in commands {
             let changes_place = matches!(command, Command::GoTo(_) | Command::Tab(_));
             self.carry_out_one(command, origin)?;
@@ -210,6 +210,13 @@ impl App {
             TabCommand::Keep(tab) => _ = self.keep_tab(*tab),
             TabCommand::Switch(id) => self.switch_to(id),
             TabCommand::Open(id) => self.open_tab(id)?,
+            TabCommand::Reload => {
+                self.tab_mut().reload()?;
+                self.follow_document(self.open.tab);
+                self.notify(Notice::TabChanged);
+                self.status =
+                    format!("The file has changed, and was read again: {} undoes that.", self.key(Action::Undo)).into();
+            }
             TabCommand::Saved(path) => {
                 self.tab_mut().mark_saved(&path);
                 self.library.note_saved(self.open.tab, &self.shared.tabs[self.open.tab], &path);

@@ -48,6 +48,10 @@ impl App {
 
     pub(super) fn press(&mut self, key: Key) {
         self.status = Status::default();
+        self.with_fresh_file(|app| app.obey_key(key));
+    }
+
+    fn obey_key(&mut self, key: Key) {
         if key.typed().is_some_and(|c| c.is_ascii_digit()) && self.awaits_digits() {
             let commands = self.change_field();
             self.obey(Ok(commands));

@@ -13,6 +13,7 @@ mod screenshot;
 mod terminal;
 #[cfg(test)]
 mod tests;
+mod watching;
 
 use std::path::PathBuf;
 use std::time::Instant;

@@ -82,9 +82,7 @@ impl Library {
         let columns = Columns { metric, capacity, delay };
         if !columns.is_empty() {
             // It gets an entry of its own, since it may be open already with other columns.
-            let mut tab = Tab::new(format::load_with(&path, &columns)?, Home::File(path));
-            tab.columns = columns;
-            return Ok(vec![Command::add_tab(tab)]);
+            return Ok(vec![Command::add_tab(Tab::of_file(path, columns)?)]);
         }
         let is_own = context.tab().home == Home::File(path.clone());
         if is_own
@@ -211,6 +209,6 @@ fn read(entry: &Entry) -> Result<(Kind, Option<Tab>)> {
         Purpose::AsGraph => Ok((Kind::AsGraph, None)),
         Purpose::Scenario | Purpose::Demands => Ok((Kind::Attachment, None)),
         Purpose::Topology if recovered => Ok((entry.kind, Some(Tab::new(format::load(&path)?, Home::Recovered(path))))),
-        Purpose::Topology => Ok((Kind::Network, Some(Tab::new(format::load(&path)?, Home::File(path))))),
+        Purpose::Topology => Ok((Kind::Network, Some(Tab::of_file(path, Columns::default())?))),
     }
 }

@@ -95,6 +95,8 @@ pub enum TabCommand {
     Switch(TabId),
     /// Switches to it, and starts work on it.
     Open(TabId),
+    /// Reads its file again.
+    Reload,
     /// The document has been written here.
     Saved(PathBuf),
 }

@@ -1,3 +1,4 @@
+mod files;
 mod map;
 mod news;
 mod output;

@@ -1,0 +1,32 @@
+//! Telling whether a file is still what was read from it.
+
+use std::path::Path;
+use std::time::SystemTime;
+
+use sha2::{Digest, Sha256};
+
+/// What the file system says of a file. It is cheap enough to ask for at every key.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Stamp {
+    length: u64,
+    modified: Option<SystemTime>,
+}
+
+impl Stamp {
+    /// `None` if there is no such file. A pipe is none, since looking into it would use it up.
+    pub fn of(path: &Path) -> Option<Self> {
+        let metadata = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
+        Some(Self { length: metadata.len(), modified: metadata.modified().ok() })
+    }
+}
+
+/// A file's content. A stamp alone can miss a change, and changes when a file is only touched.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Fingerprint([u8; 32]);
+
+impl Fingerprint {
+    pub fn of(path: &Path) -> Option<Self> {
+        Stamp::of(path)?;
+        Some(Self(Sha256::digest(std::fs::read(path).ok()?).into()))
+    }
+}
