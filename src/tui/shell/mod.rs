@@ -110,6 +110,8 @@ struct App {
     focus: Pane,
     panes: Panes,
     mode: Mode,
+    /// The tab that was open when the user began to type a filter.
+    filtered_from: TabId,
     look: Look,
     /// One line for the user, until the next key.
     status: Status,
@@ -133,6 +135,7 @@ impl App {
             focus: Pane::List,
             panes: Panes::default(),
             mode: Mode::Normal,
+            filtered_from: 0,
             look: Look { ascii: options.ascii, colour: true, mouse: options.mouse },
             status: Status::default(),
             requests: Vec::new(),

@@ -141,13 +141,18 @@ impl App {
             Pane::List | Pane::Form | Pane::Jobs => (Pane::List, self.library.filter()),
         };
         self.mode = Mode::Filtering(Line::suggesting(text));
+        self.filtered_from = self.open.tab;
         self.focus = pane;
         Vec::new()
     }
 
     pub(super) fn set_filter(&mut self, text: String) {
         if self.focus == Pane::List {
-            self.library.set_filter(text);
+            self.library.set_filter(text, self.open.tab);
+            // The first letters may have matched something, which was shown meanwhile.
+            if self.library.is_empty() {
+                self.switch_to(self.filtered_from);
+            }
         } else {
             self.table.set_filter(text);
         }

@@ -144,10 +144,18 @@ impl Library {
         &self.filter
     }
 
-    pub fn set_filter(&mut self, text: String) {
-        let keep = self.selected().filter(|_| text.is_empty());
+    /// Once the filter is cleared, the cursor stays on its entry, or if there was none, goes to that of `open`.
+    pub fn set_filter(&mut self, text: String, open: TabId) {
+        let keep = self.selected().or_else(|| self.entry_of(open)).filter(|_| text.is_empty());
         self.filter = text;
         self.arrange(keep);
+        if let Some(preview) = self.loading.take() {
+            preview.cancel();
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.shown.is_empty()
     }
 
     pub fn toggle_order(&mut self) {

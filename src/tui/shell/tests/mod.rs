@@ -330,3 +330,11 @@ fn the_list_has_the_latest_snapshot_of_a_network_until_a_filter_asks_for_more() 
     explorer.expect("/ garr", &["Garr199901", "Garr201201 ", " 31 "]);
     explorer.expect("199904 enter esc esc", &["·Garr199904", "Garr201201 +30"]);
 }
+
+#[test]
+fn a_filter_that_matches_nothing_stays_on_the_network() {
+    let mut explorer = explorer("Geant2012", (120, 36));
+    explorer.expect("esc / ab", &["Abilene  11 routers"]);
+    explorer.expect("zz", &["Nothing matches", "Geant2012  37 routers"]);
+    explorer.expect("enter esc", &[">·Geant2012", "Geant2012  37 routers"]);
+}
