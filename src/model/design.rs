@@ -50,7 +50,7 @@ impl Network {
     }
 
     /// One eBGP session on each link between ASes, unless the network has eBGP sessions of its own.
-    fn assumed_ebgp(&self) -> Vec<Session> {
+    pub(crate) fn assumed_ebgp(&self) -> Vec<Session> {
         if !self.sessions.iter().all(Session::is_internal) {
             return Vec::new();
         }
@@ -73,16 +73,31 @@ impl Network {
         let (mut notes, ebgp) = (Vec::new(), self.assumed_ebgp());
         notes.extend((!ebgp.is_empty()).then(|| "no eBGP sessions: assumed one on each link between ASes".to_owned()));
         self.sessions.extend(ebgp);
-        let designed: FxHashSet<_> = self.ibgp().map(|session| self.asn_of(session.a)).collect();
         let before = self.sessions.len();
-        for routers in self.systems() {
-            if !designed.contains(&self.asn_of(routers[0])) {
-                Self::check_mesh_size(routers.len())?;
-                self.sessions.extend(Session::mesh(&routers));
-            }
+        for routers in self.assumed_meshes() {
+            Self::check_mesh_size(routers.len())?;
+            self.sessions.extend(Session::mesh(&routers));
         }
         notes.extend((self.sessions.len() > before).then(|| Self::ASSUMED_MESH.to_owned()));
         Ok(notes)
+    }
+
+    /// The sessions that are assumed now, and would no longer be once `a` and `b` had one.
+    pub(crate) fn assumed_until_joined(&self, a: RouterId, b: RouterId) -> Result<Vec<Session>> {
+        let asn = self.asn_of(a);
+        if asn != self.asn_of(b) {
+            return Ok(self.assumed_ebgp());
+        }
+        let routers =
+            self.assumed_meshes().into_iter().find(|routers| self.asn_of(routers[0]) == asn).unwrap_or_default();
+        Self::check_mesh_size(routers.len())?;
+        Ok(Session::mesh(&routers).collect())
+    }
+
+    /// The routers of each AS that has no iBGP session.
+    pub(crate) fn assumed_meshes(&self) -> Vec<Vec<RouterId>> {
+        let designed: FxHashSet<_> = self.ibgp().map(|session| self.asn_of(session.a)).collect();
+        self.systems().into_iter().filter(|routers| !designed.contains(&self.asn_of(routers[0]))).collect()
     }
 
     /// Refuses a session that cannot exist in this network.

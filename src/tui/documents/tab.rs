@@ -20,6 +20,8 @@ pub enum Target {
     Router(RouterId),
     Link(LinkId),
     Session(usize),
+    /// One that the document does not have, by its ends.
+    AssumedSession([RouterId; 2]),
     Feed(FeedId),
     Demand(usize),
     Lsp(usize),

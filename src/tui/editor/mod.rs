@@ -78,7 +78,7 @@ pub fn act(action: Action, context: &Context<'_>) -> Result<Commands> {
     match action {
         Action::AddRouter => Ok(vec![routers::add(context).into()]),
         Action::AddLink => links::add(context),
-        Action::AddSession => sessions::edit(None, context),
+        Action::AddSession => sessions::add(None, context),
         Action::AddFeed => feeds::edit(None, context),
         Action::AddDemand => links::edit_demand(None, context),
         Action::Edit => change(subject(context)?, context),
@@ -95,7 +95,8 @@ fn change(target: Target, context: &Context<'_>) -> Result<Commands> {
     match target {
         Target::Router(router) => Ok(routers::change(router, context)),
         Target::Link(link) => Ok(links::change(link, context)),
-        Target::Session(at) => sessions::edit(Some(at), context),
+        Target::Session(at) => Ok(sessions::change(at, context)),
+        Target::AssumedSession(ends) => sessions::add(Some(ends), context),
         Target::Feed(feed) => feeds::edit(Some(feed), context),
         Target::Demand(at) => links::edit_demand(Some(at), context),
         Target::Lsp(_) | Target::Own(_) => {
@@ -141,6 +142,7 @@ fn remove(target: Target, context: &Context<'_>) -> Result<Commands> {
         Target::Link(link) => format!("remove {}", network.link_name(link)),
         Target::Lsp(at) => format!("tear down {}", network.lsps[at].name),
         Target::Session(_) => "remove a session".to_owned(),
+        Target::AssumedSession(_) => "remove an assumed session, and make the others of its kind real".to_owned(),
         Target::Feed(_) => "remove a feed".to_owned(),
         Target::Demand(_) => "remove a demand".to_owned(),
         Target::Own(_) => return Err(bad!("this row cannot be removed").hint("to remove the router, focus the map")),
@@ -152,6 +154,7 @@ fn remove(target: Target, context: &Context<'_>) -> Result<Commands> {
             Target::Feed(feed) => document.remove_feed(feed),
             Target::Lsp(at) => drop(document.network.lsps.remove(at)),
             Target::Session(at) => drop(document.network.sessions.remove(at)),
+            Target::AssumedSession(ends) => sessions::remove_assumed(&mut document.network, ends)?,
             Target::Demand(at) => {
                 document.demands = te::demands_of(document, te::DEFAULT_SEED).into_owned();
                 document.demands.remove(at);

@@ -1,41 +1,108 @@
-//! Adding and changing BGP sessions.
+//! Adding and changing BGP sessions. The first real one would end the assumed ones, so they become real with it.
 
 use super::{ask_to_edit, ends, form_from_router, router};
-use crate::control::Parameter;
+use crate::control::{Parameter, Values};
 use crate::error::{Result, bad};
-use crate::model::{Document, Session, SessionKind};
+use crate::model::{Document, Network, RouterId, Session, SessionKind};
 use crate::tui::part::{Command, Commands, Context, Layer};
+use crate::tui::widget::form::Form;
 
+const USUAL: &str = "usual";
 const FIELDS: [Parameter; 3] = [
     router("a", "One end: the client, or the customer."),
     router("b", "The other end: the reflector, or the provider. Type a name, or use the arrows."),
     Parameter::choice(
         "kind",
-        SessionKind::WORDS,
-        "Inside an AS: client, peer or mutual. Between ASes: the other three.",
+        &[USUAL, "client", "peer", "mutual", "ebgp", "customer", "peering"],
+        "Inside an AS: client, peer or mutual. Between ASes: the other three. The usual are client and ebgp.",
     ),
 ];
+const ASSUMED: Parameter = Parameter::choice(
+    "assumed",
+    &["keep", "drop"],
+    "The assumed full mesh of its AS, or the assumed eBGP sessions: keep makes them real, drop starts from nothing.",
+);
 
-pub fn edit(at: Option<usize>, context: &Context<'_>) -> Result<Commands> {
-    let (network, mut form) = (context.network(), form_from_router(&FIELDS, context)?);
-    if let Some(old) = at.map(|at| &network.sessions[at]) {
-        form = form.with("a", network.name_of(old.a)).with("b", network.name_of(old.b)).with("kind", old.kind);
-        form.cursor.at = 2;
+fn typed(network: &Network, values: &Values) -> Result<Session> {
+    let [a, b] = ends(network, values, ["a", "b"])?;
+    let kind = match values.text("kind") {
+        USUAL if network.asn_of(a) == network.asn_of(b) => SessionKind::Client,
+        USUAL => SessionKind::Ebgp,
+        _ => values.get("kind")?,
+    };
+    let session = Session::new(a, b, kind);
+    network.check_session(&session).map(|()| session)
+}
+
+/// Makes real the assumed sessions that one between `a` and `b` would end, but for that one itself.
+fn keep_assumed(network: &mut Network, [a, b]: [RouterId; 2]) -> Result<()> {
+    let assumed = network.assumed_until_joined(a, b)?;
+    network.sessions.extend(assumed.into_iter().filter(|session| !session.joins(a, b)));
+    Ok(())
+}
+
+fn require_no_session(network: &Network, [a, b]: [RouterId; 2]) -> Result<()> {
+    if network.sessions.iter().any(|other| other.joins(a, b)) {
+        Err(bad!("these two have a session already"))
+    } else {
+        Ok(())
     }
-    let title = if at.is_some() { "Change a session" } else { "Add a session" };
+}
+
+fn between(form: Form, [a, b]: [RouterId; 2], kind: SessionKind, network: &Network) -> Form {
+    let mut form = form.with("a", network.name_of(a)).with("b", network.name_of(b)).with("kind", kind);
+    form.cursor.at = 2;
+    form
+}
+
+/// With `assumed`, it is the assumed session between those two that is changed.
+pub fn add(assumed: Option<[RouterId; 2]>, context: &Context<'_>) -> Result<Commands> {
+    let network = context.network();
+    let has_assumed =
+        !network.assumed_ebgp().is_empty() || network.assumed_meshes().iter().any(|routers| routers.len() > 1);
+    let fields: Vec<Parameter> = FIELDS.into_iter().chain(has_assumed.then_some(ASSUMED)).collect();
+    let mut form = form_from_router(&fields, context)?;
+    if let Some([a, b]) = assumed {
+        let kind = if network.asn_of(a) == network.asn_of(b) { SessionKind::Peer } else { SessionKind::Ebgp };
+        form = between(form, [a, b], kind, network);
+    }
+    let title = if assumed.is_some() { "Change an assumed session" } else { "Add a session" };
     let ask = ask_to_edit(title, form, context, move |Document { network, .. }, values| {
-        let [a, b] = ends(network, values, ["a", "b"])?;
-        let mut session = Session::new(a, b, values.get("kind")?);
-        if let Some(old) = at.map(|at| network.sessions.remove(at)).filter(|old| old.joins(a, b)) {
-            session.ends = old.ends;
-            session.ends.rotate_left(usize::from(old.a != a));
+        let session = typed(network, values)?;
+        require_no_session(network, session.routers())?;
+        if has_assumed && values.text("assumed") == "keep" {
+            keep_assumed(network, session.routers()).map_err(|error| error.about("assumed"))?;
         }
-        if network.sessions.iter().any(|other| other.joins(a, b)) {
-            return Err(bad!("these two have a session already"));
-        }
-        network.check_session(&session)?;
-        network.sessions.insert(at.unwrap_or(network.sessions.len()), session);
+        network.sessions.push(session);
         Ok(())
     });
     Ok([Command::Layer(Layer::Ibgp)].into_iter().chain(ask).collect())
+}
+
+pub fn change(at: usize, context: &Context<'_>) -> Commands {
+    let (network, old) = (context.network(), &context.network().sessions[at]);
+    let form = between(Form::new(&FIELDS), old.routers(), old.kind, network);
+    let ask = ask_to_edit("Change a session", form, context, move |Document { network, .. }, values| {
+        let mut session = typed(network, values)?;
+        // Its new ends may be in an AS that has only an assumed mesh.
+        keep_assumed(network, session.routers())?;
+        let old = network.sessions.remove(at);
+        if old.joins(session.a, session.b) {
+            session.ends = old.ends;
+            session.ends.rotate_left(usize::from(old.a != session.a));
+        }
+        require_no_session(network, session.routers())?;
+        network.sessions.insert(at, session);
+        Ok(())
+    });
+    [Command::Layer(Layer::Ibgp)].into_iter().chain(ask).collect()
+}
+
+pub fn remove_assumed(network: &mut Network, ends: [RouterId; 2]) -> Result<()> {
+    let before = network.sessions.len();
+    keep_assumed(network, ends)?;
+    if network.sessions.len() == before {
+        return Err(bad!("this is the only session of its kind, and without any it would be assumed again"));
+    }
+    Ok(())
 }

@@ -1,7 +1,7 @@
 //! What several workspaces have: a form for each algorithm of a kind, and the views of the document itself.
 
 use crate::catalog::{Algorithm, Category};
-use crate::model::{Document, FeedId};
+use crate::model::{Document, FeedId, Session};
 use crate::report::{self, Report};
 use crate::tui::documents::Target;
 use crate::tui::input::action::Action;
@@ -9,6 +9,9 @@ use crate::tui::part::{Context, View, build};
 use crate::tui::widget::form::Form;
 use crate::tui::widget::sheet::Content;
 use crate::tui::widget::tuner::{Choice, Tuner};
+
+/// An assumed mesh of more sessions takes one row.
+const MOST_ASSUMED: usize = 5000;
 
 pub fn tuner_for(category: Category, first: &str) -> Tuner {
     let choice = |algorithm: Algorithm| Choice {
@@ -47,7 +50,21 @@ pub fn links<'a>(context: &'a Context<'_>) -> View<'a> {
 
 pub fn sessions<'a>(context: &'a Context<'_>) -> View<'a> {
     of_document("Sessions", context, |Document { network, .. }, none| {
-        Content::rows(report::design::sessions(network, &network.sessions), (0..).map(Target::Session), none)
+        let meshes = network.assumed_meshes();
+        let is_listed = meshes.iter().map(|routers| routers.len().pow(2) / 2).sum::<usize>() <= MOST_ASSUMED;
+        let mut assumed = network.assumed_ebgp();
+        assumed.extend(meshes.iter().filter(|_| is_listed).flat_map(|routers| Session::mesh(routers)));
+        let mut table = report::design::sessions(network, &network.sessions);
+        for mut row in report::design::sessions(network, &assumed).rows {
+            row[1] += " (assumed)";
+            table.rows.push(row);
+        }
+        let real = (0..network.sessions.len()).map(Target::Session);
+        let targets = real.chain(assumed.iter().map(|session| Target::AssumedSession(session.routers())));
+        if !is_listed {
+            table.rows.push(vec!["the rest".to_owned(), "full mesh (assumed)".to_owned(), String::new()]);
+        }
+        Content::rows(table, targets, none)
     })
 }
 

@@ -77,6 +77,7 @@ pub fn finish(scene: &mut Scene, tab: &Tab) {
     match tab.target {
         Some(Target::Link(link)) => _ = scene.highlight(network.links[link].ends),
         Some(Target::Session(at)) => _ = scene.highlight(network.sessions[at].routers()),
+        Some(Target::AssumedSession(ends)) => _ = scene.highlight(ends),
         Some(Target::Lsp(at)) => scene.highlight_path(network, &network.lsps[at].path),
         Some(Target::Feed(feed)) => {
             if let Some(feed) = scene.feeds.get_mut(feed.index()) {

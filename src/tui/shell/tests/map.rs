@@ -10,7 +10,7 @@ use crate::tui::part::Pane;
 use crate::tui::shell::Hit;
 use crate::tui::shell::screenshot::{Headless, as_text};
 
-const THREE_ASES: &str = r#"format = 1
+pub const THREE_ASES: &str = r#"format = 1
 routers = [
   { name = "ams", as = 65001 }, { name = "fra", as = 65001 }, { name = "lon", as = 65001 },
   { name = "nyc", as = 65002 }, { name = "chi", as = 65002 }, { name = "dal", as = 65002 },

@@ -1,3 +1,4 @@
+mod assumed;
 mod files;
 mod map;
 mod news;
@@ -58,7 +59,7 @@ fn a_network_is_drawn_by_hand_and_undone() {
         &["untitled*", "3 routers, 2 links", "[R3]"],
     );
     explorer.expect("a link enter R1 enter a session enter R3 enter", &["two different routers"]);
-    explorer.expect("ctrl-u R2 enter", &["3 links", "1 session (full mesh: 3)"]);
+    explorer.expect("ctrl-u R2 down down right enter", &["3 links", "1 session (full mesh: 3)"]);
     explorer.expect("v enter", &["missing-route"]);
     explorer.expect("u", &["stale"]);
     explorer.expect("u u", &["2 routers, 1 link"]);
