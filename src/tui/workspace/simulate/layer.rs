@@ -4,7 +4,7 @@ use super::playback::{Engine, Playback};
 use crate::bgp::{Fate, Forwarding, Hop};
 use crate::graph::Availability;
 use crate::igp::Machine;
-use crate::model::{Network, Role, RouterId, Session, Source};
+use crate::model::{Network, Role, RouterId, Source};
 use crate::tui::widget::canvas::Pen;
 use crate::tui::widget::glyph::Glyph;
 use crate::tui::widget::paint::{BAD, BOLD, FAINT, GOOD};
@@ -42,8 +42,7 @@ fn passed<I: IntoIterator<Item = RouterId>>(
 
 /// The signs say which exit a router uses, so its own part is written after its name.
 fn note_roles(scene: &mut Scene, network: &Network, forwarding: &Forwarding) {
-    let mut is_reflector = vec![false; network.routers.len()];
-    network.sessions.iter().flat_map(Session::client_pairs).for_each(|[_, reflector]| is_reflector[reflector] = true);
+    let is_reflector = network.reflectors();
     let mut has_feed = vec![false; network.routers.len()];
     scene.feeds.iter().for_each(|feed| has_feed[feed.router] = true);
     for router in network.routers().filter(|&router| !network.routers[router].down) {
