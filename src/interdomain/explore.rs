@@ -61,8 +61,16 @@ pub struct Comparison {
     pub from: AsIndex,
     pub policy: Option<Vec<Hop>>,
     pub shortest: Option<Vec<Hop>>,
-    /// The hop of the shortest path that policy rules out, and why.
-    pub obstacle: Option<(usize, String)>,
+    pub obstacle: Option<Obstacle>,
+}
+
+/// Why policy does not take the shortest path.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Obstacle {
+    pub hop: usize,
+    /// No AS would offer this path. Otherwise it is allowed, and only less preferred.
+    pub is_valley: bool,
+    pub reason: String,
 }
 
 impl Comparison {
@@ -95,31 +103,15 @@ impl Comparison {
             let at = |hop: usize| hop.checked_sub(1).map_or(from, |before| path[before].0);
             let valley =
                 (1..path.len()).find(|&hop| path[hop - 1].1 != Relation::Provider && path[hop].1 != Relation::Customer);
-            let forbidden = valley.map(|hop| {
-                (
-                    hop,
-                    format!(
-                        "AS{} does not carry traffic from its {} to its {}",
-                        graph.asn(at(hop)),
-                        path[hop - 1].1.opposite(),
-                        path[hop].1
-                    ),
-                )
-            });
-            let spurned = || (0..path.len()).find(|&hop| routes.kind[at(hop) as usize] < path[hop].1);
-            forbidden.or_else(|| {
-                spurned().map(|hop| {
-                    (
-                        hop,
-                        format!(
-                            "AS{} prefers its {} route to this {} route",
-                            graph.asn(at(hop)),
-                            routes.kind[at(hop) as usize],
-                            path[hop].1
-                        ),
-                    )
-                })
-            })
+            if let Some(hop) = valley {
+                let (asn, came_from, goes_to) = (graph.asn(at(hop)), path[hop - 1].1.opposite(), path[hop].1);
+                let reason = format!("AS{asn} does not carry traffic from its {came_from} to its {goes_to}");
+                return Some(Obstacle { hop, is_valley: true, reason });
+            }
+            let hop = (0..path.len()).find(|&hop| routes.kind[at(hop) as usize] < path[hop].1)?;
+            let (asn, preferred) = (graph.asn(at(hop)), routes.kind[at(hop) as usize]);
+            let reason = format!("AS{asn} prefers its {preferred} route to this {} route", path[hop].1);
+            Some(Obstacle { hop, is_valley: false, reason })
         });
         Self { from, policy, shortest, obstacle }
     }

@@ -210,14 +210,16 @@ pub fn pair(graph: &AsGraph, from: AsIndex, to: AsIndex) -> Report {
         })
     };
     let longest = [&paths.policy, &paths.shortest].into_iter().flatten().map(Vec::len).max().unwrap_or(0);
-    let mark = |at: usize| {
-        if paths.obstacle.as_ref().is_some_and(|obstacle| obstacle.0 == at) { "<- not allowed" } else { "" }
+    let mark = |at: usize| match paths.obstacle.as_ref().filter(|obstacle| obstacle.hop == at) {
+        Some(obstacle) if obstacle.is_valley => "<- not allowed",
+        Some(_) => "<- less preferred",
+        None => "",
     };
     let rows = (0..longest).map(|at| row![at + 1, cell(&paths.policy, at), cell(&paths.shortest, at), mark(at)]);
     report.heading(format!("From AS{} to AS{}", graph.asn(from), graph.asn(to)));
     report.text(format!("By policy: {}. Shortest: {}.", length(&paths.policy), length(&paths.shortest)));
     report.table("", Table::new(&["hop", "by policy", "shortest", ""], rows));
-    paths.obstacle.iter().for_each(|(_, reason)| report.text(format!("{reason}.")));
+    paths.obstacle.iter().for_each(|obstacle| report.text(format!("{}.", obstacle.reason)));
     let hops = |path: &Option<Vec<(AsIndex, Relation)>>| {
         path.as_ref().map(|path| {
             path.iter()
@@ -225,7 +227,10 @@ pub fn pair(graph: &AsGraph, from: AsIndex, to: AsIndex) -> Report {
                 .collect::<Value>()
         })
     };
-    let obstacle = paths.obstacle.as_ref().map(|(at, reason)| json!({ "hop": at + 1, "reason": reason }));
+    let obstacle = paths
+        .obstacle
+        .as_ref()
+        .map(|obstacle| json!({ "hop": obstacle.hop + 1, "reason": obstacle.reason, "valley": obstacle.is_valley }));
     report.set(json!({ "pair": { "from": graph.asn(paths.from), "to": graph.asn(to), "policy": hops(&paths.policy), "shortest": hops(&paths.shortest), "forbidden": obstacle } }));
     report
 }
@@ -270,4 +275,19 @@ pub fn difference(changes: &[Change], before: &Inflation, after: &Inflation) -> 
     );
     report.set(json!({ "difference": rows().map(|(name, (old, new))| (name.replace(' ', "_"), json!(new.cast_signed() - old.cast_signed()))).collect::<Value>() }));
     report
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::model::{AsGraph, AsLink};
+
+    #[test]
+    fn only_a_valley_is_called_not_allowed() {
+        // 1 reaches 4 down a chain of customers, and has a peering with it. 5 is a customer of 2 and of 6.
+        let links = [(1, 2, false), (2, 3, false), (3, 4, false), (1, 4, true), (2, 5, false), (6, 5, false)];
+        let graph = AsGraph::new(&links.map(|(a, b, peering)| AsLink { a, b, peering }), &[]);
+        let text = |from: u32, to: u32| format!("{:?}", super::pair(&graph, from - 1, to - 1).lines(100));
+        assert!(text(1, 4).contains("<- less preferred") && !text(1, 4).contains("not allowed"));
+        assert!(text(2, 6).contains("<- not allowed"));
+    }
 }
