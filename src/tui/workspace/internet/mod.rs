@@ -5,7 +5,7 @@ mod study;
 mod tests;
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use self::study::Study;
 use super::{About, MapUse, Subject, Workspace};
@@ -53,29 +53,55 @@ const FIELDS: [Parameter; 5] = [
 pub struct Internet {
     tuner: Tuner,
     study: Option<Study>,
+    task: Weak<Task>,
 }
 
-fn open(path: PathBuf) -> Commands {
-    let job = Job::chore("reading the AS graph", move |_| {
-        let mut warnings = Vec::new();
-        let graph = format::load_as_graph(&path, &mut warnings)?;
-        Ok(Reply::to(|internet: &mut Internet, _| {
-            let mut commands = internet.show(Study::new(path, graph, warnings));
-            commands.push(Command::Then(Reply::to(Internet::run)));
-            Ok(commands)
-        }))
-    });
-    vec![Command::GoTo(INTERNET), job.into()]
+/// What a job is doing. The job holds it, so it is gone however that ends.
+#[derive(Debug, PartialEq, Eq)]
+enum Task {
+    Reading,
+    /// With this command line.
+    Analysing(String),
 }
 
 impl Internet {
+    fn begin(&mut self, task: Task) -> Arc<Task> {
+        let task = Arc::new(task);
+        self.task = Arc::downgrade(&task);
+        task
+    }
+
+    fn is_at(&self, task: &Task) -> bool {
+        self.task.upgrade().is_some_and(|current| *current == *task)
+    }
+
+    fn open(&mut self, path: PathBuf) -> Commands {
+        let task = self.begin(Task::Reading);
+        let job = Job::chore("reading the AS graph", move |_| {
+            let mut warnings = Vec::new();
+            let graph = format::load_as_graph(&path, &mut warnings)?;
+            Ok(Reply::to(move |internet: &mut Self, _| {
+                drop(task);
+                let mut commands = internet.show(Study::new(path, graph, warnings));
+                commands.push(Command::Then(Reply::to(Self::run)));
+                Ok(commands)
+            }))
+        });
+        vec![Command::GoTo(INTERNET), job.into()]
+    }
+
     pub fn new() -> Self {
         let summary = "Every pair's route under Gao-Rexford policy, beside its shortest path.";
-        Self { tuner: Tuner::new([Choice { name: "inflation", summary, form: Form::new(&FIELDS) }], ""), study: None }
+        Self {
+            tuner: Tuner::new([Choice { name: "inflation", summary, form: Form::new(&FIELDS) }], ""),
+            study: None,
+            task: Weak::new(),
+        }
     }
 
     fn show(&mut self, study: Study) -> Commands {
-        self.study = Some(study);
+        // An analysis of the graph before may still run, under the same command line.
+        (self.study, self.task) = (Some(study), Weak::new());
         vec![Command::GoTo(INTERNET), Command::Focus(Pane::Sheet), Command::Show(SUMMARY)]
     }
 
@@ -155,7 +181,10 @@ impl Workspace for Internet {
     }
 
     fn run(&mut self, context: &Context<'_>) -> Result<Commands> {
-        let Some(mut study) = self.study.clone() else { return Ok(open(format::SAMPLE_INTERNET.into())) };
+        if self.is_at(&Task::Reading) {
+            return Ok(vec![Command::say("The graph is being read, and is analysed next.")]);
+        }
+        let Some(mut study) = self.study.clone() else { return Ok(self.open(format::SAMPLE_INTERNET.into())) };
         let (_, typed) = self.tuner.settings(context.network())?;
         let (mut words, mut changes) =
             (vec!["inflation".to_owned(), study.source.to_string_lossy().into_owned()], Vec::new());
@@ -166,9 +195,15 @@ impl Workspace for Internet {
             }
         }
         let command = command_line(&words.iter().map(String::as_str).collect::<Vec<_>>(), None);
+        let task = Task::Analysing(command.clone());
+        if self.is_at(&task) {
+            return Ok(vec![Command::say("This is being worked out already.")]);
+        }
+        let task = self.begin(task);
         let job = Job::listed("inflation", command, move |control| {
             let summary = format!("{} of pairs are inflated", percent(study.analyse(&changes, control)?));
             Ok(Reply::to(|internet: &mut Self, _| {
+                drop(task);
                 Ok(internet.analysed(study).into_iter().chain([Command::Say(summary)]).collect())
             }))
         });
@@ -211,7 +246,7 @@ impl Workspace for Internet {
 
     fn receive(&mut self, request: Request, _: &Context<'_>) -> Result<Commands> {
         Ok(match request {
-            Request::AsGraphFile(path) => open(path),
+            Request::AsGraphFile(path) => self.open(path),
             Request::AsGraph(graph) => self.show(Study::new("generated".into(), *graph, Vec::new())),
             _ => Vec::new(),
         })

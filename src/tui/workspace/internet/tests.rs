@@ -1,7 +1,7 @@
 use super::{INFLATED, Internet, PAIR, WHAT_IF};
 use crate::format::as_rel::{self, Coding};
 use crate::tui::input::action::{Action, SIMULATE};
-use crate::tui::part::{Command, Request, TabCommand};
+use crate::tui::part::{Command, Commands, Request, TabCommand};
 use crate::tui::workspace::Workspace;
 use crate::tui::workspace::rig::Rig;
 
@@ -34,4 +34,16 @@ fn a_graph_goes_to_the_simulator_as_a_tab() {
     rig.act(Action::SimulateGraph).unwrap();
     let [.., Command::GoTo(SIMULATE), Command::Tab(TabCommand::Add(tab))] = &rig.passed_on[..] else { panic!() };
     assert_eq!(tab.network().routers.len(), 5);
+}
+
+#[test]
+fn running_while_the_graph_is_read_or_analysed_starts_nothing() {
+    let mut rig = Rig::new(Internet::new(), "Abilene");
+    let run = |rig: &mut Rig<Internet>| rig.ask(Workspace::run).unwrap();
+    let starts = |commands: &Commands| commands.iter().any(|command| matches!(command, Command::Start(_)));
+    for _reading_then_analysing in 0..2 {
+        let first = run(&mut rig);
+        assert!(starts(&first) && !starts(&run(&mut rig)));
+        rig.carry_out(first).unwrap();
+    }
 }
