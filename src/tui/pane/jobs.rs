@@ -116,8 +116,7 @@ impl Jobs {
     }
 
     pub fn start(&mut self, job: Job, tab: TabId, subject: Option<String>) {
-        let Job { title, command, is_listed, has_subject, control, work } = job;
-        let subject = subject.filter(|_| has_subject);
+        let Job { title, command, is_listed, has_subject: _, control, work } = job;
         let (sender, receiver) = mpsc::channel();
         let (theirs, on_failure, wake) = (control.clone(), sender.clone(), self.wake.clone());
         // A failed send means that the explorer has ended, and nobody wants the result.

@@ -48,8 +48,10 @@ impl App {
         match command {
             Command::Edit(edit) => self.edit(edit, origin.tab)?,
             Command::Start(job) => {
-                let subject = self.in_workspace(origin, |workspace, context| workspace.subject(context));
-                self.jobs.start(job, origin.tab, subject.map(|subject| subject.name));
+                let is_named = job.is_listed && job.has_subject;
+                let subject =
+                    is_named.then(|| self.in_workspace(origin, |workspace, context| workspace.subject(context)));
+                self.jobs.start(job, origin.tab, subject.flatten().map(|subject| subject.name));
             }
             Command::Ask(dialog) => self.dialogs.open(dialog),
             Command::Say(text) => self.status = text.into(),

@@ -58,6 +58,8 @@ pub struct TablePane {
     is_new: bool,
     /// The most rows that the content of one place has needed. The pane does not shrink and grow as a run plays.
     tallest: (Option<Place>, u16),
+    /// The width at which the sheet's content has been measured.
+    measured_at: Option<u16>,
 }
 
 /// What Enter would do on a row.
@@ -82,6 +84,7 @@ impl TablePane {
             building: None,
             is_new: false,
             tallest: (None, u16::MAX),
+            measured_at: None,
         }
     }
 
@@ -151,6 +154,7 @@ impl TablePane {
             self.point_at(router);
         }
         self.shown = Some(stamp);
+        self.measured_at = None;
         self.building = None;
         self.is_new = true;
     }
@@ -205,7 +209,8 @@ impl TablePane {
     /// Inside a pane that is `width` wide. Until the content for a new place has come, it is what the last one needed.
     pub fn rows_needed(&mut self, width: u16) -> u16 {
         let [shown, wanted] = [&self.shown, &self.wanted].map(|stamp| stamp.as_ref().map(|stamp| stamp.place));
-        if shown.is_some() && shown == wanted {
+        if shown.is_some() && shown == wanted && self.measured_at != Some(width) {
+            self.measured_at = Some(width);
             let (place, before) = self.tallest;
             let needed = self.sheet.rows_needed(width.saturating_sub(2));
             self.tallest = (shown, if place == shown { needed.max(before) } else { needed });

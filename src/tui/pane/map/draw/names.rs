@@ -26,8 +26,8 @@ fn spot(sign: &Sign<'_>, width: i32, pushes: bool, page: &Page<'_>) -> Option<Ce
 }
 
 /// Returns the text that it has written, if any.
-fn write_one(sign: &Sign<'_>, plan: &Plan, systems: &Systems, page: &mut Page<'_>) -> Option<String> {
-    let (planned, texts) = (sign.node.seat.name, sign.texts(plan, systems));
+fn write_one(sign: &Sign<'_>, plan: &Plan, systems: &Systems<'_>, page: &mut Page<'_>) -> Option<String> {
+    let planned = sign.node.seat.name;
     if let Some(name) = planned {
         page.promise(name, false);
     }
@@ -35,16 +35,15 @@ fn write_one(sign: &Sign<'_>, plan: &Plan, systems: &Systems, page: &mut Page<'_
     if planned.is_none() && page.budget <= 0 && !matters && sign.selected.is_none() && !is_group {
         return None;
     }
-    let first_with_room =
-        |pushes: bool| texts.iter().find_map(|text| Some((spot(sign, width(text), pushes, page)?, text)));
-    let (start, text) =
-        first_with_room(matters || sign.selected.is_some() && (is_group || !sign.mark.note.is_empty()))?;
-    page.write(start, text, sign.name_style(systems));
-    Some(text.clone())
+    let pushes = matters || sign.selected.is_some() && (is_group || !sign.mark.note.is_empty());
+    let with_room = |text: String| Some((spot(sign, width(&text), pushes, page)?, text));
+    let (start, text) = sign.texts(plan, systems).into_iter().find_map(with_room)?;
+    page.write(start, &text, sign.name_style(systems));
+    Some(text)
 }
 
 /// `signs` has the most important first. Returns whether the selected router's name is there, in brackets and with its note.
-pub fn write(signs: &[Sign<'_>], plan: &Plan, systems: &Systems, page: &mut Page<'_>) -> bool {
+pub fn write(signs: &[Sign<'_>], plan: &Plan, systems: &Systems<'_>, page: &mut Page<'_>) -> bool {
     let mut selected_is_named = false;
     for sign in signs {
         let text = write_one(sign, plan, systems, page);

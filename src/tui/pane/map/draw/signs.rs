@@ -59,7 +59,7 @@ impl<'a> Sign<'a> {
     }
 
     /// The best first. Those that have its note come before any that has not.
-    pub fn texts(&self, plan: &Plan, systems: &Systems) -> Vec<String> {
+    pub fn texts(&self, plan: &Plan, systems: &Systems<'_>) -> Vec<String> {
         let (node, remark) = (self.node, &self.mark.note);
         let tag = if node.asn.is_some_and(|asn| systems.has_title(asn)) { String::new() } else { node.tag() };
         let planned = node.seat.name.map_or(Length::Long, |name| name.length);
@@ -83,7 +83,7 @@ impl<'a> Sign<'a> {
         texts.iter().map(|text| spaced(text, plan.brief.ascii)).collect()
     }
 
-    pub fn name_style(&self, systems: &Systems) -> Style {
+    pub fn name_style(&self, systems: &Systems<'_>) -> Style {
         let style = match self.node.content {
             _ if self.mark.is_alarm() => return self.mark.style.not_reversed(),
             Content::Feeds(_) => return FAINT,

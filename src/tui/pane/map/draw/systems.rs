@@ -82,20 +82,20 @@ fn clean_outlines(members: &BTreeMap<Asn, Vec<&Node>>, with_names: bool, plan: &
     outlines
 }
 
-pub struct Systems {
+pub struct Systems<'a> {
     /// All of the network's, in order.
-    numbers: Vec<Asn>,
+    numbers: &'a [Asn],
     outlines: Vec<(Asn, Outline)>,
 }
 
-impl Systems {
+impl<'a> Systems<'a> {
     /// Writes the outlines' titles.
-    pub fn new(plan: &Plan, page: &mut Page<'_>) -> Self {
+    pub fn new(plan: &'a Plan, page: &mut Page<'_>) -> Self {
         let mut members: BTreeMap<Asn, Vec<&Node>> = BTreeMap::new();
         for (asn, node) in plan.nodes.iter().filter_map(|node| Some((node.asn?, node))) {
             members.entry(asn).or_default().push(node);
         }
-        let mut systems = Self { numbers: plan.systems.clone(), outlines: Vec::new() };
+        let mut systems = Self { numbers: &plan.systems, outlines: Vec::new() };
         let [roomy, tight] = [true, false].map(|with_names| clean_outlines(&members, with_names, plan));
         for (asn, outline) in if roomy.len() >= tight.len() { roomy } else { tight } {
             let title = format!("AS{asn}");
