@@ -5,6 +5,10 @@ use std::time::SystemTime;
 
 use sha2::{Digest, Sha256};
 
+use crate::error::Result;
+use crate::format::{self, Columns};
+use crate::model::Document;
+
 /// What the file system says of a file. It is cheap enough to ask for at every key.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Stamp {
@@ -29,4 +33,9 @@ impl Fingerprint {
         Stamp::of(path)?;
         Some(Self(Sha256::digest(std::fs::read(path).ok()?).into()))
     }
+}
+
+/// The file is looked at first, so that a change that comes while it is being read counts as unseen.
+pub fn read(path: &Path, columns: &Columns) -> Result<(Option<Stamp>, Option<Fingerprint>, Document)> {
+    Ok((Stamp::of(path), Fingerprint::of(path), format::load_with(path, columns)?))
 }

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::disk::{Fingerprint, Stamp};
+use super::disk::{self, Fingerprint, Stamp};
 use crate::error::{Error, Result};
-use crate::format::{self, Columns, output};
+use crate::format::{Columns, output};
 use crate::graph::layout::{self, Atlas, Shaping};
 use crate::model::{Document, FeedId, LinkId, Network, Position, Role, RouterId};
 
@@ -102,9 +102,7 @@ impl Tab {
     }
 
     pub fn of_file(path: PathBuf, columns: Columns) -> Result<Self> {
-        // A change that comes while it is being read must count as unseen.
-        let (stamp, seen) = (Stamp::of(&path), Fingerprint::of(&path));
-        let document = format::load_with(&path, &columns)?;
+        let (stamp, seen, document) = disk::read(&path, &columns)?;
         Ok(Self { seen, stamp, columns, ..Self::new(document, Home::File(path)) })
     }
 
@@ -228,8 +226,7 @@ impl Tab {
     /// Reads its file again, as an edit that can be undone. The selected router is found again by its name.
     pub fn reload(&mut self) -> Result<()> {
         let Some(path) = self.file() else { return Ok(()) };
-        let (stamp, seen) = (Stamp::of(path), Fingerprint::of(path));
-        let document = format::load_with(path, &self.columns)?;
+        let (stamp, seen, document) = disk::read(path, &self.columns)?;
         let selected = self.router.and_then(|router| document.network.find(self.network().name_of(router)).ok());
         self.router = selected;
         self.commit("read the file again", Arc::new(document));

@@ -1,6 +1,7 @@
 //! Places in a pane, counted from its top left corner.
 
 use ratatui::layout::Size;
+use unicode_width::UnicodeWidthStr;
 
 /// A column and a row, a difference between two, or a size.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -44,6 +45,11 @@ impl Cell {
     pub fn run(self, width: i32) -> impl Iterator<Item = Self> {
         (0..width).map(move |column| self.moved(column, 0))
     }
+}
+
+/// The cells that a text takes.
+pub fn width(text: &str) -> i32 {
+    text.width().try_into().unwrap_or(i32::MAX)
 }
 
 /// The straight way between two cells. It counts in fractions of a cell, since a division at each step would be slow.

@@ -53,9 +53,9 @@ pub struct Line {
     pub arrow: bool,
     pub label: Label,
     /// Where there is no room for all lines, those of the highest detail are left out first. Those of 0 and 1 never are,
-    /// unless routers are folded.
+    /// unless routers are folded or out of sight.
     pub detail: u8,
-    /// It is never left out, it is labelled before any router, and it shows on a group that hides it.
+    /// It is never left out, it is labelled before most routers, and it shows on a group that hides it.
     pub is_urgent: bool,
 }
 
@@ -153,7 +153,7 @@ impl Scene {
             return None;
         }
         let is_cut_off = ends.iter().any(|&end| self.marks[end].glyph == Glyph::DOWN);
-        let drawn = if is_cut_off { self.line(ends, Pen::Dotted, BAD) } else { self.line(ends, Pen::Solid, FAINT) };
+        let drawn = self.line(ends, Pen::Solid, FAINT);
         let is_external = network.asn_of(ends[0]) != network.asn_of(ends[1]) || !network.is_internal(link);
         drawn.kind = if is_external && !network.runs_igp(link) { LineKind::ExternalLink } else { LineKind::Link };
         (!is_cut_off).then_some(drawn)

@@ -186,24 +186,16 @@ impl MapPane {
         let feeds = feeds_worth_drawing(scene, context.network());
         viewport.setting = Setting { feeds, path: scene.path.clone() };
         let frame = paint::frame(buffer, area, &frame::title(viewport, scene), focused);
-        if context.network().routers.is_empty() {
-            paint::put(
-                buffer,
-                frame.inside,
-                &format!(" No routers yet: {} adds one.", context.key(Action::Add)),
-                FAINT,
-            );
-        }
         if !frame.inside.is_empty() {
             (self.area, self.ascii) = (frame.inside, ascii);
             let plan = self.plan(context);
-            if plan.nodes.is_empty() && !context.network().routers.is_empty() {
-                paint::put(
-                    buffer,
-                    frame.inside,
-                    &format!(" Nothing is here: {} shows all.", context.key(Action::Fit)),
-                    FAINT,
-                );
+            if plan.nodes.is_empty() {
+                let hint = if context.network().routers.is_empty() {
+                    format!(" No routers yet: {} adds one.", context.key(Action::Add))
+                } else {
+                    format!(" Nothing is here: {} shows all.", context.key(Action::Fit))
+                };
+                paint::put(buffer, frame.inside, &hint, FAINT);
             }
             let drawn = draw::scene(buffer, frame.inside, scene, plan, context.tab());
             frame::annotate(buffer, frame, scene, plan, &drawn, context.tab());

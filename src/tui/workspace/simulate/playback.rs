@@ -97,15 +97,10 @@ impl Playback {
         }
     }
 
-    /// The worst that becomes of packets in the end, if any are lost.
+    /// The worst that becomes of packets once BGP has settled, if it does and any are lost.
     pub fn loss(&self) -> Option<Fate> {
-        self.timeline()?
-            .outcome
-            .anomalies
-            .iter()
-            .map(|anomaly| anomaly.fate)
-            .filter(|&fate| fate >= Fate::NoRoute)
-            .max()
+        let outcome = Some(&self.timeline()?.outcome).filter(|outcome| outcome.converged())?;
+        outcome.anomalies.iter().map(|anomaly| anomaly.fate).filter(|&fate| fate >= Fate::NoRoute).max()
     }
 
     /// The next step, or the last one before, at which a prefix or a stage has settled.

@@ -82,7 +82,7 @@ impl Simulate {
 
     fn finished(&mut self, playback: Playback, start: Start, context: &Context<'_>) -> Commands {
         let (ending, is_good) = playback.ending();
-        let loss = playback.loss().filter(|_| is_good);
+        let loss = playback.loss();
         let remark = loss.map_or(String::new(), |fate| format!(", but ends in {fate}"));
         let summary = format!("{ending} after {}{remark}", count(playback.last(), "step"));
         let summary = Command::warn_if(!is_good || loss.is_some(), summary);

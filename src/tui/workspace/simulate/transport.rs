@@ -172,7 +172,7 @@ impl Simulate {
         let (standing, state) = match self.playing {
             _ if !context.tab().is_current(&playback.on) => (Standing::Stale, String::new()),
             Some(_) => (Standing::Playing, format!("playing {}/s", rounded(self.steps_per_second, 1))),
-            None if step == last => match playback.loss().filter(|_| good) {
+            None if step == last => match playback.loss() {
                 Some(fate) => (Standing::Bad, fate.to_string()),
                 None => (Standing::good_if(good), ending.to_owned()),
             },

@@ -11,7 +11,7 @@ use crate::tui::widget::glyph::Glyph;
 use crate::tui::widget::paint::{BAD, BOLD, FAINT, GOOD, PLAIN};
 use crate::tui::widget::scene::{Label, Mark, Scene};
 
-/// So many of the hottest links are labelled before any router is, and more if they are over the high threshold.
+/// So many of the hottest links are labelled before most routers are, and more if they are over the high threshold.
 const HOTTEST: usize = 3;
 const MOST_URGENT: usize = 10;
 

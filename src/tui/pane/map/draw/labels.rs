@@ -1,11 +1,11 @@
 //! What is written on lines: failures, loads, metrics and arrows.
 
 use super::bundles::{Bundle, End};
-use super::page::{Page, Use, width};
+use super::page::{Page, Use};
 use super::routes::Route;
 use crate::tui::pane::map::grid::name_starts;
 use crate::tui::widget::canvas::{self, Pen};
-use crate::tui::widget::cells::Cell;
+use crate::tui::widget::cells::{Cell, width};
 use crate::tui::widget::glyph::Glyph;
 use crate::tui::widget::paint::BAD;
 use crate::tui::widget::scene::{FAILURE, Label};

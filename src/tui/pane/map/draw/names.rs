@@ -1,11 +1,11 @@
 //! Writing names: where the plan has them, and else where there is room.
 
-use super::page::{Page, width};
+use super::page::Page;
 use super::signs::Sign;
 use super::systems::Systems;
 use crate::tui::pane::map::grid::name_starts;
 use crate::tui::pane::map::plan::Plan;
-use crate::tui::widget::cells::Cell;
+use crate::tui::widget::cells::{Cell, width};
 
 const ON_LINE: i32 = 4;
 const ON_NAME: i32 = 100;

@@ -3,11 +3,10 @@
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
-use unicode_width::UnicodeWidthStr;
 
 use crate::tui::pane::map::grid::NameSpot;
 use crate::tui::widget::canvas::Canvas;
-use crate::tui::widget::cells::{Cell, Cells};
+use crate::tui::widget::cells::{Cell, Cells, width};
 use crate::tui::widget::paint;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -44,10 +43,6 @@ pub struct Page<'a> {
     pub squares: Cells<Square>,
     /// The cells left for text that the plan has no place for, so that lines stay in sight.
     pub budget: i32,
-}
-
-pub fn width(text: &str) -> i32 {
-    text.width().try_into().unwrap_or(i32::MAX)
 }
 
 impl<'a> Page<'a> {

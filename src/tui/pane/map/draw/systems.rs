@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use ratatui::style::{Color, Style};
 
-use super::page::{Page, Use, width};
+use super::page::{Page, Use};
 use crate::model::Asn;
 use crate::tui::pane::map::plan::{Node, Plan};
-use crate::tui::widget::cells::Cell;
+use crate::tui::widget::cells::{Cell, width};
 use crate::tui::widget::paint::PLAIN;
 
 const COLOURS: [Color; 5] = [Color::Cyan, Color::Yellow, Color::Magenta, Color::Blue, Color::Green];

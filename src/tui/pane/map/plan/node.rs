@@ -1,13 +1,12 @@
 //! What takes one cell of the map, and what it is called.
 
 use rustc_hash::FxHashMap;
-use unicode_width::UnicodeWidthStr;
 
 use crate::model::{Asn, Network, Position, Role, RouterId};
 use crate::report::clip;
 use crate::text::{count, grouped};
 use crate::tui::pane::map::grid::{Length, Seat};
-use crate::tui::widget::cells::Cell;
+use crate::tui::widget::cells::{Cell, width};
 
 /// A name's cells in full, in its short form, and at the least.
 const FULL: usize = 20;
@@ -128,7 +127,7 @@ impl Node {
 
     pub fn width(&self, length: Length, longest: usize, ascii: bool) -> i32 {
         let text = spaced(&(self.text(&self.name, length, longest) + &self.tag()), ascii);
-        text.width().max(1).try_into().unwrap_or(i32::MAX)
+        width(&text).max(1)
     }
 }
 
