@@ -93,7 +93,9 @@ fn table_json(table: &Table) -> serde_json::Value {
     table
         .rows
         .iter()
-        .map(|row| table.columns.iter().cloned().zip(row.iter().map(|cell| json!(cell))).collect::<serde_json::Value>())
+        .map(|row| {
+            table.columns.iter().cloned().zip(row.iter().map(|cell| json!(**cell))).collect::<serde_json::Value>()
+        })
         .collect()
 }
 

@@ -6,11 +6,11 @@ use std::net::{IpAddr, Ipv4Addr};
 use serde_json::{Value, json};
 
 use super::rib::Rib;
-use super::{Report, Table, row};
+use super::{Cell, Report, Table, row};
 use crate::bgp::{Delivery, Entry, Oscillation, Outcome, Simulation};
 use crate::graph::measures::Spread;
 use crate::model::{Prefix, RouterId, path_text};
-use crate::text::{count, grouped, join, rounded, some_of};
+use crate::text::{count, grouped, join, some_of};
 
 /// A route's exit or, at the exit itself, its AS path.
 pub fn way_out(network: &crate::model::Network, route: &Entry, holder: RouterId) -> String {
@@ -70,7 +70,11 @@ pub fn unsettled(
         );
         report.fact("routers", some_of(network.names(&first.routers), 12));
         report.table(
-            "Messages of the cycle that change the routes in use",
+            if first.changes.len() > 12 {
+                "The first messages of the cycle that change the routes in use"
+            } else {
+                "Messages of the cycle that change the routes in use"
+            },
             Table::new(
                 &["", "message"],
                 (1..)
@@ -168,7 +172,7 @@ pub fn outcome(simulation: &Simulation, outcome: &Outcome) -> Report {
         report.fact("forwarding", if faults.is_empty() { "no loop, deflection or black hole" } else { &faults });
     }
     let size_row = |(rib, spread): (Rib, &Spread)| {
-        row![rib.title(), spread.min, rounded(spread.mean, 1), spread.max, rounded(spread.variance, 1)]
+        row![rib.title(), spread.min, Cell::rounded(spread.mean, 1), spread.max, Cell::rounded(spread.variance, 1)]
     };
     report.table(
         "",
@@ -183,14 +187,16 @@ pub fn outcome(simulation: &Simulation, outcome: &Outcome) -> Report {
         .enumerate()
         .map(|(stage, &updates)| row![stage + 1, grouped(updates), simulation.scenario.describe(network, stage)]);
     if simulation.stages() > 1 {
-        report.table("", Table::new(&["stage", "updates", "what happens"], stages.take(40)));
+        let table = Table::new(&["stage", "updates", "what happens"], stages.take(40));
+        report.start_of_table("", table, simulation.stages());
     }
     let anomalies = outcome
         .anomalies
         .iter()
         .take(12)
         .map(|anomaly| row![anomaly.prefix, anomaly.fate, some_of(network.names(&anomaly.routers), 6)]);
-    report.table("Forwarding faults", Table::new(&["prefix", "fault", "from routers"], anomalies));
+    let anomalies = Table::new(&["prefix", "fault", "from routers"], anomalies);
+    report.start_of_table("Forwarding faults", anomalies, outcome.fates.values().sum::<u64>() as usize);
     report.append(unsettled(simulation, &outcome.oscillating, &outcome.oscillations, &outcome.undecided));
     let anomalies = outcome.anomalies.iter().map(|anomaly| json!({ "prefix": anomaly.prefix.to_string(), "kind": anomaly.fate.word(), "routers": network.names(&anomaly.routers).collect::<Vec<_>>() }));
     report.set(json!({

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Report, Table, row};
+use super::{Cell, Report, Table, row};
 use crate::model::{Network, Session, SessionKind};
 use crate::placement::{Design, hop_cost};
 use crate::text::{count, grouped, percent, rounded, some_of};
@@ -55,7 +55,7 @@ pub fn separators(network: &Network, design: &Design) -> Table {
         row![
             depth,
             separator.routers.len(),
-            rounded(separator.imbalance(), 1),
+            Cell::rounded(separator.imbalance(), 1),
             parts,
             some_of(network.names(&separator.routers), 6)
         ]
@@ -157,9 +157,9 @@ pub fn verified(network: &Network, verification: &Verification) -> Report {
     let mut table = findings(network, verification);
     let advice = table.rows.split_off(verification.findings.len());
     table.rows.truncate(SHOWN);
-    report.table(&count(verification.findings.len(), "fault"), table);
+    report.start_of_table(&count(verification.findings.len(), "fault"), table, verification.findings.len());
     if verification.findings.len() > SHOWN {
-        report.text(format!("These are the first {SHOWN}; --json has all."));
+        report.text("--json has them all.");
     }
     if !advice.is_empty() {
         report.heading("Advice: sufficient conditions that are not met, which are not faults");
@@ -167,7 +167,7 @@ pub fn verified(network: &Network, verification: &Verification) -> Report {
             .advice
             .iter()
             .zip(advice)
-            .for_each(|(advice, row)| report.fact(advice.condition.word(), format!("{} {}", row[1], row[3])));
+            .for_each(|(advice, row)| report.fact(advice.condition.word(), format!("{} {}", &*row[1], &*row[3])));
     }
     let finding = |finding: &Finding| {
         json!({

@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::{Report, Table, number, row};
+use super::{Cell, Report, Table, number, row};
 use crate::igp::{Episode, EpisodeKind, Happening, Machine, Recording};
 use crate::model::{Cost, Network, Protocol, RouterId};
-use crate::text::{count, grouped, join, rounded, some_of};
+use crate::text::{count, grouped, join, some_of};
 
 pub fn happening(machine: &Machine) -> String {
     let name = |router: &RouterId| machine.network.name_of(*router);
@@ -51,17 +51,18 @@ pub fn episode(network: &Network, episode: &Episode) -> String {
 pub fn routes(machine: &Machine, router: RouterId) -> Table {
     let (network, edges) = (&machine.network, machine.graph().edges(router));
     let is_vector = machine.infinity().is_some();
-    let mut columns = row!["destination", "cost", "next hops"];
+    let mut columns = ["destination", "cost", "next hops"].map(str::to_owned).to_vec();
     columns.extend(if is_vector {
         edges.iter().map(|edge| format!("{} says (+{})", network.name_of(edge.to), edge.cost)).collect()
     } else {
-        row!["tree: reached from"]
+        vec!["tree: reached from".to_owned()]
     });
     let row = |destination: RouterId| {
         let route = machine.route(router, destination);
-        let mut cells = row![network.name_of(destination), route.cost, join(network.names(&route.next_hops), ", ")];
-        cells.extend(edges.iter().filter_map(|edge| machine.heard(edge.arc, destination)).map(|cost| cost.to_string()));
-        cells.extend(machine.parent(router, destination).map(|parent| network.name_of(parent).to_owned()));
+        let mut cells =
+            row![network.name_of(destination), Cell::cost(route.cost), join(network.names(&route.next_hops), ", ")];
+        cells.extend(edges.iter().filter_map(|edge| machine.heard(edge.arc, destination)).map(Cell::cost));
+        cells.extend(machine.parent(router, destination).map(|parent| network.name_of(parent).into()));
         cells
     };
     Table::of(columns, network.nodes().map(row).collect())
@@ -89,8 +90,8 @@ fn label(recording: &Recording) -> String {
     }
 }
 
-fn milliseconds(microseconds: u64) -> String {
-    rounded(microseconds as f64 / 1000.0, 1)
+fn milliseconds(microseconds: u64) -> Cell {
+    Cell::rounded(microseconds as f64 / 1000.0, 1)
 }
 
 fn totals_json(recording: &Recording) -> Value {
@@ -115,7 +116,7 @@ pub fn outcome(recording: &Recording) -> Report {
     ));
     report.fact("messages", grouped(recording.total(|stage| stage.messages)));
     report.fact("bytes", grouped(recording.total(|stage| stage.bytes)));
-    report.fact("time", milliseconds(recording.total(|stage| stage.time)) + " ms");
+    report.fact("time", format!("{} ms", &*milliseconds(recording.total(|stage| stage.time))));
     end.infinity().iter().for_each(|infinity| report.fact("infinity", infinity));
     let stages = recording.stages.iter().enumerate().map(|(at, stage)| {
         row![
@@ -137,10 +138,8 @@ pub fn outcome(recording: &Recording) -> Report {
             episode(&end.network, found)
         ]
     });
-    report.table("Trouble on the way", Table::new(&["stage", "kind", "steps", ""], episodes));
-    if recording.episodes.len() > 20 {
-        report.text(format!("These are the first 20 of {}.", grouped(recording.episodes.len())));
-    }
+    let episodes = Table::new(&["stage", "kind", "steps", ""], episodes);
+    report.start_of_table("Trouble on the way", episodes, recording.episodes.len());
     report.set(totals_json(recording));
     report
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Bars, Block, Plot, Report, Table, row};
+use super::{Bars, Block, Cell, Plot, Report, Table, row};
 use crate::graph::measures::mean_index;
 use crate::interdomain::{Change, Check, Comparison, Inflation, Profile};
 use crate::model::{AsGraph, AsIndex, Relation};
@@ -67,9 +67,10 @@ fn shares(inflation: &Inflation) -> Table {
         let (mean, longest) = if lengths.is_empty() {
             Default::default()
         } else {
-            (format!("{:.2}", mean_index(lengths)), (lengths.len() - 1).to_string())
+            (Cell::fixed(mean_index(lengths), 2), (lengths.len() - 1).to_string())
         };
-        row![name, grouped(pairs), share(pairs, inflation.pairs), mean, longest]
+        let part = Cell::percent_as(share(pairs, inflation.pairs), pairs as f64 / inflation.pairs.max(1) as f64);
+        row![name, grouped(pairs), part, mean, longest]
     };
     let by_kind = Relation::ALL
         .iter()
@@ -95,7 +96,7 @@ pub fn histograms(inflation: &Inflation) -> Table {
         [hops as u64]
             .into_iter()
             .chain(columns.iter().map(|counts| counts.get(hops).copied().unwrap_or(0)))
-            .map(grouped)
+            .map(|pairs| grouped(pairs).into())
             .collect()
     };
     Table::new(

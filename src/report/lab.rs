@@ -35,7 +35,11 @@ pub fn observed(network: &Network, observed: &Observed, all: bool) -> Report {
     ));
     report.fact("routes compared", grouped(observed.observations.len()));
     report.fact("stages", observed.stages);
-    report.table("", if all { table(network, &observed.observations) } else { table(network, differences().take(40)) });
+    if all {
+        report.table("", table(network, &observed.observations));
+    } else {
+        report.start_of_table("", table(network, differences().take(40)), differing);
+    }
     let entry = |seen: &Observation| json!({ "stage": seen.stage + 1, "router": network.name_of(seen.router), "prefix": seen.prefix.to_string(), "simulated": seen.simulated, "frr": seen.real });
     report.set(json!({ "matches": differing == 0, "differences": differences().map(entry).collect::<Value>(), "compared": observed.observations.len(), "stages": observed.stages }));
     if all {

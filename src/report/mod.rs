@@ -2,6 +2,7 @@
 
 pub mod bgp;
 pub mod catalog;
+mod cell;
 mod chart;
 pub mod design;
 pub mod explain;
@@ -16,6 +17,7 @@ mod table;
 pub mod topology;
 pub mod traffic;
 
+pub use cell::{Cell, SortKey, number_in};
 pub use chart::Bars;
 pub use fit::{clip, locale_is_utf8, pad, to_ascii, wrap};
 pub use plot::Plot;
@@ -25,6 +27,7 @@ use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
 
 use crate::format::values::json_number as number;
+use crate::text::grouped;
 
 #[derive(Debug, Clone)]
 pub enum Block {
@@ -81,6 +84,16 @@ impl Report {
         if !table.rows.is_empty() {
             self.blocks.extend((!title.is_empty()).then(|| Block::Heading(title.to_owned())));
             self.blocks.push(Block::Table(table));
+        }
+    }
+
+    /// Adds the first rows of a table that has `all` of them, and says so if that leaves any out.
+    pub fn start_of_table(&mut self, title: &str, table: Table, all: usize) {
+        let part = format!("first {} of {}", grouped(table.rows.len()), grouped(all));
+        match title {
+            _ if table.rows.len() >= all => self.table(title, table),
+            "" => self.table(&format!("The {part}"), table),
+            _ => self.table(&format!("{title}: the {part}"), table),
         }
     }
 
@@ -150,6 +163,6 @@ impl Report {
 
 /// Builds a table's row from values of any types.
 macro_rules! row {
-    ($($cell:expr),* $(,)?) => { vec![$($cell.to_string()),*] };
+    ($($cell:expr),* $(,)?) => { vec![$($crate::report::Cell::from(&$cell)),*] };
 }
 pub(crate) use row;

@@ -1,6 +1,6 @@
 //! The multipath modes side by side.
 
-use super::{Bars, Report, Table};
+use super::{Bars, Cell, Report, Table};
 use crate::bgp::multipath::{Comparison, Measures, Tally};
 use crate::model::{Mode, RouterId};
 use crate::text::{count, grouped, join, percent};
@@ -8,15 +8,15 @@ use serde_json::{Value, json};
 
 const MEASURES: [&str; 6] = ["messages", "loops detected", "paths per route", "path length", "ASes used", "protected"];
 
-fn tally_row(label: &[&str], tally: &Tally) -> Vec<String> {
+fn tally_row(label: &[&str], tally: &Tally) -> Vec<Cell> {
     let means = [tally.per_route(tally.paths), tally.mean_path_length(), tally.per_route(tally.ases_used)]
-        .map(|mean| format!("{mean:.2}"));
+        .map(|mean| Cell::fixed(mean, 2));
     label
         .iter()
-        .map(|&cell| cell.to_owned())
-        .chain([grouped(tally.messages), grouped(tally.loops_detected)])
+        .map(|&cell| cell.into())
+        .chain([grouped(tally.messages), grouped(tally.loops_detected)].map(Cell::from))
         .chain(means)
-        .chain([percent(tally.per_route(tally.protected))])
+        .chain([Cell::percent(tally.per_route(tally.protected))])
         .collect()
 }
 

@@ -1,6 +1,6 @@
 //! Routers' BGP tables.
 
-use super::{Report, Table, number, row};
+use super::{Cell, Report, Table, number, row};
 use crate::bgp::{Entry, Hop, Simulation, State};
 use crate::control::Control;
 use crate::error::Result;
@@ -38,9 +38,9 @@ impl Rib {
     }
 
     /// One prefix's rows.
-    pub fn rows(self, simulation: &Simulation, state: &mut State<'_>, router: RouterId) -> Vec<Vec<String>> {
+    pub fn rows(self, simulation: &Simulation, state: &mut State<'_>, router: RouterId) -> Vec<Vec<Cell>> {
         let (network, blank) = (simulation.network(), String::new);
-        let cost = |entry: &Entry| entry.cost.map_or_else(blank, |cost| cost.to_string());
+        let cost = |entry: &Entry| entry.cost.map(Cell::cost).unwrap_or_default();
         let hop = |hop: &Hop| match *hop {
             Hop::Delivered => "local".to_owned(),
             Hop::Out(feed) => simulation.name_of(Source::Feed(feed)),
@@ -128,9 +128,7 @@ pub fn ribs(simulation: &Simulation, as_json: bool, control: &Control) -> Result
             }
             by_router[router].0.insert(best.prefix.to_string(), entry);
         }
-        by_router[router]
-            .1
-            .extend(rows.into_iter().map(|row| [vec![network.name_of(router).to_owned()], row].concat()));
+        by_router[router].1.extend(rows.into_iter().map(|row| [row![network.name_of(router)], row].concat()));
     }
     report.table(
         "Loc-RIBs",

@@ -1,28 +1,25 @@
 //! Rows and columns of text.
 
-use std::cmp::Ordering;
-
 use unicode_width::UnicodeWidthStr;
 
-use super::pad;
+use super::{Cell, number_in, pad};
 use crate::format::rows::write_csv;
-use crate::format::values;
-use crate::text::printable;
+use crate::text::{join, printable};
 
 #[derive(Debug, Clone, PartialEq, Eq, Default)]
 pub struct Table {
     pub columns: Vec<String>,
-    pub rows: Vec<Vec<String>>,
+    pub rows: Vec<Vec<Cell>>,
     /// The rows that are bad news, in order.
     alarms: Vec<usize>,
 }
 
 impl Table {
-    pub fn new(columns: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Self {
+    pub fn new(columns: &[&str], rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
         Self::of(columns.iter().map(|&column| column.to_owned()).collect(), rows.into_iter().collect())
     }
 
-    pub fn of(columns: Vec<String>, rows: Vec<Vec<String>>) -> Self {
+    pub fn of(columns: Vec<String>, rows: Vec<Vec<Cell>>) -> Self {
         Self { columns, rows, alarms: Vec::new() }
     }
 
@@ -36,83 +33,61 @@ impl Table {
         self.alarms.binary_search(&row).is_ok()
     }
 
-    /// The number that a cell shows, as in `1,200`, `45%` or `2.5G`.
-    pub fn number(cell: &str) -> Option<f64> {
-        let bare = cell.trim_end_matches('%').replace(',', "");
-        bare.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == '+')
-            .then(|| bare.parse().ok().or_else(|| values::rate(&bare).ok()))
-            .flatten()
-    }
-
-    /// Numbers by value, and before text.
-    pub fn compare(a: &str, b: &str) -> Ordering {
-        match (Self::number(a), Self::number(b)) {
-            (Some(a), Some(b)) => a.total_cmp(&b),
-            (None, None) => a.to_lowercase().cmp(&b.to_lowercase()),
-            (a, b) => b.is_some().cmp(&a.is_some()),
-        }
-    }
-
     /// Each column's width, and whether it holds numbers. A long table is judged by a sample.
     pub fn layout(&self, sample: usize) -> Vec<(usize, bool)> {
         let column = |(at, title): (usize, &String)| {
             let cells = self.rows.iter().step_by(self.rows.len() / sample + 1).filter_map(|row| row.get(at));
             let mut filled =
-                cells.clone().filter(|cell| !["", "-", "inf"].contains(&cell.as_str())).take(200).peekable();
+                cells.clone().filter(|cell| !["", "-", "inf"].contains(&cell.as_ref())).take(200).peekable();
             (
                 cells.map(|cell| printable(cell).width()).fold(title.width(), usize::max),
-                filled.peek().is_some() && filled.all(|cell| Self::number(cell).is_some()),
+                filled.peek().is_some() && filled.all(|cell| number_in(cell).is_some()),
             )
         };
         self.columns.iter().enumerate().map(column).collect()
     }
 
-    pub fn line(cells: &[String], layout: &[(usize, bool)]) -> String {
+    pub fn line(cells: &[impl AsRef<str>], layout: &[(usize, bool)]) -> String {
         cells
             .iter()
             .zip(layout)
-            .map(|(cell, &(width, numeric))| pad(cell, width, numeric))
+            .map(|(cell, &(width, numeric))| pad(cell.as_ref(), width, numeric))
             .collect::<Vec<_>>()
             .join("  ")
     }
 
     pub fn lines(&self) -> Vec<String> {
         let layout = self.layout(usize::MAX);
-        [&self.columns]
-            .into_iter()
-            .chain(&self.rows)
-            .map(|cells| Self::line(cells, &layout).trim_end().to_owned())
-            .collect()
+        let rows = self.rows.iter().map(|cells| Self::line(cells, &layout));
+        [Self::line(&self.columns, &layout)].into_iter().chain(rows).map(|line| line.trim_end().to_owned()).collect()
     }
 
-    /// Without the commas between thousands, so that a spreadsheet sees numbers.
+    /// With exact numbers, and their units in the headings.
     pub fn csv(&self) -> String {
-        let plain = |cell: &String| {
-            if cell.bytes().all(|byte| byte.is_ascii_digit() || byte == b',') {
-                cell.replace(',', "")
-            } else {
-                cell.clone()
-            }
+        let heading = |(at, name): (usize, &String)| match self.rows.iter().find_map(|row| row.get(at)?.unit()) {
+            Some(unit) => format!("{name} ({unit})"),
+            None => name.clone(),
         };
-        write_csv([&self.columns].into_iter().chain(&self.rows).map(|row| row.iter().map(plain)))
+        let headings: Vec<String> = self.columns.iter().enumerate().map(heading).collect();
+        write_csv([headings].into_iter().chain(self.rows.iter().map(|row| row.iter().map(Cell::exact).collect())))
     }
 
     /// Whatever its cells hold stays text.
     pub fn markdown(&self) -> String {
-        let escape = |cell: &String| {
+        let escape = |cell: &str| -> String {
             let marked = |c: char| "\\`*<>[]&~".contains(c).then_some('\\').into_iter().chain([c]);
             printable(cell).chars().flat_map(marked).collect()
         };
-        let row = |cells: &Vec<String>| cells.iter().map(escape).collect();
-        Self::of(row(&self.columns), self.rows.iter().map(row).collect()).markdown_of_markup()
+        let rows = self.rows.iter().map(|cells| cells.iter().map(|cell| escape(cell).into()).collect());
+        Self::of(self.columns.iter().map(|name| escape(name)).collect(), rows.collect()).markdown_of_markup()
     }
 
     /// For the manual, whose cells are Markdown already.
     pub fn markdown_of_markup(&self) -> String {
-        let line = |cells: &[String]| {
-            format!("| {} |\n", cells.iter().map(|cell| cell.replace('|', "\\|")).collect::<Vec<_>>().join(" | "))
-        };
-        [line(&self.columns), line(&vec!["---".to_owned(); self.columns.len()])]
+        fn line(cells: &[impl AsRef<str>]) -> String {
+            format!("| {} |\n", join(cells.iter().map(|cell| cell.as_ref().replace('|', "\\|")), " | "))
+        }
+        [line(&self.columns), line(&vec!["---"; self.columns.len()])]
             .into_iter()
             .chain(self.rows.iter().map(|row| line(row)))
             .collect()
@@ -121,9 +96,20 @@ impl Table {
 
 #[cfg(test)]
 mod tests {
+    use super::{Cell, Table};
+    use crate::report::row;
+
     #[test]
     fn a_cell_stays_text_in_markdown() {
-        let table = super::Table::new(&["name"], [vec!["<b>[x](y)|*\n".to_owned()]]);
+        let table = Table::new(&["name"], [row!["<b>[x](y)|*\n"]]);
         assert_eq!(table.markdown().lines().last(), Some(r"| \<b\>\[x\](y)\|\*? |"));
+    }
+
+    #[test]
+    fn an_export_has_the_exact_numbers_and_their_units() {
+        let row = row![Cell::rate(1843.217), Cell::percent(0.123_456_25), Cell::rounded(2.345, 1), "1,200"];
+        let table = Table::new(&["load", "used", "mean", "routes"], [row]);
+        assert_eq!(table.lines()[1].split_whitespace().collect::<Vec<_>>(), ["1.84G", "12.3%", "2.3", "1,200"]);
+        assert_eq!(table.csv(), "load (Mbit/s),used (%),mean,routes\n1843.217,12.345625,2.345,1200\n");
     }
 }

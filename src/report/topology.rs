@@ -2,11 +2,11 @@
 
 use serde_json::json;
 
-use super::{Bars, Report, Table, number, row};
+use super::{Bars, Cell, Report, Table, number, row};
 use crate::format::feed::Counts;
 use crate::graph::Graph;
 use crate::graph::measures::Measures;
-use crate::model::{Direction, Document, Network, Rate, Role, Scenario};
+use crate::model::{Direction, Document, Network, Role, Scenario};
 use crate::text::{count, grouped, join, rounded, some_of};
 
 /// `11 routers, 14 links`.
@@ -129,12 +129,12 @@ pub fn routers(network: &Network) -> Table {
 /// A row for each link, in order. A setting that differs by direction shows as `out/back`.
 pub fn links(network: &Network) -> Table {
     let row = |link: &crate::model::Link| {
-        let both = |show: fn(&Direction) -> String| link.both_ways(show);
-        let (metric, capacity) = (
-            both(|way| way.metric.to_string()),
-            both(|way| way.capacity.map_or(String::new(), |capacity| Rate(capacity).to_string())),
-        );
-        let delay = both(|way| way.delay.map_or(String::new(), |delay| rounded(delay, 3)));
+        let both = |show: fn(&Direction) -> Option<Cell>| match link.directions.each_ref().map(show) {
+            [out, back] if out == back => out.unwrap_or_default(),
+            ways => Cell::pair(ways.map(Option::unwrap_or_default), "/"),
+        };
+        let (metric, capacity) = (both(|way| Some(Cell::cost(way.metric))), both(|way| way.capacity.map(Cell::rate)));
+        let delay = both(|way| way.delay.map(|delay| Cell::rounded(delay, 3)));
         row![
             network.name_of(link.ends[0]),
             network.name_of(link.ends[1]),

@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::{Bars, Report, Table, number, row};
+use super::{Bars, Cell, Report, Table, number, row};
 use crate::model::{ArcId, Demand, Lsp, Network, Rate};
 use crate::te::{FailureImpact, Flow, Routing};
-use crate::text::{count, grouped, join, percent, rounded};
+use crate::text::{grouped, join, percent};
 
 /// A link that an algorithm has filled exactly may be over by a rounding error.
 pub fn is_overload(utilisation: f64) -> bool {
@@ -41,12 +41,12 @@ pub fn links(network: &Network, routing: &Routing, arcs: &[ArcId]) -> Table {
         let affinity = if way.affinity == 0 { String::new() } else { format!("{:#x}", way.affinity) };
         row![
             network.arc_name(arc),
-            percent(routing.utilisation(arc)),
-            Rate(routing.loads[arc]),
-            Rate(routing.capacities[arc]),
+            Cell::percent(routing.utilisation(arc)),
+            Cell::rate(routing.loads[arc]),
+            Cell::rate(routing.capacities[arc]),
             crossing[arc],
-            metric,
-            way.weight.unwrap_or(metric),
+            Cell::cost(metric),
+            Cell::cost(way.weight.unwrap_or(metric)),
             affinity
         ]
     };
@@ -70,7 +70,7 @@ pub fn routers(network: &Network, routing: &Routing) -> Table {
         row![
             network.name_of(router),
             if lers.binary_search(&router).is_ok() { "LER" } else { "LSR" },
-            Rate(sent[router]),
+            Cell::rate(sent[router]),
             lsps[router][0],
             lsps[router][1],
             lsps[router][2]
@@ -89,13 +89,13 @@ pub fn lsps<'a>(
     let all = saved.chain(proposed.into_iter().map(|flow| ("proposed", flow.bandwidth, &flow.path)));
     Table::new(
         &["LSP", "bandwidth", "hops", "path"],
-        all.map(|(name, bandwidth, path)| row![name, Rate(bandwidth), path.len(), network.path_name(path)]),
+        all.map(|(name, bandwidth, path)| row![name, Cell::rate(bandwidth), path.len(), network.path_name(path)]),
     )
 }
 
 /// A row for each demand, in order, with what became of it.
 pub fn demands(network: &Network, demands: &[Demand], routing: Option<&Routing>) -> Table {
-    let mut outcomes = vec![(String::new(), String::new()); demands.len()];
+    let mut outcomes = vec![(Cell::default(), String::new()); demands.len()];
     if let Some(routing) = routing {
         let mut parts: Vec<Vec<&Flow>> = vec![Vec::new(); demands.len()];
         routing.flows.iter().for_each(|flow| parts[flow.demand].push(flow));
@@ -107,27 +107,27 @@ pub fn demands(network: &Network, demands: &[Demand], routing: Option<&Routing>)
                 share.bottleneck.map_or("at its bound".to_owned(), |arc| format!("held by {}", network.arc_name(arc)))
             });
             *outcome = (
-                Rate(share.map_or(demands[at].rate, |share| share.rate)).to_string(),
+                Cell::rate(share.map_or(demands[at].rate, |share| share.rate)),
                 join(held.into_iter().chain(split), "; "),
             );
         }
         routing
             .rejected
             .iter()
-            .for_each(|(at, reason)| outcomes[*at] = ("0".to_owned(), format!("rejected: {reason}")));
+            .for_each(|(at, reason)| outcomes[*at] = (Cell::rate(0.0), format!("rejected: {reason}")));
     }
-    let row = |(demand, (got, note)): (&Demand, (String, String))| {
+    let row = |(demand, (got, note)): (&Demand, (Cell, String))| {
         let bounds = if demand.least > 0.0 || demand.most.is_some() {
-            format!("{} to {}", Rate(demand.least), Rate(demand.upper_bound()))
+            Cell::pair([demand.least, demand.upper_bound()].map(Cell::rate), " to ")
         } else {
-            String::new()
+            Cell::default()
         };
         row![
             network.name_of(demand.from),
             network.name_of(demand.to),
-            Rate(demand.rate),
+            Cell::rate(demand.rate),
             got,
-            rounded(demand.weight, 3),
+            Cell::rounded(demand.weight, 3),
             bounds,
             note
         ]
@@ -174,30 +174,22 @@ pub fn routed(network: &Network, algorithm: &str, all: &[Demand], routing: &Rout
         report.fact("LSPs", grouped(routing.flows.len()));
     }
     report.fact("rejected", grouped(routing.rejected.len()));
-    let title = |what: &str, rows: usize| {
-        if rows > most { format!("{what}: the first {most} of {}", grouped(rows)) } else { what.to_owned() }
-    };
-    report
-        .table(&title("Links, the busiest first", arcs.len()), links(network, routing, &arcs[..arcs.len().min(most)]));
-    report.table(
-        &title("LSPs", network.lsps.len() + routing.flows.len()),
-        lsps(
-            network,
-            network.lsps.iter().take(most),
-            routing.flows.iter().take(most.saturating_sub(network.lsps.len())),
-        ),
-    );
+    let busiest = links(network, routing, &arcs[..arcs.len().min(most)]);
+    report.start_of_table("Links, the busiest first", busiest, arcs.len());
+    let proposed = routing.flows.iter().take(most.saturating_sub(network.lsps.len()));
+    let first_lsps = lsps(network, network.lsps.iter().take(most), proposed);
+    report.start_of_table("LSPs", first_lsps, network.lsps.len() + routing.flows.len());
     if !routing.shares.is_empty() {
         let mut table = demands(network, all, Some(routing));
         table.rows.truncate(most);
-        report.table(&title("Shares", all.len()), table);
+        report.start_of_table("Shares", table, all.len());
     }
     let rejected = routing
         .rejected
         .iter()
         .take(most)
-        .map(|(at, reason)| row![all[*at].name(network), Rate(all[*at].rate), reason]);
-    report.table(&title("Rejected", routing.rejected.len()), Table::new(&["demand", "rate", "why"], rejected));
+        .map(|(at, reason)| row![all[*at].name(network), Cell::rate(all[*at].rate), reason]);
+    report.start_of_table("Rejected", Table::new(&["demand", "rate", "why"], rejected), routing.rejected.len());
     report.set(json!({ "algorithm": algorithm, "max_utilization": routing.max_utilisation(), "unit": "Mbit/s" }));
     report
 }
@@ -227,9 +219,9 @@ pub fn failure_table(network: &Network, impacts: &[FailureImpact]) -> Table {
     let row = |impact: &FailureImpact| {
         row![
             impact.failure.name(network),
-            percent(impact.max_utilisation),
+            Cell::percent(impact.max_utilisation),
             impact.busiest.map_or(String::new(), |arc| network.arc_name(arc)),
-            Rate(impact.lost)
+            Cell::rate(impact.lost)
         ]
     };
     Table::new(&["failure", "busiest", "on", "cut off"], impacts.iter().map(row))
@@ -238,9 +230,10 @@ pub fn failure_table(network: &Network, impacts: &[FailureImpact]) -> Table {
 
 pub fn failures(network: &Network, impacts: &[FailureImpact], most: usize) -> Report {
     let mut report = Report::default();
-    report.table(
-        &format!("The worst of {}, after the IGP has rerouted", count(impacts.len(), "single failure")),
+    report.start_of_table(
+        "Single failures, the worst first, after the IGP has rerouted",
         failure_table(network, &impacts[..impacts.len().min(most)]),
+        impacts.len(),
     );
     let impact = |impact: &FailureImpact| json!({ "failure": impact.failure.name(network), "max_utilization": impact.max_utilisation, "lost": number(impact.lost) });
     report.set(json!({ "failures": impacts.iter().map(impact).collect::<Value>() }));
@@ -251,16 +244,11 @@ pub fn failures(network: &Network, impacts: &[FailureImpact], most: usize) -> Re
 pub fn comparison(network: &Network, all: &[Demand], results: &[(&str, Routing)], most: usize) -> Report {
     let mut report = Report::default();
     let row = |(name, routing): &(&str, Routing)| {
-        let least = routing
-            .shares
-            .iter()
-            .map(|share| share.rate)
-            .reduce(f64::min)
-            .map_or(String::new(), |rate| Rate(rate).to_string());
+        let least = routing.shares.iter().map(|share| share.rate).reduce(f64::min).map_or(Cell::default(), Cell::rate);
         row![
             name,
-            percent(routing.max_utilisation()),
-            Rate(carried(all, routing)),
+            Cell::percent(routing.max_utilisation()),
+            Cell::rate(carried(all, routing)),
             least,
             routing.flows.len(),
             routing.rejected.len()
@@ -285,17 +273,18 @@ pub fn comparison(network: &Network, all: &[Demand], results: &[(&str, Routing)]
     let fair: Vec<_> = results.iter().filter(|result| !result.1.shares.is_empty()).collect();
     let columns: Vec<&str> = ["demand", "rate"].into_iter().chain(fair.iter().map(|result| result.0)).collect();
     let shares = all.iter().enumerate().take(if fair.is_empty() { 0 } else { most });
-    report.table(
+    report.start_of_table(
         "Shares",
         Table::new(
             &columns,
             shares.map(|(at, demand)| {
-                row![demand.name(network), Rate(demand.rate)]
+                row![demand.name(network), Cell::rate(demand.rate)]
                     .into_iter()
-                    .chain(fair.iter().map(|result| Rate(result.1.shares[at].rate).to_string()))
+                    .chain(fair.iter().map(|result| Cell::rate(result.1.shares[at].rate)))
                     .collect()
             }),
         ),
+        all.len(),
     );
     let entry = |(name, routing): &(&str, Routing)| json!({ "algorithm": name, "max_utilization": routing.max_utilisation(), "carried": carried(all, routing), "rejected": routing.rejected.len(), "shares": routing.shares.iter().map(|share| share.rate).collect::<Vec<_>>() });
     report.set(json!({ "algorithms": results.iter().map(entry).collect::<Value>() }));

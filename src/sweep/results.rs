@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::Row;
 use crate::bgp::Fate;
 use crate::report::traffic::is_overload;
-use crate::report::{Bars, Block, Plot, Report, Table};
+use crate::report::{Bars, Block, Cell, Plot, Report, SortKey, Table, number_in};
 use crate::text::{count, rounded, some_of};
 use crate::verify::Verdict;
 
@@ -57,7 +57,7 @@ pub fn cell<'a>(row: &'a Row, column: &str) -> &'a str {
 }
 
 fn select(rows: &[&Row], columns: &[&str]) -> Table {
-    Table::new(columns, rows.iter().map(|row| columns.iter().map(|column| cell(row, column).to_owned()).collect()))
+    Table::new(columns, rows.iter().map(|row| columns.iter().map(|column| cell(row, column).into()).collect()))
         .alarming(rows.iter().map(|row| is_bad_news(row)))
 }
 
@@ -66,8 +66,8 @@ pub fn is_bad_news(row: &Row) -> bool {
     cell(row, "verdict") == Verdict::Unsafe.word()
         || cell(row, "converged") == "false"
         || loses_packets(row)
-        || Table::number(cell(row, "max_utilization")).is_some_and(is_overload)
-        || Table::number(cell(row, "rejected")).is_some_and(|rejected| rejected > 0.0)
+        || number_in(cell(row, "max_utilization")).is_some_and(is_overload)
+        || number_in(cell(row, "rejected")).is_some_and(|rejected| rejected > 0.0)
         || !cell(row, "error").is_empty()
 }
 
@@ -103,7 +103,7 @@ pub fn measures(rows: &[&Row]) -> Vec<&'static str> {
         .iter()
         .copied()
         .chain(["seconds"])
-        .filter(|column| rows.iter().any(|row| Table::number(cell(row, column)).is_some()))
+        .filter(|column| rows.iter().any(|row| number_in(cell(row, column)).is_some()))
         .collect()
 }
 
@@ -221,8 +221,8 @@ fn readable(mut table: Table) -> Table {
             .map(|pair| pair.1);
         table.rows.iter_mut().for_each(|row| {
             row[at] = decimals
-                .zip(Table::number(&row[at]))
-                .map_or(row[at].clone(), |(decimals, value)| format!("{value:.decimals$}"));
+                .zip(number_in(&row[at]))
+                .map_or(row[at].clone(), |(decimals, value)| Cell::fixed(value, decimals));
         });
         *column = short
             .iter()
@@ -239,12 +239,12 @@ fn groups<'a>(rows: &[&'a Row], column: &str) -> Vec<(&'a str, Vec<&'a Row>)> {
         groups.entry(cell(row, column)).or_default().push(row);
     }
     let mut groups: Vec<_> = groups.into_iter().collect();
-    groups.sort_by(|a, b| Table::compare(a.0, b.0));
+    groups.sort_by(|a, b| SortKey::of(a.0).compare(&SortKey::of(b.0)));
     groups
 }
 
 fn mean(rows: &[&Row], measure: &str) -> Option<f64> {
-    let values: Vec<f64> = rows.iter().filter_map(|row| Table::number(cell(row, measure))).collect();
+    let values: Vec<f64> = rows.iter().filter_map(|row| number_in(cell(row, measure))).collect();
     (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64)
 }
 
@@ -252,10 +252,11 @@ fn mean(rows: &[&Row], measure: &str) -> Option<f64> {
 pub fn grouped(rows: &[&Row], column: &str) -> Table {
     let (measures, has_losses) = (main_measures(rows), rows.iter().any(|row| loses_packets(row)));
     let row = |(value, members): (&str, Vec<&Row>)| {
-        let means =
-            measures.iter().map(|measure| mean(&members, measure).map_or(String::new(), |mean| rounded(mean, 3)));
+        let means = measures
+            .iter()
+            .map(|measure| mean(&members, measure).map_or(Cell::default(), |mean| Cell::rounded(mean, 3)));
         let lossy = has_losses.then(|| members.iter().filter(|row| loses_packets(row)).count().to_string());
-        [value.to_owned(), members.len().to_string()].into_iter().chain(lossy).chain(means).collect()
+        [value.to_owned(), members.len().to_string()].into_iter().chain(lossy).map(Cell::from).chain(means).collect()
     };
     let counts: &[&str] = if has_losses { &[column, "runs", "losing packets"] } else { &[column, "runs"] };
     let groups = groups(rows, column);
@@ -272,13 +273,13 @@ pub fn chart(rows: &[&Row], measure: &str, column: &str) -> Report {
     let mut heading = format!("{}{measure} by {column}", if averaged { "mean " } else { "" }).replace('_', " ");
     heading.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
     report.heading(heading);
-    if rows.iter().all(|row| Table::number(cell(row, column)).is_some()) {
+    if rows.iter().all(|row| number_in(cell(row, column)).is_some()) {
         let curve = |(name, members): (&str, Vec<&Row>)| {
             (
                 name.to_owned(),
                 groups(&members, column)
                     .into_iter()
-                    .filter_map(|(x, at)| Table::number(x).zip(mean(&at, measure)))
+                    .filter_map(|(x, at)| number_in(x).zip(mean(&at, measure)))
                     .collect(),
             )
         };

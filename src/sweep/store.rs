@@ -18,6 +18,7 @@ use crate::format::rows::write_csv;
 use crate::format::toml_tree::{FORMAT, quoted};
 use crate::format::{self, input, rows, toml_tree};
 use crate::model::Document;
+use crate::report::Cell;
 
 pub const RESULTS: &str = "results.csv";
 /// Says where the plan's inputs are, so that a row can be opened.
@@ -116,7 +117,8 @@ impl Store {
         output::create_folder(&self.folder)?;
         let rows: Vec<&Row> = runs.iter().filter_map(|run| self.rows.get(&run.id)).collect();
         let table = results::table(&rows, true);
-        output::write(&self.folder.join(RESULTS), &write_csv([table.columns].into_iter().chain(table.rows)))?;
+        let headings = table.columns.into_iter().map(Cell::from).collect();
+        output::write(&self.folder.join(RESULTS), &write_csv([headings].into_iter().chain(table.rows)))?;
         let inputs = std::path::absolute(inputs.join(".")).unwrap_or_default();
         output::write(
             &self.folder.join(MANIFEST),

@@ -7,6 +7,7 @@ use crate::model::{Document, Network, RouterId};
 use crate::tui::documents::{Tab, TabId, Target};
 use crate::tui::input::action::Action;
 use crate::tui::input::keymap::Keymap;
+use crate::tui::widget::sheet::Order;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Pane {
@@ -58,6 +59,7 @@ pub struct Sight {
     pub row: Option<Target>,
     pub page: Page,
     pub filter: String,
+    pub order: Option<Order>,
 }
 
 pub struct Context<'a> {

@@ -67,7 +67,7 @@ impl<'a> View<'a> {
         Self { is_about_router: true, ..self }
     }
 
-    /// It builds only the context's page, and applies the filter itself.
+    /// It builds only the context's page, and applies the filter and the order itself.
     pub fn paged_if(self, is_paged: bool) -> Self {
         Self { is_paged, ..self }
     }

@@ -184,6 +184,7 @@ impl App {
             has_dialog: self.dialogs.is_open(),
             page: self.table.page(),
             filter: self.table.filter().to_owned(),
+            order: self.table.order(),
             ..Sight::default()
         });
         let workspace = &*self.workspaces[origin.workspace];

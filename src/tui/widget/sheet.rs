@@ -9,7 +9,7 @@ use ratatui::style::Color;
 use super::cursor::Cursor;
 use super::paint::{self, ACCENT, BAD, BOLD, FAINT, PLAIN};
 use super::standing::ALARM;
-use crate::report::{self, Plot, Report, Table, Tone, pad};
+use crate::report::{self, Cell, Plot, Report, SortKey, Table, Tone, pad};
 use crate::text::folded;
 use crate::text::grouped;
 use crate::tui::documents::Target;
@@ -32,6 +32,8 @@ pub struct Rows {
     pub focus: Option<usize>,
     /// For one page of a RIB: the prefixes that it covers, and how many there are in all.
     pub page: Option<(Range<usize>, usize)>,
+    /// How many more rows there are after these, where they are too many to keep.
+    pub left_out: usize,
     /// What to say if there are no rows.
     pub if_empty: String,
 }
@@ -55,13 +57,28 @@ impl Content {
     }
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Order {
+    pub column: usize,
+    pub is_descending: bool,
+}
+
+impl Order {
+    /// Rows that tie stay in their order.
+    pub fn sort<'a>(self, places: &mut [usize], row_at: impl Fn(&usize) -> &'a [Cell]) {
+        let key = |place: &usize| row_at(place).get(self.column).map_or(SortKey::of(""), Cell::sort_key);
+        let mut keyed: Vec<(SortKey, usize)> = places.iter().map(|place| (key(place), *place)).collect();
+        keyed.sort_by(|a, b| if self.is_descending { b.0.compare(&a.0) } else { a.0.compare(&b.0) });
+        places.iter_mut().zip(keyed).for_each(|(place, (_, sorted))| *place = sorted);
+    }
+}
+
 #[derive(Debug)]
 pub struct Sheet {
     pub content: Content,
     pub cursor: Cursor,
     pub filter: String,
-    /// The column, and whether it runs from the largest down.
-    pub sort: Option<(usize, bool)>,
+    pub sort: Option<Order>,
     /// A move that waits for the next content, and starts from the same row in it.
     pub pending: Option<Action>,
     /// The rows that pass the filter, in order.
@@ -74,8 +91,8 @@ pub struct Sheet {
 }
 
 /// Whether a row has each of the filter's words, which are [`folded`].
-pub fn passes(cells: &[String], filter: &str) -> bool {
-    filter.split_whitespace().all(|word| cells.iter().any(|cell| folded(cell).contains(word)))
+pub fn passes(cells: &[impl AsRef<str>], filter: &str) -> bool {
+    filter.split_whitespace().all(|word| cells.iter().any(|cell| folded(cell.as_ref()).contains(word)))
 }
 
 fn report_lines(report: &Report, width: u16) -> Vec<report::Line> {
@@ -124,11 +141,8 @@ impl Sheet {
         let Content::Rows(Rows { table, .. }) = &self.content else { return };
         let filter = folded(&self.filter);
         self.order = (0..table.rows.len()).filter(|&row| passes(&table.rows[row], &filter)).collect();
-        if let Some((column, descending)) = self.sort.filter(|sort| sort.0 < table.columns.len()) {
-            let cell = |row: usize| table.rows[row].get(column).map_or("", String::as_str);
-            self.order.sort_by(|&a, &b| {
-                if descending { Table::compare(cell(b), cell(a)) } else { Table::compare(cell(a), cell(b)) }
-            });
+        if let Some(order) = self.sort {
+            order.sort(&mut self.order, |&row| &table.rows[row]);
         }
         self.layout = table.layout(2000);
         for (width, _) in self.layout.iter_mut().rev().skip(1) {
@@ -213,14 +227,15 @@ impl Sheet {
         if let Some(text) =
             self.order.get(self.cursor.at).and_then(|&row| rows.table.rows[row].last()).filter(|_| wordy)
         {
-            super::form::draw_advice(buffer, paint::split_columns(detail, 2)[1], &(text.clone(), false));
+            super::form::draw_advice(buffer, paint::split_columns(detail, 2)[1], &(text.to_string(), false));
         }
         let left = self.left.min(self.layout.len().saturating_sub(1));
-        let line = |mark: &str, cells: &[String]| {
+        let line = |mark: &str, cells: &[Cell]| {
             let text = Table::line(cells.get(left..).unwrap_or_default(), &self.layout[left..]);
             pad(format!("{mark}{text}").trim_end(), area.width.into(), false)
         };
-        paint::put(buffer, head, &line("  ", &rows.table.columns), BOLD.underlined());
+        let headings: Vec<Cell> = rows.table.columns.iter().map(Cell::from).collect();
+        paint::put(buffer, head, &line("  ", &headings), BOLD.underlined());
         if self.order.is_empty() {
             let why = if self.filter.is_empty() { &rows.if_empty } else { "Nothing passes the filter." };
             super::form::draw_advice(buffer, paint::split_columns(body, 2)[1], &(why.to_owned(), false));
@@ -238,13 +253,18 @@ impl Sheet {
             let style = style.patch(if here { paint::cursor(focused) } else { PLAIN });
             paint::put(buffer, paint::row(body, row), &line(&mark, &rows.table.rows[self.order[at]]), style);
         }
-        let sort = self.sort.and_then(|(column, down)| Some((rows.table.columns.get(column)?, down)));
+        let sort = self.sort.and_then(|order| Some((rows.table.columns.get(order.column)?, order.is_descending)));
         let sort = sort.map_or(String::new(), |(name, down)| format!("{name} {}  ", if down { '↓' } else { '↑' }));
         match &rows.page {
             Some((page, all)) if page.len() < *all => {
                 format!("{sort}prefixes {} to {} of {}", grouped(page.start + 1), grouped(page.end), grouped(*all))
             }
             _ if self.order.is_empty() => String::new(),
+            _ if rows.left_out > 0 => {
+                let [at, kept, all] =
+                    [self.cursor.at + 1, self.order.len(), self.order.len() + rows.left_out].map(grouped);
+                format!("{sort}{at}/{kept}, the first of {all}")
+            }
             _ => format!("{sort}{}/{}", grouped(self.cursor.at + 1), grouped(self.order.len())),
         }
     }

@@ -2,7 +2,7 @@
 
 use crate::catalog::{Algorithm, Category};
 use crate::model::{Document, FeedId, Session};
-use crate::report::{self, Report};
+use crate::report::{self, Report, row};
 use crate::tui::documents::Target;
 use crate::tui::input::action::Action;
 use crate::tui::part::{Context, View, build};
@@ -56,13 +56,13 @@ pub fn sessions<'a>(context: &'a Context<'_>) -> View<'a> {
         assumed.extend(meshes.iter().filter(|_| is_listed).flat_map(|routers| Session::mesh(routers)));
         let mut table = report::design::sessions(network, &network.sessions);
         for mut row in report::design::sessions(network, &assumed).rows {
-            row[1] += " (assumed)";
+            row[1] = format!("{} (assumed)", &*row[1]).into();
             table.rows.push(row);
         }
         let real = (0..network.sessions.len()).map(Target::Session);
         let targets = real.chain(assumed.iter().map(|session| Target::AssumedSession(session.routers())));
         if !is_listed {
-            table.rows.push(vec!["the rest".to_owned(), "full mesh (assumed)".to_owned(), String::new()]);
+            table.rows.push(row!["the rest", "full mesh (assumed)", ""]);
         }
         Content::rows(table, targets, none)
     })

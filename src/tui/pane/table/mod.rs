@@ -14,7 +14,7 @@ use crate::tui::documents::{TabId, Target};
 use crate::tui::input::action::{Action, Hint};
 use crate::tui::part::{Context, Dialog, Job, Page, Pane, Reply, View};
 use crate::tui::widget::paint::{self, ACCENT, FAINT, PLAIN, split_columns};
-use crate::tui::widget::sheet::{Content, Sheet};
+use crate::tui::widget::sheet::{Content, Order, Sheet};
 use crate::tui::widget::standing::Standing;
 
 /// One view, of one workspace, on one tab.
@@ -31,7 +31,7 @@ struct Stamp {
     place: Place,
     revision: u64,
     router: Option<RouterId>,
-    page_and_filter: Option<(Page, String)>,
+    paging: Option<(Page, String, Option<Order>)>,
     detail: String,
 }
 
@@ -124,7 +124,11 @@ impl TablePane {
             place,
             revision: self.revision,
             router: context.tab().router.filter(|_| view.is_about_router),
-            page_and_filter: view.is_paged.then(|| (self.page, self.sheet.filter.clone())),
+            paging: view.is_paged.then(|| {
+                // A sorted table has no pages.
+                let page = if self.sheet.sort.is_some() { Page::default() } else { self.page };
+                (page, self.sheet.filter.clone(), self.sheet.sort)
+            }),
             detail: view.detail,
         };
         // While playing, a slow table is left to finish, or it would never be shown.
@@ -186,6 +190,10 @@ impl TablePane {
         &self.sheet.filter
     }
 
+    pub fn order(&self) -> Option<Order> {
+        self.sheet.sort
+    }
+
     pub fn set_filter(&mut self, text: String) {
         self.sheet.filter = text;
         self.page = Page::default();
@@ -197,13 +205,13 @@ impl TablePane {
         let columns = self.sheet.rows()?.table.columns.iter().map(|column| (column, ""));
         let dialog = Dialog::choice_for("Sort by (again to reverse)", columns, |table: &mut Self, _, column| {
             let sheet = &mut table.sheet;
-            let descending = sheet.sort == Some((column, false));
-            sheet.sort = Some((column, descending));
+            let is_descending = sheet.sort == Some(Order { column, is_descending: false });
+            sheet.sort = Some(Order { column, is_descending });
             sheet.cursor.at = 0;
             sheet.arrange();
             Ok(Vec::new())
         });
-        Some(dialog.starting_at(self.sheet.sort.map_or(0, |(column, _)| column)).aside())
+        Some(dialog.starting_at(self.sheet.sort.map_or(0, |order| order.column)).aside())
     }
 
     /// Inside a pane that is `width` wide. Until the content for a new place has come, it is what the last one needed.

@@ -34,7 +34,7 @@ impl TablePane {
         let off_the_top = matches!(action, Action::Up | Action::PageUp) && sheet.cursor.at == 0;
         let (has_later, has_earlier) = (covered.end < all, covered.start > 0);
         // The next page begins half-way down this one, so that the rows seem to go on.
-        if let (Some(Target::Own(middle)), None) = (sheet.target_at(sheet.len() / 2), sheet.sort) {
+        if let Some(Target::Own(middle)) = sheet.target_at(sheet.len() / 2) {
             let later = (off_the_end && has_later && middle > covered.start).then_some(Page::From(middle));
             let earlier = (off_the_top && has_earlier && middle + 1 < covered.end).then_some(Page::Before(middle + 1));
             if let Some(next) = later.or(earlier) {

@@ -9,8 +9,8 @@ use crate::control::Values;
 use crate::error::Result;
 use crate::model::Document;
 use crate::placement;
-use crate::report::{self, Table, row};
-use crate::text::{count, grouped, rounded};
+use crate::report::{self, Cell, Table, row};
+use crate::text::{count, grouped};
 use crate::tui::documents::command_line::cut_short;
 use crate::tui::documents::{Target, same_ground};
 use crate::tui::input::action::Action;
@@ -57,7 +57,7 @@ fn runs_table(runs: &[Arc<Run>], now: &Document) -> Table {
             lower_bound.map(|bound| format!("hop cost cannot be below {bound}"))
         };
         let remarks: Vec<_> = run.values.changed().into_iter().chain(bound).chain(notes.iter().cloned()).collect();
-        let (degree, seconds) = (report::design::largest_degree(network, sessions), rounded(run.seconds, 2));
+        let (degree, seconds) = (report::design::largest_degree(network, sessions), Cell::rounded(run.seconds, 2));
         let verdict = run.verification.verdict;
         row![
             runs.len() - age,

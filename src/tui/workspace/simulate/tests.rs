@@ -1,6 +1,7 @@
 use super::{DATABASE, ROUTES, SUMMARY, Simulate, WHY};
 use crate::tui::input::action::Action;
-use crate::tui::part::Request;
+use crate::tui::part::{Page, Request};
+use crate::tui::widget::sheet::Order;
 use crate::tui::widget::standing::Standing;
 use crate::tui::widget::timeline::TimelineBar;
 use crate::tui::workspace::rig::Rig;
@@ -47,4 +48,23 @@ fn a_lesson_brings_its_protocol_and_its_views_and_playing_stops_on_leaving() {
     assert_eq!(bar(&rig).standing, Standing::Playing);
     rig.with(|simulate, context| Ok(simulate.notice(Notice::WorkspaceChanged, context))).unwrap();
     assert!(!rig.workspace.is_playing());
+}
+
+#[test]
+fn a_long_rib_is_sorted_as_a_whole() {
+    let mut rig = Rig::new(Simulate::new(), "TataNld");
+    rig.act(Action::ToEnd).unwrap();
+    let costs = |rig: &Rig<Simulate>| -> Vec<f64> {
+        let rows = crate::format::rows::read_csv(&rig.text("Loc-RIB")).unwrap();
+        rows[1..].iter().map(|row| row.cells[3].parse().unwrap()).collect()
+    };
+    let page = costs(&rig).len();
+    rig.sight.page = Page::All;
+    let mut all = costs(&rig);
+    all.sort_by(|a, b| b.total_cmp(a));
+    rig.sight.order = Some(Order { column: 3, is_descending: true });
+    assert_eq!(costs(&rig), all);
+    rig.sight.page = Page::default();
+    let first = costs(&rig);
+    assert!(page < first.len() && first.len() < all.len() && all.starts_with(&first));
 }

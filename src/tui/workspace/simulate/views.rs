@@ -15,10 +15,14 @@ use crate::tui::workspace::shared;
 
 fn rib(which: Rib, playback: &Playback, router: RouterId, context: &Context<'_>) -> Option<Build> {
     let (timeline, filter) = (playback.timeline()?.clone(), folded(&context.sight.filter));
-    let (query, page) = (Query { timeline, rib: which, router, step: playback.step, filter }, context.sight.page);
+    let (page, order) = (context.sight.page, context.sight.order);
+    let query = Query { timeline, rib: which, router, step: playback.step, filter };
     let [step, end] = [Action::Step, Action::ToEnd].map(|action| context.key(action));
     Some(Box::new(move |control| {
-        let mut rows = query.rows(page, control)?;
+        let mut rows = match order {
+            Some(order) => query.sorted(order, page, control)?,
+            None => query.page(page, control)?,
+        };
         if query.step < query.timeline.last() {
             rows.if_empty = format!("No routes here yet: {step} delivers the next message, {end} runs to the end.");
         }
