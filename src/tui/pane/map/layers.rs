@@ -4,6 +4,7 @@ use ratatui::style::Color;
 
 use crate::model::{Position, Role, RouterId, Session, SessionKind};
 use crate::report;
+use crate::text::count;
 use crate::tui::documents::{Tab, Target};
 use crate::tui::widget::canvas::Pen;
 use crate::tui::widget::glyph::Glyph;
@@ -14,7 +15,13 @@ use crate::tui::widget::scene::{HIGHLIGHT, Scene};
 pub fn ibgp(tab: &Tab, places: &[Position], sessions: &[Session], most_sessions: usize) -> Scene {
     let (network, selected) = (tab.network(), tab.router);
     let internal = sessions.iter().filter(|session| session.is_internal()).count();
-    let mut scene = Scene::new(network, report::design::against_full_mesh(network, internal));
+    let title = match network.full_mesh_size() {
+        mesh if internal == 0 && mesh > 0 => format!("{} assumed, a full mesh", count(mesh, "session")),
+        _ => report::design::against_full_mesh(network, internal),
+    };
+    let external = Some(sessions.len() - internal).filter(|&external| external > 0);
+    let mut scene =
+        Scene::new(network, title + &external.map_or(String::new(), |external| format!(", {external} eBGP")));
     let (client, peer) = (PLAIN.fg(Color::Cyan), PLAIN.fg(Color::Magenta));
     let is_own = |session: &Session| selected.is_some_and(|router| session.routers().contains(&router));
     for [_, reflector] in sessions.iter().flat_map(Session::client_pairs) {

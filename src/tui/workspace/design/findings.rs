@@ -12,10 +12,16 @@ use crate::tui::input::action::{Action, SIMULATE};
 use crate::tui::part::{Build, Command, Commands, Context, Dialog, Edit, Job, Made, Pane, Reply, Request, build, note};
 use crate::tui::widget::form::Form;
 use crate::tui::widget::sheet::Content;
-use crate::verify::{self, Finding, Verdict};
+use crate::verify::{self, Finding, Verdict, Verification};
 
 pub fn ask_to_verify() -> Dialog {
     Dialog::form("Verify the design", Form::new(VERIFY), |context, values| start("verify", values, context))
+}
+
+/// What the rows are, where some of them are no faults.
+pub fn counts(verification: &Verification) -> Option<String> {
+    let (faults, advice) = (verification.findings.len(), verification.advice.len());
+    (faults > 0 && advice > 0).then(|| format!("{}, {advice} advice", count(faults, "fault")))
 }
 
 fn start(title: &str, values: &Values, context: &Context<'_>) -> Result<Commands> {

@@ -61,11 +61,15 @@ impl Workspace for Design {
     }
 
     fn views<'a>(&'a self, context: &'a Context<'_>) -> Vec<View<'a>> {
-        let verified = self.results.of(context).verification.as_ref().map(|made| &made.on);
+        let verified = self.results.of(context).verification.as_ref();
+        let counts = verified.filter(|_| context.sight.view == FINDINGS).and_then(|made| findings::counts(&made.value));
         vec![
             shared::details(context),
             View::new(RUNS, || self.runs_view(context)).opening("restore"),
-            View::new(FINDINGS, || self.findings_view(context)).opening("simulate it").made_on(verified, context),
+            View::new(FINDINGS, || self.findings_view(context))
+                .opening("simulate it")
+                .about(counts)
+                .made_on(verified.map(|made| &made.on), context),
             shared::sessions(context),
             View::new(SEPARATORS, || self.separators_view(context)),
             shared::routers(context),
