@@ -42,6 +42,8 @@ pub struct Parameter {
     pub(crate) alias: Option<&'static str>,
     /// It matters only while that parameter has that value.
     pub(crate) only_if: Option<(&'static str, &'static str)>,
+    /// Few people change it, so a form folds it away.
+    pub(crate) is_rare: bool,
 }
 
 impl Parameter {
@@ -75,7 +77,7 @@ impl Parameter {
     }
 
     pub(crate) const fn new(name: &'static str, kind: Kind, default: &'static str, help: &'static str) -> Self {
-        Self { name, kind, default, help, alias: None, only_if: None }
+        Self { name, kind, default, help, alias: None, only_if: None, is_rare: false }
     }
 
     pub(crate) const fn also(self, alias: &'static str) -> Self {
@@ -84,6 +86,10 @@ impl Parameter {
 
     pub(crate) const fn when(self, other: &'static str, value: &'static str) -> Self {
         Self { only_if: Some((other, value)), ..self }
+    }
+
+    pub(crate) const fn rare(self) -> Self {
+        Self { is_rare: true, ..self }
     }
 
     pub(crate) const fn or(self, default: &'static str) -> Self {

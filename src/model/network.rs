@@ -189,6 +189,11 @@ impl Network {
         self.is_internal(link) && igp.unwrap_or_else(|| self.asn_of(a) == self.asn_of(b))
     }
 
+    /// Whether no router is marked as a border router, so that all count as such.
+    pub(crate) fn has_assumed_borders(&self) -> bool {
+        self.routers.iter().all(|router| router.role != Role::Border)
+    }
+
     pub(crate) fn set_borders(&mut self, borders: &[RouterId]) {
         for router in self.routers.iter_mut().filter(|router| router.role == Role::Border) {
             router.role = Role::Core;

@@ -14,18 +14,24 @@ const GRASP: [Parameter; 4] = [
     Parameter::integer("iterations", 1, 10_000_000, "2000", "Restarts of the search, for each separator.")
         .also("max_iter"),
     Parameter::real("alpha", 0.0, 1.0, "0.045", "How much worse the balance may get for a smaller separator.")
+        .rare()
         .also("alfa"),
-    Parameter::real("beta", 0.0, 1.0, "0.015", "How much larger the separator may get for a better balance."),
-    Parameter::real("gamma", 0.0, 1.0, "0.125", "How far one side may outgrow the other.").also("gama"),
+    Parameter::real("beta", 0.0, 1.0, "0.015", "How much larger the separator may get for a better balance.").rare(),
+    Parameter::real("gamma", 0.0, 1.0, "0.125", "How far one side may outgrow the other.").rare().also("gama"),
 ];
 
 const EVOLUTION: [Parameter; 7] = [
     Parameter::integer("runs", 1, 100_000, "10", "Independent runs, of which the best counts.").also("nb_run"),
     Parameter::integer("generations", 1, 10_000_000, "25", "Generations in each run.").also("n_gen"),
     Parameter::integer("population", 2, 10_000, "100", "Individuals in a generation.").also("sizeP"),
-    Parameter::integer("offspring", 1, 10_000, "60", "Children that the next generation is drawn from.").also("sizeOf"),
-    Parameter::real("mutation", 0.0, 1.0, "0.02", "The chance that a router changes sides in a child.").also("pmut"),
+    Parameter::integer("offspring", 1, 10_000, "60", "Children that the next generation is drawn from.")
+        .rare()
+        .also("sizeOf"),
+    Parameter::real("mutation", 0.0, 1.0, "0.02", "The chance that a router changes sides in a child.")
+        .rare()
+        .also("pmut"),
     Parameter::real("crossover", 0.0, 1.0, "0.25", "The chance that two children swap a stretch of routers.")
+        .rare()
         .also("pcross"),
     Parameter::choice(
         "fitness",

@@ -32,10 +32,13 @@ pub fn info(document: &Document) -> Report {
         }
     }
     report.fact("links", grouped(network.links.len()));
-    let marked = network.routers.iter().any(|router| router.role == Role::Border);
     report.fact(
         "border routers",
-        if marked { some_of(network.names(&borders), 12) } else { "none marked, so all".to_owned() },
+        if network.has_assumed_borders() {
+            "none marked, so all".to_owned()
+        } else {
+            some_of(network.names(&borders), 12)
+        },
     );
     for (name, amount) in
         [("BGP sessions", network.sessions.len()), ("LSPs", network.lsps.len()), ("demands", document.demands.len())]
@@ -106,12 +109,12 @@ pub fn feed_counts(counts: Counts) -> Report {
 pub fn routers(network: &Network) -> Table {
     let (graph, reflectors) =
         (Graph::new(network, &vec![crate::model::Cost::ONE; network.arcs().len()], |_| true), network.reflectors());
-    let mut sessions = vec![0usize; network.routers.len()];
+    let (mut sessions, are_assumed) = (vec![0usize; network.routers.len()], network.has_assumed_borders());
     network.sessions.iter().flat_map(crate::model::Session::routers).for_each(|end| sessions[end] += 1);
     let row = |id| {
         let router: &crate::model::Router = &network.routers[id];
-        let roles =
-            [(true, router.role.word()), (reflectors[id], "reflector"), (router.ler, "LER"), (router.down, "down")];
+        let role = if are_assumed && router.role == Role::Core { "border (assumed)" } else { router.role.word() };
+        let roles = [(true, role), (reflectors[id], "reflector"), (router.ler, "LER"), (router.down, "down")];
         let roles = join(roles.iter().filter(|role| role.0).map(|role| role.1), ", ");
         row![
             router.name,

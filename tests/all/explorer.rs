@@ -24,7 +24,7 @@ fn browse_place_simulate_step_read_a_rib_save_and_reopen() {
     terminal.expect("/nsfnet", "Nsfnet  13 routers");
     terminal.expect("\x15abilene", "Abilene  11 routers");
     terminal.expect("\r", "Kansas City");
-    terminal.expect("jjjj5x", "is not a whole number");
+    terminal.expect("jjjjj5x", "is not a whole number");
     terminal.expect("\x7f0\rr", "sessions (full mesh: 55)");
     terminal.expect("", "reflector");
     terminal.expect("2r", "not begun");

@@ -1,7 +1,7 @@
 //! The form pane: changing what is at the cursor of a workspace's [`Tuner`].
 
 use crate::model::Network;
-use crate::tui::part::{Commands, Dialog};
+use crate::tui::part::{Command, Commands, Dialog};
 use crate::tui::widget::line::Line;
 use crate::tui::widget::tuner::{Spot, Tuner};
 
@@ -17,8 +17,14 @@ fn choose_algorithm(tuner: &Tuner) -> Dialog {
 
 /// Starts typing, flips a flag, or offers the values to pick from.
 pub fn change_field(tuner: &mut Tuner, network: &Network) -> Commands {
-    if tuner.spot != Spot::Field {
-        return vec![choose_algorithm(tuner).into()];
+    match tuner.spot {
+        Spot::Button | Spot::Algorithm => return vec![choose_algorithm(tuner).into()],
+        Spot::Shortcut => return tuner.shortcut.iter().map(|shortcut| Command::Act(shortcut.action)).collect(),
+        Spot::More => {
+            tuner.toggle_rare_fields();
+            return Vec::new();
+        }
+        Spot::Field => {}
     }
     let Some(field) = tuner.form().field() else { return Vec::new() };
     let (name, text, mut options) = (field.parameter.name, field.line.text().to_owned(), field.options(network));

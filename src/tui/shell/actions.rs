@@ -29,6 +29,9 @@ impl App {
     /// Deals with an action that comes while typing or moving, and returns whether that used it up.
     fn ends_mode(&mut self, action: Action) -> bool {
         let closes = matches!(action, Action::Accept | Action::Back);
+        if action == Action::NextPane && self.complete_field() {
+            return true;
+        }
         if let Some(before) = self.tuner().typing.take() {
             if let Some(field) = self.tuner().form().field().filter(|_| action == Action::Back) {
                 field.line = Line::suggesting(&before);
@@ -52,6 +55,14 @@ impl App {
                 closes && !goes_on
             }
         }
+    }
+
+    /// Completes the form's field, if one is being typed in, and returns whether that added anything.
+    fn complete_field(&mut self) -> bool {
+        self.in_workspace(self.open, |workspace, context| {
+            let tuner = workspace.tuner();
+            tuner.typing.is_some() && tuner.form().field().is_some_and(|field| field.complete(context.network()))
+        })
     }
 
     fn route(&mut self, action: Action) -> Result<Commands> {

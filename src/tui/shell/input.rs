@@ -146,10 +146,7 @@ impl App {
                 let Some(again) = self.table.click(row) else { return false };
                 again
             }
-            Pane::Form => {
-                self.tuner().click(row);
-                row <= self.tuner().form().len() + 1
-            }
+            Pane::Form => self.tuner().click(row),
             Pane::Map => {
                 if let Some(router) = self.map.router_near(at, &self.shared.context(self.sight())) {
                     self.select_router(router, self.open);

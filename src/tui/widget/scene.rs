@@ -111,7 +111,7 @@ impl Scene {
         let (lines, feeds, path, legend) = Default::default();
         let marks = vec![Mark::PLAIN; network.routers.len()];
         let mut scene = Self { title: title.into(), lines, left_out: 0, marks, feeds, path, legend };
-        let has_borders = network.routers.iter().any(|router| router.role == Role::Border);
+        let has_borders = !network.has_assumed_borders();
         for (id, router) in network.nodes().zip(&network.routers) {
             match router.role {
                 _ if router.down => scene.fail_router(id),

@@ -145,7 +145,10 @@ impl Dialogs {
                 }
                 Content::Rows(rows) => (78, rows.table.rows.len() + 1, "close"),
             },
-            Body::Picker(picker) => (if picker.aside { 34 } else { 86 }, picker.items.len().min(18) + 1, "choose"),
+            Body::Picker(picker) => {
+                let width = screen.width.min(if picker.aside { 34 } else { 86 });
+                (width, picker.items.len().min(18) + 1 + picker.description_rows(width.saturating_sub(2)), "choose")
+            }
             Body::Questions(dialog) => {
                 let error_rows = dialog.error.as_deref().map_or(0, |error| wrap(error, 60).len() + 1);
                 (68, dialog.form.len() + 1 + error_rows.max(4), "done")

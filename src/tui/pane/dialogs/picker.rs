@@ -4,10 +4,11 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
-use crate::report::pad;
+use crate::report::{pad, wrap};
 use crate::text::folded;
 use crate::tui::part::Reply;
 use crate::tui::widget::cursor::Cursor;
+use crate::tui::widget::form::draw_advice;
 use crate::tui::widget::line::Line;
 use crate::tui::widget::paint::{self, BOLD, CURSOR, FAINT, PLAIN};
 
@@ -44,20 +45,41 @@ impl Picker {
         ranked.into_iter().map(|pair| pair.1).collect()
     }
 
+    /// The width of the names' column.
+    fn margin(&self, width: u16) -> usize {
+        self.items.iter().map(|item| item.0.width()).max().unwrap_or(0).min(width.into())
+    }
+
+    fn is_cut(&self, detail: &str, margin: usize, width: u16) -> bool {
+        !self.aside && margin + detail.width() + 3 > width.into()
+    }
+
+    /// The rows below the list, where the description at the cursor stands in full if its own row has to cut it.
+    pub fn description_rows(&self, width: u16) -> usize {
+        let margin = self.margin(width);
+        let cut = self.items.iter().filter(|(_, detail)| self.is_cut(detail, margin, width));
+        cut.map(|(_, detail)| 1 + wrap(detail, width.saturating_sub(1).into()).len()).max().unwrap_or(0)
+    }
+
     pub fn draw(&mut self, buffer: &mut Buffer, area: Rect) -> Rect {
-        let [head, body] = paint::split_rows(area, 1);
+        let [head, rest] = paint::split_rows(area, 1);
+        let description_rows = paint::cells(self.description_rows(area.width)).min(rest.height / 2);
+        let [body, below] = paint::split_rows(rest, rest.height - description_rows);
         let rest = paint::put(buffer, head, " / ", FAINT);
         self.line.draw(buffer, rest, false);
-        let shown = self.shown();
+        let (shown, margin) = (self.shown(), self.margin(area.width));
         if shown.is_empty() {
             paint::put(buffer, body, " Nothing matches.", FAINT);
         }
-        let margin = self.items.iter().map(|item| item.0.width()).max().unwrap_or(0).min(area.width.into());
         for (row, at) in self.cursor.window(shown.len(), body.height).enumerate() {
             let ((name, detail), here) = (&self.items[shown[at]], at == self.cursor.at);
             let name = format!("{}{}", if here { '>' } else { ' ' }, pad(name, margin, false));
             let rest = paint::put(buffer, paint::row(body, row), &name, if here { CURSOR } else { PLAIN });
             paint::put(buffer, rest, &format!("  {detail}"), if here { BOLD } else { FAINT });
+            if here && self.is_cut(detail, margin, area.width) {
+                let place = paint::split_columns(paint::split_rows(below, 1)[1], 1)[1];
+                draw_advice(buffer, place, &(detail.clone(), false));
+            }
         }
         body
     }

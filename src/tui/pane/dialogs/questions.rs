@@ -5,8 +5,7 @@ use ratatui::layout::Rect;
 
 use crate::control::{Kind, Values};
 use crate::model::Network;
-use crate::text::{folded, join, some_of};
-use crate::tui::documents::paths;
+use crate::text::join;
 use crate::tui::input::action::Action;
 use crate::tui::input::key::Key;
 use crate::tui::part::Reply;
@@ -22,32 +21,6 @@ pub struct Questions {
 }
 
 impl Questions {
-    /// The names that the field at the cursor could be completed to.
-    fn completions(&mut self, network: &Network) -> Vec<String> {
-        let Some(field) = self.form.field() else { return Vec::new() };
-        let typed = folded(field.line.text());
-        match field.parameter.kind {
-            Kind::Path => paths::completions(field.line.text()),
-            Kind::Router | Kind::Link if !typed.is_empty() => {
-                field.options(network).into_iter().filter(|name| folded(name).starts_with(&typed)).collect()
-            }
-            _ => Vec::new(),
-        }
-    }
-
-    /// Completes as far as all the candidates agree, and returns whether that added anything.
-    fn complete(&mut self, network: &Network) -> bool {
-        let names = self.completions(network);
-        let (Some(first), Some(field)) = (names.first(), self.form.field()) else { return false };
-        let shared = |(at, c): &(usize, char)| names.iter().all(|name| name.chars().nth(*at) == Some(*c));
-        let common: String = first.chars().enumerate().take_while(shared).map(|pair| pair.1).collect();
-        let longer = common.len() > field.line.text().len();
-        if longer {
-            field.line = Line::new(&common);
-        }
-        longer
-    }
-
     /// Returns whether the key was used up on the field.
     pub fn type_key(&mut self, network: &Network, key: Key, action: Option<Action>) -> bool {
         let Some(field) = self.form.field() else { return false };
@@ -82,8 +55,8 @@ impl Questions {
     pub fn act(&mut self, action: Action, network: &Network) -> Option<Reply> {
         match action {
             Action::Accept => {
-                if self.form.field().is_some_and(|field| field.parameter.kind != Kind::Path) {
-                    self.complete(network);
+                if let Some(field) = self.form.field().filter(|field| field.check(network).is_err()) {
+                    field.complete(network);
                 }
                 match self.form.values(network) {
                     Ok(values) => return Some((self.submit)(values)),
@@ -91,7 +64,7 @@ impl Questions {
                 }
             }
             Action::NextPane => {
-                if !self.complete(network) {
+                if !self.form.field().is_some_and(|field| field.complete(network)) {
                     self.form.cursor.at = (self.form.cursor.at + 1) % self.form.len().max(1);
                 }
             }
@@ -108,14 +81,7 @@ impl Questions {
         let [fields, below] =
             paint::split_rows(area, paint::cells(self.form.len()).min(area.height.saturating_sub(3)).max(1));
         self.form.draw(buffer, fields, network, Some(true));
-        let (help, names) = (self.form.advice(network), self.completions(network));
-        let last_parts = names.iter().map(|name| name.split_inclusive('/').next_back().unwrap_or(name));
-        let advice = match &self.error {
-            Some(error) => (error.clone(), true),
-            None if names.is_empty() => help,
-            None if help.1 => (some_of(last_parts, 24), false),
-            None => (format!("{}\n{}", help.0, some_of(last_parts, 24)), false),
-        };
+        let advice = self.error.clone().map_or_else(|| self.form.advice_on_typing(network), |error| (error, true));
         draw_advice(buffer, paint::split_columns(paint::split_rows(below, 1)[1], 1)[1], &advice);
         fields
     }

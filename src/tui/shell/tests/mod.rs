@@ -1,5 +1,6 @@
 mod assumed;
 mod files;
+mod forms;
 mod map;
 mod news;
 mod output;
@@ -125,7 +126,7 @@ fn a_finding_loads_into_the_simulator() {
 #[test]
 fn a_value_is_checked_as_it_is_typed_and_a_run_is_restored() {
     let mut explorer = explorer("Abilene", (120, 36));
-    explorer.expect("down down down down 5x", &["`5x` is not a whole number"]);
+    explorer.expect("down down down down down 5x", &["`5x` is not a whole number"]);
     explorer.expect("backspace enter r right r", &["iterations=5", "iterations=6"]);
     explorer.expect("Y", &["routelab place Abilene -a bgpsep-d --verify -p iterations=6"]);
     explorer.expect("esc tab tab down enter", &["Restored", "iterations 5"]);

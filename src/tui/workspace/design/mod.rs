@@ -12,11 +12,13 @@ use self::runs::Run;
 use super::{About, MapUse, RunRecord, Workspace, shared};
 use crate::catalog::Category;
 use crate::error::Result;
+use crate::model::Network;
+use crate::text::some_of;
 use crate::tui::documents::Target;
 use crate::tui::input::action::{Action, DESIGN, Hint};
 use crate::tui::part::{Commands, Context, Listing, Made, Pane, PerTab, View};
 use crate::tui::widget::scene::Scene;
-use crate::tui::widget::tuner::Tuner;
+use crate::tui::widget::tuner::{Shortcut, Tuner};
 use crate::verify::Verification;
 
 const ABOUT: About = About {
@@ -28,6 +30,20 @@ const ABOUT: About = About {
 const RUNS: &str = "Runs";
 const FINDINGS: &str = "Findings";
 const SEPARATORS: &str = "Separators";
+const EXITS: Shortcut = Shortcut {
+    name: "exits",
+    help: "The routers where routes enter the AS. The fewer they are, the fewer sessions a safe design needs.",
+    show: exits,
+    action: Action::SetBorders,
+};
+
+fn exits(network: &Network) -> String {
+    if network.has_assumed_borders() {
+        return "all, assumed".to_owned();
+    }
+    let exits = network.exits();
+    format!("{}: {}", exits.len(), some_of(network.names(&exits), 6))
+}
 
 #[derive(Default)]
 struct Results {
@@ -43,7 +59,8 @@ pub struct Design {
 
 impl Design {
     pub fn new() -> Self {
-        Self { tuner: shared::tuner_for(Category::Placement, "bgpsep-d"), results: PerTab::default() }
+        let tuner = Tuner { shortcut: Some(EXITS), ..shared::tuner_for(Category::Placement, "bgpsep-d") };
+        Self { tuner, results: PerTab::default() }
     }
 }
 
