@@ -7,12 +7,14 @@ use serde_json::json;
 
 use super::Context;
 use super::flags::Scripted;
-use crate::catalog::Algorithm;
-use crate::error::{Error, ErrorKind, Result};
+use crate::catalog::{Algorithm, Category};
+use crate::error::{Error, ErrorKind, Result, bad};
+use crate::model::Network;
 use crate::report::Report;
+use crate::sweep::measure::Entrant;
 use crate::sweep::slurm::{self, Cluster};
 use crate::sweep::{self, Overrides, Plan, Row, Run, Store, measure, results};
-use crate::text::{count, grouped};
+use crate::text::{count, excerpt, grouped};
 use clap::Args;
 use std::path::PathBuf;
 
@@ -27,14 +29,9 @@ fn shard(text: &str) -> Result<(usize, usize), &'static str> {
 pub struct Compare {
     #[command(flatten)]
     pub input: Scripted,
-    /// Placement algorithms
-    #[arg(
-        short,
-        long,
-        value_name = "NAME,...",
-        value_delimiter = ',',
-        default_value = "full-mesh,bgpsep,bgpsep-d,bgpsep-s,bates-z,lean"
-    )]
+    /// Placement algorithms, each perhaps with parameters as in lean:effort=5, and `own` for the file's design
+    /// [default: own, full-mesh, bgpsep, bgpsep-d, bgpsep-s, bates-z, lean]
+    #[arg(short, long, value_name = "NAME,...", value_delimiter = ',')]
     pub algorithm: Vec<String>,
     /// Write the table as CSV, or as Markdown if the name ends in .md
     #[arg(short, long, value_name = "FILE")]
@@ -92,20 +89,37 @@ pub struct Sweep {
 }
 
 impl Context<'_> {
+    /// An entrant's own parameters go over those that all are given.
+    fn entrants(&self, asked: &[String], network: &Network) -> Result<Vec<Entrant>> {
+        const USUAL: [&str; 6] = ["full-mesh", "bgpsep", "bgpsep-d", "bgpsep-s", "bates-z", "lean"];
+        let mut names: Vec<&str> =
+            if asked.is_empty() { USUAL.into() } else { asked.iter().map(String::as_str).collect() };
+        let (has_design, is_own_asked) = (network.ibgp().next().is_some(), names.contains(&Entrant::OWN));
+        if is_own_asked && !has_design {
+            return Err(bad!("{} has no iBGP design of its own", network.name));
+        }
+        names.retain(|&name| name != Entrant::OWN);
+        let find = |name: &&str| Algorithm::find(name.split(':').next().unwrap_or(name), &[Category::Placement]);
+        let algorithms = names.iter().map(find).collect::<Result<Vec<_>>>()?;
+        let shared = self.values_for_each(algorithms.iter().map(|algorithm| algorithm.defaults()).collect())?;
+        let mut entrants = Vec::new();
+        for ((name, algorithm), mut values) in names.into_iter().zip(algorithms).zip(shared) {
+            let pairs: Option<Vec<_>> = name.split(':').skip(1).map(|pair| pair.split_once('=')).collect();
+            values.set_all(pairs.ok_or_else(|| bad!("`{}` should be like lean:effort=5", excerpt(name)))?)?;
+            entrants.push(Entrant::Placed(algorithm, values));
+        }
+        if has_design && (is_own_asked || asked.is_empty()) {
+            entrants.push(Entrant::Given(Entrant::OWN, Box::new(network.clone())));
+        }
+        Ok(entrants)
+    }
+
     pub(super) fn compare(&mut self, args: &Compare) -> Result<Report> {
-        let algorithms = args
-            .algorithm
-            .iter()
-            .map(|name| Algorithm::find(name, &[crate::catalog::Category::Placement]))
-            .collect::<Result<Vec<_>>>()?;
-        let values = self.values_for_each(algorithms.iter().map(|algorithm| algorithm.defaults()).collect())?;
         let document = self.load(&args.input.network, args.input.scenario.as_ref())?;
+        let entrants = self.entrants(&args.algorithm, &document.network)?;
         args.output.iter().try_for_each(|path| self.check_output(path))?;
-        let (settings, limit) = (
-            algorithms.into_iter().zip(values).collect::<Vec<_>>(),
-            Duration::from_secs_f64(self.common.time_limit.unwrap_or(1e9)),
-        );
-        let measured = measure::compare(&document, &settings, self.common.seed.unwrap_or(1), limit, &self.control);
+        let limit = Duration::from_secs_f64(self.common.time_limit.unwrap_or(1e9));
+        let measured = measure::compare(&document, &entrants, self.common.seed.unwrap_or(1), limit, &self.control);
         let rows: Vec<&Row> = measured.iter().map(|pair| &pair.0).collect();
         let notes = [document.network.note_on_exits(), results::note_on_forwarding(&rows)];
         let mut report = Report { warnings: notes.into_iter().flatten().collect(), ..Report::default() };

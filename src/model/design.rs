@@ -22,6 +22,17 @@ impl Network {
         self.routers.iter_mut().for_each(|router| router.cluster_id = None);
     }
 
+    /// Takes the iBGP design of a network with the same routers, with its cluster ids.
+    pub(crate) fn take_design_of(&mut self, other: &Self) {
+        self.set_design(other.ibgp().cloned());
+        self.routers.iter_mut().zip(&other.routers).for_each(|(router, other)| router.cluster_id = other.cluster_id);
+    }
+
+    pub(crate) fn has_design_of(&self, other: &Self) -> bool {
+        self.ibgp().eq(other.ibgp())
+            && self.routers.iter().zip(&other.routers).all(|(a, b)| a.cluster_id == b.cluster_id)
+    }
+
     pub(crate) fn with_design(&self, design: &[Session]) -> Self {
         let mut network = self.clone();
         network.set_design(design.iter().cloned());

@@ -10,9 +10,9 @@ use crate::error::{Result, bad};
 use crate::format::{self, Format};
 use crate::graph::Failures;
 use crate::graph::measures::Spread;
-use crate::model::{Document, Protocol};
+use crate::model::{Document, Network, Protocol, Session};
 use crate::placement::{Design, hop_cost};
-use crate::text::{keywords, rounded};
+use crate::text::{join, keywords, rounded};
 use crate::{report, te, verify};
 
 keywords! {
@@ -64,10 +64,15 @@ impl Measurer<'_> {
         }
     }
 
-    /// Fills the row, with `status` and `seconds`. A failure is a status. Returns a placement's design.
-    pub fn measure(&mut self, document: Result<&Document>, algorithm: Algorithm, values: &Values) -> Option<Design> {
+    /// Fills the row. Returns the network with a placement's design in it.
+    pub fn measure(&mut self, document: Result<&Document>, algorithm: Algorithm, values: &Values) -> Option<Network> {
+        self.timed(|measurer| measurer.attempt(document?, algorithm, values))
+    }
+
+    /// Adds `status` and `seconds`. A failure is a status.
+    fn timed(&mut self, work: impl FnOnce(&mut Self) -> Result<Option<Network>>) -> Option<Network> {
         let began = std::time::Instant::now();
-        let outcome = crate::control::contain_panic(|| self.attempt(document?, algorithm, values));
+        let outcome = crate::control::contain_panic(|| work(self));
         self.put(
             "status",
             if outcome.is_err() {
@@ -82,14 +87,17 @@ impl Measurer<'_> {
         outcome.map_err(|error| self.put("error", error.to_string().replace("\n  ", "; "))).ok().flatten()
     }
 
-    fn attempt(&mut self, document: &Document, algorithm: Algorithm, values: &Values) -> Result<Option<Design>> {
+    fn attempt(&mut self, document: &Document, algorithm: Algorithm, values: &Values) -> Result<Option<Network>> {
         let network = &document.network;
         self.put("routers", network.routers().count());
         self.put("links", network.links.len());
         match algorithm {
             Algorithm::Placement(placer) => {
                 let design = catalog::place(placer, network, values, self.control)?;
-                return self.design(document, &design, catalog::failures_of(values)).map(|()| Some(design));
+                self.put_placement(&design);
+                return self
+                    .design(document, network.with_design(&design.sessions), catalog::failures_of(values))
+                    .map(Some);
             }
             Algorithm::Traffic(engineer) => {
                 let routing = te::run(engineer, network, &te::demands_of(document, self.seed), values, self.control)?;
@@ -116,11 +124,7 @@ impl Measurer<'_> {
         Ok(None)
     }
 
-    fn design(&mut self, document: &Document, design: &Design, made_for: Failures) -> Result<()> {
-        let network = &document.network;
-        self.put("sessions", design.sessions.len());
-        self.put("largest_degree", report::design::largest_degree(network, &design.sessions));
-        self.put("hop_cost", hop_cost(network, &design.sessions));
+    fn put_placement(&mut self, design: &Design) {
         design.lower_bound.into_iter().for_each(|bound| self.put("lower_bound", bound));
         if let Some((_, separator)) = design.separators.first() {
             self.put("separator_size", separator.routers.len());
@@ -128,10 +132,15 @@ impl Measurer<'_> {
             self.put("separator_imbalance", rounded(separator.imbalance(), 4));
             self.put_spread("part_size", Spread::of(separator.parts.iter().map(|part| part.len() as f64)));
         }
-        if !self.steps.simulate && self.steps.verify.is_none() && self.steps.keep.is_empty() {
-            return Ok(());
-        }
-        let designed = Document { network: network.with_design(&design.sessions), original: None, ..document.clone() };
+    }
+
+    /// Measures the design that `network` has, on the document's scenario.
+    fn design(&mut self, document: &Document, network: Network, made_for: Failures) -> Result<Network> {
+        let sessions: Vec<Session> = network.ibgp().cloned().collect();
+        self.put("sessions", sessions.len());
+        self.put("largest_degree", report::design::largest_degree(&network, &sessions));
+        self.put("hop_cost", hop_cost(&network, &sessions));
+        let designed = Document { network, original: None, ..document.clone() };
         self.keep(Keep::Design, || Ok(format::render(&designed, Format::Toml)?.0))?;
         if self.steps.simulate || self.steps.keep.iter().any(|&keep| keep != Keep::Design) {
             let mut values = catalog::protocol_values(Protocol::Bgp, designed.scenario.as_deref());
@@ -144,7 +153,7 @@ impl Measurer<'_> {
                 verify::Options { failures, seed: self.seed, verdict_only: true, ..verify::Options::default() };
             self.put("verdict", verify::verify(&designed.network, options, self.control)?.verdict);
         }
-        Ok(())
+        Ok(designed.network)
     }
 
     fn simulate(&mut self, simulation: Simulation) -> Result<()> {
@@ -178,32 +187,56 @@ impl Measurer<'_> {
     }
 }
 
-/// Places, simulates and verifies with each algorithm in turn.
+/// One row of a comparison.
+pub enum Entrant {
+    Placed(Algorithm, Values),
+    /// A design that is there already: its name, and the network with it.
+    Given(&'static str, Box<Network>),
+}
+
+impl Entrant {
+    /// The name of the design that a file came with.
+    pub const OWN: &'static str = "own";
+
+    /// As `compare -a` takes it: `lean`, or `lean:effort=5:seed=2`.
+    pub fn spelled(&self) -> String {
+        match self {
+            Self::Placed(algorithm, values) => {
+                join([algorithm.name().to_owned()].into_iter().chain(values.changed()), ":")
+            }
+            Self::Given(name, _) => (*name).to_owned(),
+        }
+    }
+}
+
+/// Places, simulates and verifies with each in turn. Returns each one's row, and the network with its design.
 pub fn compare(
     document: &Document,
-    settings: &[(Algorithm, Values)],
+    entrants: &[Entrant],
     seed: u64,
     time_limit: std::time::Duration,
     control: &Control,
-) -> Vec<(Row, Option<Design>)> {
+) -> Vec<(Row, Option<Network>)> {
     let steps = Steps { simulate: true, verify: Some(Failures::None), keep: BTreeSet::new() };
-    control.begin("comparing", settings.len());
-    let measure = |(algorithm, values): &(Algorithm, Values)| {
-        control.set_status(algorithm.name());
-        let row = Row::from(
-            [("algorithm", algorithm.name().to_owned()), ("parameters", values.changed().join(" "))]
-                .map(|(name, value)| (name.to_owned(), value)),
-        );
-        let mut measurer = Measurer {
-            steps: &steps,
-            seed,
-            kept: Vec::new(),
-            control: &control.quiet().with_time_limit(time_limit),
-            row,
+    control.begin("comparing", entrants.len());
+    let measure = |entrant: &Entrant| {
+        control.set_status(entrant.spelled());
+        let own_control = control.quiet().with_time_limit(time_limit);
+        let mut measurer = Measurer { steps: &steps, seed, kept: Vec::new(), control: &own_control, row: Row::new() };
+        let (name, parameters, designed) = match entrant {
+            Entrant::Placed(algorithm, values) => {
+                (algorithm.name(), values.changed(), measurer.measure(Ok(document), *algorithm, values))
+            }
+            Entrant::Given(name, network) => {
+                let judge =
+                    |measurer: &mut Measurer<'_>| measurer.design(document, *network.clone(), Failures::None).map(Some);
+                (*name, Vec::new(), measurer.timed(judge))
+            }
         };
-        let design = measurer.measure(Ok(document), *algorithm, values);
+        measurer.put("algorithm", name);
+        measurer.put("parameters", parameters.join(" "));
         control.advance(1);
-        (measurer.row, design)
+        (measurer.row, designed)
     };
-    settings.iter().take_while(|_| !control.is_cancelled()).map(measure).collect()
+    entrants.iter().take_while(|_| !control.is_cancelled()).map(measure).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::process::Stdio;
 
-use crate::program::{Folder, in_project, list};
+use crate::program::{Folder, in_project, list, number};
 
 #[test]
 fn each_command_has_its_json_keys() {
@@ -224,4 +224,18 @@ fn completions_know_the_algorithms_and_the_man_page_every_command() {
     assert!(folder.run("completions bash", 0).contains("bgpsep-d bgpsep-s"));
     let page = folder.run("man", 0);
     assert!([".SH EXAMPLES", "ROUTELAB PLACE", "ROUTELAB SCREENSHOT"].iter().all(|title| page.contains(title)));
+}
+
+#[test]
+fn compare_has_the_files_own_design_and_an_algorithm_twice() {
+    let folder = Folder::new();
+    let rows = folder.json("compare forwarding-loop", 0)["rows"].clone();
+    let own = list(&rows).last().unwrap();
+    assert!(own["algorithm"] == "own" && own["sessions"] == 3 && own["forwarding"] == "loop", "{own}");
+    let rows = folder.json("compare Abilene -a bgpsep,bgpsep:depth=1", 0)["rows"].clone();
+    assert!(
+        rows[1]["parameters"] == "depth=1" && number(&rows[1]["sessions"]) > number(&rows[0]["sessions"]),
+        "{rows}"
+    );
+    folder.run("compare Abilene -a own", 2);
 }

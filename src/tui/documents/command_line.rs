@@ -13,7 +13,7 @@ pub fn command_line(words: &[&str], values: Option<&Values>) -> String {
     let parameters = values.map(Values::changed).unwrap_or_default();
     let words = words.iter().copied().chain(parameters.iter().flat_map(|parameter| ["-p", parameter]));
     let plain =
-        |word: &str| !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_=.,/".contains(c));
+        |word: &str| !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_=.,/:".contains(c));
     let quoted = words.map(|word| if plain(word) { word.to_owned() } else { crate::text::shell_word(word) });
     format!("routelab {}", join(quoted, " "))
 }
@@ -30,7 +30,7 @@ pub fn cut_short(command: &str, seconds: f64) -> String {
 impl Tab {
     /// The command that does `verb` to this network.
     pub fn command(&self, verb: &str, flags: &[&str], values: Option<&Values>) -> String {
-        let (now, mut saved) = (&**self.document(), Document::clone(&self.saved));
+        let (now, mut saved) = (&**self.document(), Document::clone(self.saved()));
         // Border routers can be given as a flag, and a command that makes designs does not mind the present one.
         let borders = now.network.borders();
         let marked = (saved.network.borders() != borders).then(|| join(now.network.names(&borders), ","));

@@ -43,7 +43,7 @@ pub enum Home {
 pub struct Tab {
     document: Arc<Document>,
     /// As it was loaded or last saved.
-    pub(super) saved: Arc<Document>,
+    saved: Arc<Document>,
     pub home: Home,
     /// Its file as it was loaded or last saved.
     seen: Option<Fingerprint>,
@@ -112,6 +112,11 @@ impl Tab {
 
     pub fn document(&self) -> &Arc<Document> {
         &self.document
+    }
+
+    /// As it was loaded or last saved.
+    pub fn saved(&self) -> &Arc<Document> {
+        &self.saved
     }
 
     pub fn network(&self) -> &Network {

@@ -11,6 +11,7 @@ pub use self::dialog::{Dialog, Question};
 pub use self::edit::{Edit, Record};
 pub use self::job::Job;
 use super::context::{Context, Page, Pane};
+use crate::control::Values;
 use crate::error::{Error, Result};
 use crate::model::{AsGraph, Document, RouterId};
 use crate::tui::documents::{Tab, TabId};
@@ -83,6 +84,8 @@ pub enum Request {
     Scenario,
     AsGraphFile(PathBuf),
     AsGraph(Box<AsGraph>),
+    /// This algorithm has just made a design, with these values.
+    Placed(&'static str, Values),
     /// A folder of results.
     Sweep(PathBuf),
 }

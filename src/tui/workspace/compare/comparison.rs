@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::model::Document;
-use crate::placement::Design;
+use crate::model::{Document, Network};
 use crate::report::{Report, Table};
 use crate::sweep::{Row, results};
 use crate::text::count;
@@ -13,7 +12,12 @@ use crate::tui::widget::sheet::Content;
 
 #[derive(Debug)]
 pub enum MadeBy {
-    Run { tab: TabId, on: Arc<Document>, designs: Vec<Option<Design>> },
+    /// For each row, the network with its design.
+    Run {
+        tab: TabId,
+        on: Arc<Document>,
+        designed: Vec<Option<Network>>,
+    },
     Sweep(PathBuf),
 }
 

@@ -1,25 +1,23 @@
 //! Compare: placement algorithms side by side, and the results of sweeps.
 
 mod comparison;
+mod entrants;
 mod reopen;
 #[cfg(test)]
 mod tests;
 
-use std::time::Duration;
-
 use self::comparison::{Comparison, MadeBy};
+use self::entrants::LastRun;
 use super::{About, MapUse, Workspace};
-use crate::catalog::{Algorithm, PLACERS};
-use crate::control::Parameter;
 use crate::error::{Result, bad};
-use crate::sweep::{self, measure, results};
-use crate::text::{count, join};
+use crate::sweep::{self, results};
 use crate::tui::documents::Target;
 use crate::tui::input::action::{Action, COMPARE, Hint};
-use crate::tui::part::{Command, Commands, Context, Dialog, Job, Listing, Pane, Reply, Request, View, build, note};
-use crate::tui::widget::form::Form;
+use crate::tui::part::{
+    Command, Commands, Context, Dialog, Job, Listing, Pane, PerTab, Reply, Request, View, build, note,
+};
 use crate::tui::widget::sheet::Content;
-use crate::tui::widget::tuner::{Choice, Tuner};
+use crate::tui::widget::tuner::Tuner;
 
 const ABOUT: About = About {
     name: COMPARE,
@@ -34,15 +32,12 @@ const CHARTS: &str = "Charts";
 pub struct Compare {
     tuner: Tuner,
     comparison: Option<Comparison>,
+    last_run: PerTab<Option<LastRun>>,
 }
 
 impl Compare {
     pub fn new() -> Self {
-        let limit = Parameter::real("time-limit", 0.1, 86400.0, "10", "Seconds for each algorithm.");
-        let flags = PLACERS.iter().map(|placer| Parameter::flag(placer.name(), true, placer.summary()));
-        let form = Form::new(&flags.chain([limit, Parameter::SEED]).collect::<Vec<_>>());
-        let summary = "Places, verifies and simulates with each chosen algorithm.";
-        Self { tuner: Tuner::new([Choice { name: "compare", summary, form }], ""), comparison: None }
+        Self { tuner: Tuner::new([entrants::choice()], entrants::NAME), comparison: None, last_run: PerTab::default() }
     }
 
     fn view<'a>(&'a self, name: &'static str, make: fn(&Comparison) -> Content, context: &'a Context<'_>) -> View<'a> {
@@ -81,36 +76,8 @@ impl Workspace for Compare {
     }
 
     fn run(&mut self, context: &Context<'_>) -> Result<Commands> {
-        let ((_, chosen), on) = (self.tuner.settings(context.network())?, context.document());
-        let (seed, limit) = (chosen.get("seed")?, Duration::from_secs_f64(chosen.get("time-limit")?));
-        let setting = |algorithm: Algorithm| {
-            let mut values = algorithm.defaults();
-            let seed = values.has("seed").then(|| ("seed", chosen.text("seed")));
-            values.set_all(seed).map(|()| (algorithm, values))
-        };
-        let settings = Algorithm::all()
-            .filter(|algorithm| chosen.text(algorithm.name()) == "yes")
-            .map(setting)
-            .collect::<Result<Vec<_>>>()?;
-        if settings.is_empty() {
-            return Err(bad!("choose at least one algorithm in the form"));
-        }
-        let names = join(settings.iter().map(|setting| setting.0.name()), ",");
-        let flags = ["-a", &names, "--time-limit", chosen.text("time-limit"), "--seed", chosen.text("seed")];
-        let job = Job::listed("compare", context.tab().command("compare", &flags, None), move |control| {
-            let (rows, designs): (Vec<_>, _) =
-                measure::compare(&on, &settings, seed, limit, control).into_iter().unzip();
-            let losses = results::note_on_forwarding(&rows.iter().collect::<Vec<_>>());
-            let bad = rows.iter().filter(|row| results::is_bad_news(row)).count();
-            let designs_made = count(rows.len(), "design")
-                + &if bad > 0 { format!(", {bad} unsafe or failed") } else { String::new() };
-            let summary = join([designs_made].into_iter().chain(losses), "; ");
-            Ok(Reply::to(move |compare: &mut Self, context| {
-                compare.comparison = Some(Comparison::new(MadeBy::Run { tab: context.sight.tab, on, designs }, rows));
-                Ok(vec![Command::DrawAttention, Command::warn_if(bad > 0, summary)])
-            }))
-        });
-        Ok(vec![job.into()])
+        let (_, chosen) = self.tuner.settings(context.network())?;
+        Ok(vec![self.compare_designs(&chosen, context)?.into()])
     }
 
     fn views<'a>(&'a self, context: &'a Context<'_>) -> Vec<View<'a>> {
@@ -151,7 +118,11 @@ impl Workspace for Compare {
         }
     }
 
-    fn receive(&mut self, request: Request, _: &Context<'_>) -> Result<Commands> {
+    fn receive(&mut self, request: Request, context: &Context<'_>) -> Result<Commands> {
+        if let Request::Placed(algorithm, values) = request {
+            *self.last_run.of_mut(context) = Some(LastRun { algorithm, values, network: context.network().clone() });
+            return Ok(Vec::new());
+        }
         let Request::Sweep(folder) = request else { return Ok(Vec::new()) };
         let job = Job::chore("reading the results", move |_| {
             let rows = sweep::read_rows(&folder)?;

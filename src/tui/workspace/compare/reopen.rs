@@ -24,17 +24,17 @@ fn tune(algorithm: String, values: Option<Values>) -> Command {
 }
 
 pub fn row(comparison: &Comparison, at: usize, context: &Context<'_>) -> Result<Commands> {
-    let (tab, designs) = match &*comparison.made_by {
+    let (tab, designed) = match &*comparison.made_by {
         MadeBy::Sweep(folder) => return Ok(vec![of_sweep(folder.clone(), comparison.rows[at].clone()).into()]),
-        MadeBy::Run { tab, designs, .. } => (*tab, designs),
+        MadeBy::Run { tab, designed, .. } => (*tab, designed),
     };
     if comparison.is_stale(context.tabs) {
         return Err(bad!("the network has changed since this comparison"));
     }
-    let design = designs[at].clone().ok_or_else(|| bad!("this run gave no design"))?;
+    let network = designed[at].clone().ok_or_else(|| bad!("this run gave no design"))?;
     let algorithm = comparison.rows[at].get("algorithm").cloned().unwrap_or_default();
-    let edit = Edit::new(format!("take the design of {algorithm}"), |document| {
-        document.network.set_design(design.sessions);
+    let edit = Edit::new(format!("take the design of {algorithm}"), move |document| {
+        document.network.take_design_of(&network);
         Ok(())
     });
     Ok(vec![

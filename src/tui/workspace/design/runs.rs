@@ -13,8 +13,8 @@ use crate::report::{self, Cell, Table, row};
 use crate::text::{count, grouped};
 use crate::tui::documents::command_line::cut_short;
 use crate::tui::documents::{Target, same_ground};
-use crate::tui::input::action::Action;
-use crate::tui::part::{Build, Command, Commands, Context, Edit, Job, Layer, Made, Record, Reply, build};
+use crate::tui::input::action::{Action, COMPARE};
+use crate::tui::part::{Build, Command, Commands, Context, Edit, Job, Layer, Made, Record, Reply, Request, build};
 use crate::tui::widget::sheet::Content;
 use crate::tui::widget::standing::Standing;
 use crate::verify::{Verdict, Verification};
@@ -121,7 +121,10 @@ impl Design {
         };
         let applying = apply(&run, context);
         let remark = if applying.is_some() { "" } else { "; stale, as the network has changed" };
-        commands.extend(applying.into_iter().flatten());
+        if let Some(applying) = applying {
+            commands.extend(applying);
+            commands.push(Command::Hand(COMPARE, Request::Placed(run.algorithm, run.values.clone())));
+        }
         commands.push(Command::warn_if(run.is_unsafe(), run.summary() + remark));
         self.results.of_mut(context).runs.insert(0, run);
         commands

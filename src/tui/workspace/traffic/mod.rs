@@ -148,7 +148,10 @@ impl Workspace for Traffic {
             Action::ExplicitRoute => vec![by_hand::ask_for_bandwidth(context)?.into()],
             Action::Thresholds => vec![self.ask_for_thresholds().into()],
             Action::WorstFailures => vec![runs::rank_failures(context).into()],
-            Action::CompareTraffic => vec![runs::ask_to_compare().into()],
+            Action::CompareTraffic => {
+                let last_run = self.results.of(context).routed.as_ref().map(|made| made.value.algorithm);
+                vec![runs::ask_to_compare(last_run).into()]
+            }
             _ => Vec::new(),
         })
     }

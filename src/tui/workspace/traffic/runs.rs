@@ -31,9 +31,11 @@ pub fn rank_failures(context: &Context<'_>) -> Job {
     })
 }
 
-pub fn ask_to_compare() -> Dialog {
+/// The fair algorithms are chosen at first, and so is the one that ran last.
+pub fn ask_to_compare(last_run: Option<&str>) -> Dialog {
     let flag = |engineer: &&dyn Engineer| {
-        Parameter::flag(engineer.name(), engineer.name().starts_with("fair"), engineer.summary())
+        let name = engineer.name();
+        Parameter::flag(name, name.starts_with("fair") || last_run == Some(name), engineer.summary())
     };
     let form = Form::new(&ENGINEERS.iter().map(flag).collect::<Vec<_>>());
     Dialog::form_for("Compare side by side", form, |traffic: &mut Traffic, context, chosen| {
