@@ -239,3 +239,11 @@ fn compare_has_the_files_own_design_and_an_algorithm_twice() {
     );
     folder.run("compare Abilene -a own", 2);
 }
+
+#[test]
+fn a_new_design_opens_again_although_an_event_names_a_session_of_the_old() {
+    let folder = Folder::new();
+    folder.run("place spurious-peer -a bgpsep-d -o placed.toml", 0);
+    let notes = String::from_utf8(folder.output("simulate placed.toml").stderr).unwrap();
+    assert!(notes.contains("A and E have no session, so the event changes nothing"), "{notes}");
+}

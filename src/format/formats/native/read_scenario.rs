@@ -204,12 +204,7 @@ impl Reader<'_> {
             Ok(other) => Source::Router(other),
             Err(error) => Source::Feed(feed.map_err(|_| error)?),
         };
-        if let Source::Router(other) = neighbour
-            && self.network.ibgp().next().is_some()
-            && !self.network.sessions.iter().any(|session| session.joins(router, other))
-        {
-            return Err(bad!("{} and {} have no session", self.network.name_of(router), self.network.name_of(other)));
-        }
+        // A new design may have removed the session. A simulation then says that the event changes nothing.
         Ok((router, neighbour))
     }
 
