@@ -32,17 +32,27 @@ pub struct Filtering<'a, 'b> {
 impl<'a> Filtering<'a, '_> {
     /// True if a rule accepted the route, false if the policy just ran out.
     pub fn apply(&mut self, policy: &'a Policy) -> Result<bool, Denial<'a>> {
+        self.observe(policy, &mut |_, _| ())
+    }
+
+    /// The same, and tells `matched` of each rule whose condition holds.
+    pub fn observe(
+        &mut self,
+        policy: &'a Policy,
+        matched: &mut impl FnMut(&'a Policy, usize),
+    ) -> Result<bool, Denial<'a>> {
         for (number, rule) in policy.rules.iter().enumerate() {
             if !self.holds(&rule.condition) {
                 continue;
             }
+            matched(policy, number);
             for action in &rule.actions {
                 match action {
                     Action::Accept => return Ok(true),
                     Action::Deny => return Err(Denial { policy, rule: number }),
-                    Action::Jump(other) => return self.apply(other),
+                    Action::Jump(other) => return self.observe(other, matched),
                     Action::Call(other) => {
-                        if self.apply(other)? {
+                        if self.observe(other, matched)? {
                             return Ok(true);
                         }
                     }

@@ -103,14 +103,10 @@ impl<'a> Context<'a> {
         })
     }
 
-    fn rewrite_on_import(
-        self,
-        arena: &mut Arena,
-        channel: &Channel,
-        received: RouteId,
-        cost: Cost,
-    ) -> Result<RouteId, Refusal<'a>> {
-        let mut route = Route { more: RouteId::NONE, ..*arena.route(received) };
+    /// A received route as the import policy gets it.
+    #[inline]
+    pub(super) fn before_import_policy(self, channel: &Channel, received: &Route) -> Route {
+        let mut route = Route { more: RouteId::NONE, ..*received };
         if channel.external {
             route.exit = channel.receiver();
             route.learned_from = channel.relation;
@@ -119,6 +115,17 @@ impl<'a> Context<'a> {
                 .or(channel.relation.map(Relation::local_pref))
                 .or(Some(self.fabric.options.default_local_pref()));
         }
+        route
+    }
+
+    fn rewrite_on_import(
+        self,
+        arena: &mut Arena,
+        channel: &Channel,
+        received: RouteId,
+        cost: Cost,
+    ) -> Result<RouteId, Refusal<'a>> {
+        let mut route = self.before_import_policy(channel, arena.route(received));
         if let Some(policy) = &self.epoch.policies[channel.policies as usize].import {
             let asn = self.fabric.nodes[channel.to].asn;
             Filtering { context: self, arena, route: &mut route, asn, cost }.apply(policy).map_err(Refusal::Denied)?;
@@ -171,6 +178,13 @@ impl<'a> Context<'a> {
         carried.iter().find(stops).map_or(Ok(()), |&community| Err(Refusal::Community(community)))
     }
 
+    /// A route as the export policy gets it.
+    #[inline]
+    pub(super) fn before_export_policy(self, came: &Channel, route: &Route, out: &Channel) -> Route {
+        let loses_med = out.external && (!came.is_own() || self.fabric.options.dialect == Dialect::Cbgp);
+        Route { med: route.med.filter(|_| !loses_med), ..*route }
+    }
+
     /// The route as it goes out. Without an export policy, it is the same for all iBGP neighbours and for all eBGP ones.
     pub(super) fn rewrite_on_export(
         self,
@@ -179,10 +193,7 @@ impl<'a> Context<'a> {
         out: &Channel,
     ) -> Result<RouteId, Refusal<'a>> {
         let (came, own) = (&self.epoch.channels[offer.channel], &self.fabric.nodes[out.from]);
-        let mut route = *arena.route(offer.route);
-        if out.external && (!came.is_own() || self.fabric.options.dialect == Dialect::Cbgp) {
-            route.med = None;
-        }
+        let mut route = self.before_export_policy(came, arena.route(offer.route), out);
         if let Some(policy) = &self.epoch.policies[out.policies as usize].export {
             let cost = self.epoch.cost(self.fabric, came.receiver(), route.next_hop, came.from);
             Filtering { context: self, arena, route: &mut route, asn: own.asn, cost }

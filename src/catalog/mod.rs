@@ -5,8 +5,8 @@ mod protocols;
 
 pub use generators::{GENERATORS, Generated, Generator};
 pub use protocols::{
-    VERIFY, bgp_simulation, igp_comparison, igp_recording, multipath_comparison, protocol_values, scenario_of,
-    verify_options,
+    VERIFY, bgp_simulation, igp_comparison, igp_recording, multipath_comparison, protocol_values, scenario_in_effect,
+    scenario_of, verify_options,
 };
 
 use crate::control::{Control, Parameter, Values};
@@ -145,6 +145,9 @@ pub fn place(placer: &dyn Placer, network: &Network, values: &Values, control: &
     design.sessions.iter().try_for_each(|session| network.check_session(session))?;
     let has_clusters = network.routers.iter().any(|router| router.cluster_id.is_some());
     design.notes.extend(has_clusters.then(|| "the cluster ids go with the old design".to_owned()));
+    let has_settings =
+        network.ibgp().flat_map(|session| &session.ends).any(|end| end.import.is_some() || end.export.is_some());
+    design.notes.extend(has_settings.then(|| "the policies on iBGP sessions go with the old design".to_owned()));
     design.notes.extend(network.note_on_exits());
     Ok(design)
 }

@@ -143,6 +143,11 @@ pub fn scenario_of(document: &Document, values: &Values) -> Result<Arc<Scenario>
     document.scenario.clone().map_or_else(default, Ok)
 }
 
+/// The same, with the default seed.
+pub fn scenario_in_effect(document: &Document) -> Result<Arc<Scenario>> {
+    scenario_of(document, &protocol_values(Protocol::Bgp, None))
+}
+
 pub fn bgp_simulation(document: &Document, values: &Values) -> Result<Simulation> {
     let scenario = scenario_of(document, values)?;
     let missing_med: MissingMed = values.get("missing-med")?;

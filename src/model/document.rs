@@ -57,9 +57,16 @@ impl Document {
         self.network.routers.iter().map(|router| router.fed).eq(self.fed_routers())
     }
 
+    /// Whether nothing in it brings in a route, so that BGP is played on seeded ones.
+    pub(crate) fn has_assumed_routes(&self) -> bool {
+        self.scenario.is_none() && self.network.routers.iter().all(|router| router.networks.is_empty())
+    }
+
     fn edit_scenario(&mut self, edit: impl FnOnce(&mut Scenario)) {
         if let Some(scenario) = &mut self.scenario {
-            edit(Arc::make_mut(scenario));
+            let scenario = Arc::make_mut(scenario);
+            edit(scenario);
+            scenario.tidy();
         }
     }
 

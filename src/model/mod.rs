@@ -10,6 +10,7 @@ mod lsp;
 mod names;
 mod network;
 mod policy;
+mod policy_links;
 mod position;
 mod router;
 mod scenario;

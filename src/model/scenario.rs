@@ -2,10 +2,11 @@
 
 use std::hash::BuildHasher;
 use std::net::Ipv4Addr;
+use std::ops::Range;
 use std::sync::Arc;
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{
     ArcId, Asn, AttributePool, Attributes, AttributesId, Cost, FeedId, LinkId, Network, Policy, Prefix, PrefixId,
@@ -216,6 +217,19 @@ pub struct Stage {
     pub cut: Option<Cut>,
 }
 
+impl Stage {
+    /// The event at this place, and the next one if the two give a link one metric both ways.
+    pub fn span_at(&self, at: usize) -> Range<usize> {
+        let is_pair = match self.events[at..] {
+            [Event::Metric { arc, metric }, Event::Metric { arc: back, metric: same }, ..] => {
+                back == arc.reversed() && same == metric
+            }
+            _ => false,
+        };
+        at..at + 1 + usize::from(is_pair)
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct Scenario {
     pub options: Options,
@@ -267,11 +281,34 @@ impl Scenario {
         &mut self.stages[last]
     }
 
-    /// Adds an announcement, or without attributes a withdrawal, to the last stage.
-    pub fn update(&mut self, source: Source, prefix: Prefix, attributes: Option<&Attributes>) {
+    /// An announcement, or without attributes a withdrawal, for the caller to put in a stage.
+    pub fn new_update(&mut self, source: Source, prefix: Prefix, attributes: Option<&Attributes>) -> Update {
         let attributes = attributes.map(|attributes| self.attributes.intern(attributes));
-        let prefix = self.intern_prefix(prefix);
-        self.last_stage().updates.push(Update { source, prefix, attributes });
+        Update { source, prefix: self.intern_prefix(prefix), attributes }
+    }
+
+    /// The same, added to the last stage.
+    pub fn update(&mut self, source: Source, prefix: Prefix, attributes: Option<&Attributes>) {
+        let update = self.new_update(source, prefix, attributes);
+        self.last_stage().updates.push(update);
+    }
+
+    /// After updates were removed: drops the prefixes that none is about, and the later stages in which nothing happens.
+    pub fn tidy(&mut self) {
+        let old = std::mem::take(&mut self.prefixes);
+        self.prefix_index.clear();
+        let mut stages = std::mem::take(&mut self.stages);
+        for update in stages.iter_mut().flat_map(|stage| &mut stage.updates) {
+            update.prefix = self.intern_prefix(old[update.prefix]);
+        }
+        self.stages = stages;
+        for stage in (1..self.stages.len()).rev() {
+            if self.stages[stage].events.is_empty() && self.stages[stage].updates.is_empty() {
+                // The stage before is no longer interrupted.
+                self.stages.remove(stage);
+                self.stages[stage - 1].cut = None;
+            }
+        }
     }
 
     /// Adds a stage of events after the others.
@@ -291,6 +328,23 @@ impl Scenario {
         }
         let asn = network.asn_of(router).wrapping_add(1 + number).max(1);
         Feed { router, address: address.into(), asn, relation: None, settings: SessionEnd::default() }
+    }
+
+    /// For each feed, what it announces in the first stage. Of several updates for one prefix, only the last counts.
+    pub fn first_routes(&self) -> Vec<Vec<Update>> {
+        let mut by_feed = vec![Vec::new(); self.feeds.len()];
+        for &update in &self.stages[0].updates {
+            if let Source::Feed(feed) = update.source {
+                by_feed[feed].push(update);
+            }
+        }
+        for updates in &mut by_feed {
+            let mut seen = FxHashSet::default();
+            updates.reverse();
+            updates.retain(|update: &Update| seen.insert(update.prefix) && update.attributes.is_some());
+            updates.reverse();
+        }
+        by_feed
     }
 
     pub fn add_feed(&mut self, feed: Feed) -> FeedId {
@@ -319,32 +373,34 @@ impl Scenario {
         format!("stage {}: {}", stage + 1, self.describe(network, stage))
     }
 
+    pub fn event_text(&self, network: &Network, event: &Event) -> String {
+        let up_or_down = |up: bool| if up { "up" } else { "down" };
+        match *event {
+            Event::Link { link, up } => format!("link {} {}", network.link_name(link), up_or_down(up)),
+            Event::Router { router, up } => format!("router {} {}", network.name_of(router), up_or_down(up)),
+            Event::Session { router, neighbour, up } => {
+                let (router, neighbour) = (network.name_of(router), self.source_name(network, neighbour));
+                format!("session {router} - {neighbour} {}", up_or_down(up))
+            }
+            Event::Metric { arc, metric } => format!("the metric of {} becomes {metric}", network.arc_name(arc)),
+            Event::Reconfigure { router, neighbour, .. } => {
+                format!("new policy at {} for {}", network.name_of(router), self.source_name(network, neighbour))
+            }
+        }
+    }
+
+    pub fn update_text(&self, network: &Network, update: Update) -> String {
+        let verb = if update.attributes.is_some() { "announces" } else { "withdraws" };
+        format!("{} {verb} {}", self.source_name(network, update.source), self.prefixes[update.prefix])
+    }
+
     /// One line that says what a stage does.
     pub fn describe(&self, network: &Network, stage: usize) -> String {
         let Stage { events, updates, .. } = &self.stages[stage];
-        let up_or_down = |up: bool| if up { "up" } else { "down" };
-        let mut parts: Vec<String> = (events.iter().take(3))
-            .map(|event| match *event {
-                Event::Link { link, up } => format!("link {} {}", network.link_name(link), up_or_down(up)),
-                Event::Router { router, up } => format!("router {} {}", network.name_of(router), up_or_down(up)),
-                Event::Session { router, neighbour, up } => {
-                    format!(
-                        "session {} - {} {}",
-                        network.name_of(router),
-                        self.source_name(network, neighbour),
-                        up_or_down(up)
-                    )
-                }
-                Event::Metric { arc, metric } => format!("the metric of {} becomes {metric}", network.arc_name(arc)),
-                Event::Reconfigure { router, neighbour, .. } => {
-                    format!("new policy at {} for {}", network.name_of(router), self.source_name(network, neighbour))
-                }
-            })
-            .collect();
+        let mut parts: Vec<String> = events.iter().take(3).map(|event| self.event_text(network, event)).collect();
         parts.extend((events.len() > 3).then(|| count(events.len() - 3, "more event")));
         if let [update] = updates[..] {
-            let verb = if update.attributes.is_some() { "announces" } else { "withdraws" };
-            parts.push(format!("{} {verb} {}", self.source_name(network, update.source), self.prefixes[update.prefix]));
+            parts.push(self.update_text(network, update));
         } else {
             let announced = updates.iter().filter(|update| update.attributes.is_some()).count();
             parts.extend((announced > 0).then(|| count(announced, "announcement")));

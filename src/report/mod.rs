@@ -12,6 +12,7 @@ pub mod internet;
 pub mod lab;
 pub mod multipath;
 mod plot;
+pub mod policy;
 pub mod rib;
 mod table;
 pub mod topology;

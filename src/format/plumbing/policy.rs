@@ -19,6 +19,50 @@ pub fn rule(text: &str, known: &[Arc<Policy>]) -> Result<Rule> {
     Ok(Rule { condition: condition(&text[2..then])?, actions: actions(&text[then + 5..], known)? })
 }
 
+/// Where the phrase that `text` ends in begins, and the phrases that may stand there. One that ends in a space goes on.
+pub fn phrases_at_end(text: &str, known: &[Arc<Policy>]) -> (usize, Vec<String>) {
+    const TESTS: [&str; 9] = [
+        "prefix is ",
+        "prefix in ",
+        "prefix ge ",
+        "prefix le ",
+        "path \"",
+        "community is ",
+        "next-hop is ",
+        "next-hop in ",
+        "any ",
+    ];
+    const ACTIONS: [&str; 8] = [
+        "accept",
+        "deny",
+        "local-pref ",
+        "metric ",
+        "as-path prepend ",
+        "community add ",
+        "community remove ",
+        "community strip",
+    ];
+    let lower = text.to_ascii_lowercase();
+    let after = |from: usize, marks: &[char]| {
+        let start = from + text[from..].rfind(marks).map_or(0, |at| at + 1);
+        text.len() - text[start..].trim_start().len()
+    };
+    let conditional = lower.find("if ").filter(|&at| lower[..at].trim().is_empty());
+    let then = lower.rfind(" then ").filter(|_| conditional.is_some());
+    if let (Some(at), None) = (conditional, then) {
+        let last_word = after(0, &[' ']);
+        let tests = &lower[at + 3..last_word.max(at + 3)];
+        if condition(tests).is_ok() && !tests.trim_end().ends_with("path") {
+            return (last_word, ["then ", "& ", "| "].map(str::to_owned).into());
+        }
+        return (after(at + 3, &['&', '|', '!', '(']), TESTS.map(str::to_owned).into());
+    }
+    let start = after(then.map_or(0, |at| at + " then ".len()), &[',']);
+    let calls = known.iter().flat_map(|policy| ["call", "jump"].map(|verb| format!("{verb} {}", policy.name)));
+    let opening = text[..start].trim().is_empty().then_some("if ");
+    (start, opening.into_iter().chain(ACTIONS).map(str::to_owned).chain(calls).collect())
+}
+
 pub fn find(name: &str, known: &[Arc<Policy>]) -> Result<Arc<Policy>> {
     known.iter().find(|policy| policy.name == name).cloned().ok_or_else(|| {
         bad!("no policy named `{}` is defined before this", excerpt(name))
@@ -151,6 +195,23 @@ impl<'a> Parser<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn each_phrase_on_offer_is_of_the_language() {
+        let known = [Arc::new(Policy::new("p", Vec::new()).unwrap())];
+        let arguments = ["", "5", "1:2", "10.0.0.0/8", "10.0.0.0/8 9", "1\"", "any", "deny"];
+        for begun in ["", "if ", "if !(any) & ", "if any ", "if any then ", "deny, "] {
+            let (start, phrases) = phrases_at_end(begun, &known);
+            assert!(start == begun.len() && phrases.len() > 2, "{begun}");
+            for phrase in phrases {
+                let texts = arguments
+                    .into_iter()
+                    .flat_map(|argument| ["", " then deny"].map(|end| format!("{begun}{phrase}{argument}{end}")));
+                assert!(texts.into_iter().any(|text| rule(&text, &known).is_ok()), "{begun}{phrase}");
+            }
+        }
+        assert_eq!(phrases_at_end("if path \"界", &known).0, 3);
+    }
 
     #[test]
     fn a_rule_reads_back_from_its_own_text() {

@@ -1,12 +1,10 @@
 //! Writing the scenario part of our TOML.
 
-use rustc_hash::FxHashMap;
-
 use super::ordinal;
 use super::policies::{put_policies, with_end};
 use crate::format::plumbing::toml_tree::{FORMAT, Inline, put_list, quoted, quoted_list};
 use crate::model::{
-    ArcId, Attributes, Cut, Event, FeedId, Network, Options, Origin, RouterId, Scenario, Source, Update, path_text,
+    ArcId, Attributes, Cut, Event, Network, Options, Origin, RouterId, Scenario, Source, Update, path_text,
 };
 use crate::text::put;
 
@@ -119,27 +117,16 @@ pub fn put_options_and_feeds(out: &mut String, network: &Network, scenario: &Sce
         .raw("local-pref", own.local_pref)
         .raw("max-messages", Some(own.max_messages).filter(|&most| most != usual.max_messages));
     put!(out, "\n[simulation]\n{}", options.lines());
-    let mut by_feed: Vec<Vec<&Update>> = vec![Vec::new(); scenario.feeds.len()];
-    for update in &scenario.stages[0].updates {
-        if let Source::Feed(feed) = update.source {
-            by_feed[feed].push(update);
-        }
-    }
-    for (id, feed) in FeedId::range(scenario.feeds.len()).zip(&scenario.feeds) {
+    for (feed, routes) in scenario.feeds.iter().zip(scenario.first_routes()) {
         let head = Inline::default()
             .text("router", Some(network.name_of(feed.router)))
             .raw("as", Some(feed.asn))
             .text("address", Some(feed.address));
         put!(out, "\n[[feeds]]\n{}", with_end(head.text("relation", feed.relation), &feed.settings).lines().trim_end());
-        // Of several updates for one prefix, only the last is ever sent.
-        let last: FxHashMap<_, usize> =
-            by_feed[id].iter().enumerate().map(|(at, update)| (update.prefix, at)).collect();
-        let routes = by_feed[id].iter().enumerate().filter(|(at, update)| last[&update.prefix] == *at).filter_map(
-            |(_, update)| {
-                let table = Inline::default().text("prefix", Some(scenario.prefixes()[update.prefix]));
-                Some(with_attributes(table, &scenario.attributes.get(update.attributes?)))
-            },
-        );
+        let routes = routes.into_iter().filter_map(|update| {
+            let table = Inline::default().text("prefix", Some(scenario.prefixes()[update.prefix]));
+            Some(with_attributes(table, &scenario.attributes.get(update.attributes?)))
+        });
         put_list(out, "routes", routes);
         out.push_str(if out.ends_with('\n') { "" } else { "\n" });
     }
