@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Cell, Report, Table, row};
+use super::{Cell, Report, Table, policy, row};
 use crate::model::{Network, Session, SessionKind};
 use crate::placement::{Design, hop_cost};
 use crate::text::{count, grouped, percent, rounded, some_of};
@@ -23,18 +23,21 @@ fn session_json(network: &Network, session: &Session) -> Value {
 
 /// A row for each session, in order.
 pub fn sessions(network: &Network, sessions: &[Session]) -> Table {
+    let has_settings = sessions.iter().flat_map(|session| &session.ends).any(|end| !policy::settings(end).is_empty());
     let row = |session: &Session| {
         let kind = match session.kind {
             SessionKind::Client | SessionKind::Customer => format!("{} of", session.kind),
             other => other.to_string(),
         };
-        row![
+        let mut cells = row![
             network.name_of(session.a),
             kind + if session.is_configured() { "" } else { " (one-sided)" },
             network.name_of(session.b)
-        ]
+        ];
+        cells.extend(session.ends.iter().filter(|_| has_settings).map(|end| policy::settings(end).into()));
+        cells
     };
-    Table::new(&["a", "kind", "b"], sessions.iter().map(row))
+    Table::new(&["a", "kind", "b", "at a", "at b"][..if has_settings { 5 } else { 3 }], sessions.iter().map(row))
 }
 
 pub fn largest_degree<'a>(network: &Network, sessions: impl IntoIterator<Item = &'a Session>) -> usize {

@@ -2,11 +2,11 @@
 
 use serde_json::json;
 
-use super::{Bars, Cell, Report, Table, number, row};
+use super::{Bars, Cell, Report, Table, number, policy, row};
 use crate::format::feed::Counts;
 use crate::graph::Graph;
 use crate::graph::measures::Measures;
-use crate::model::{Direction, Document, Network, Role, Scenario};
+use crate::model::{Direction, Document, Feed, Network, Relation, Role, Scenario, Update};
 use crate::text::{count, grouped, join, rounded, some_of};
 
 /// `11 routers, 14 links`.
@@ -150,22 +150,14 @@ pub fn links(network: &Network) -> Table {
     Table::new(&["a", "b", "metric", "capacity", "delay ms", "state"], network.links.iter().map(row))
 }
 
-/// A row for each feed, in order.
+/// A row for each feed, in order, with the routes that it announces at the start.
 pub fn feeds(network: &Network, scenario: &Scenario) -> Table {
-    let mut routes = vec![0usize; scenario.feeds.len()];
-    for update in scenario.stages.iter().flat_map(|stage| &stage.updates) {
-        if let crate::model::Source::Feed(feed) = update.source {
-            routes[feed] += 1;
-        }
-    }
-    let row = |(feed, routes): (&crate::model::Feed, usize)| {
-        row![
-            network.name_of(feed.router),
-            feed.asn,
-            feed.address,
-            feed.relation.map_or("", crate::model::Relation::word),
-            grouped(routes)
-        ]
+    let row = |(feed, routes): (&Feed, Vec<Update>)| {
+        let first = some_of(routes.iter().map(|route| scenario.prefixes()[route.prefix]), 3);
+        let relation = feed.relation.map_or("", Relation::word);
+        let (router, settings) = (network.name_of(feed.router), policy::settings(&feed.settings));
+        row![router, feed.asn, feed.address, relation, settings, grouped(routes.len()), first]
     };
-    Table::new(&["router", "AS", "address", "relation", "updates"], scenario.feeds.iter().zip(routes).map(row))
+    let columns = ["router", "AS", "address", "relation", "settings", "routes", "prefixes"];
+    Table::new(&columns, scenario.feeds.iter().zip(scenario.first_routes()).map(row))
 }

@@ -233,7 +233,10 @@ pub fn compare(
                 (*name, Vec::new(), measurer.timed(judge))
             }
         };
-        measurer.put("algorithm", name);
+        // Two settings of one algorithm must not be taken for one, and charted as their mean.
+        let namesakes =
+            entrants.iter().filter(|other| matches!(other, Entrant::Placed(algorithm, _) if algorithm.name() == name));
+        measurer.put("algorithm", if namesakes.count() > 1 { entrant.spelled() } else { name.to_owned() });
         measurer.put("parameters", parameters.join(" "));
         control.advance(1);
         (measurer.row, designed)

@@ -22,7 +22,21 @@ pub enum Target {
     Session(usize),
     /// One that the document does not have, by its ends.
     AssumedSession([RouterId; 2]),
+    /// This and the next two are of the scenario in effect, which may be the assumed one.
     Feed(FeedId),
+    Event {
+        stage: usize,
+        at: usize,
+    },
+    Update {
+        stage: usize,
+        at: usize,
+    },
+    /// A policy without rules has a row for the place of its first.
+    Rule {
+        policy: usize,
+        at: usize,
+    },
     Demand(usize),
     Lsp(usize),
     /// Something of the workspace's own, such as a run or a prefix. The view that it is in says which.

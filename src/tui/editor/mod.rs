@@ -1,8 +1,13 @@
 //! Changing a network by hand. The editor has no state: it offers dialogs, whose answers are edits.
 
+pub mod assumed;
 pub mod create;
+pub mod events;
 mod feeds;
 mod links;
+mod neighbours;
+mod policies;
+mod route_fields;
 mod routers;
 mod sessions;
 
@@ -10,7 +15,7 @@ use std::sync::Arc;
 
 pub use self::routers::{move_to, pin_to};
 use super::documents::Target;
-use super::input::action::Action;
+use super::input::action::{Action, Hint};
 use super::part::fields::named;
 use super::part::{Command, Commands, Context, Dialog, Edit, Pane, Reply};
 use super::widget::form::Form;
@@ -20,6 +25,9 @@ use crate::format::{self, values};
 use crate::model::{Document, Network, Role, RouterId};
 use crate::te;
 use crate::text::{count, join};
+
+/// The name of the view that lists the rules.
+pub const POLICIES: &str = "Policies";
 
 const fn text(name: &'static str, help: &'static str) -> Parameter {
     Parameter::new(name, Kind::Text, "", help)
@@ -50,11 +58,23 @@ fn ask_to_edit(
     context: &Context<'_>,
     change: impl Fn(&mut Document, &Values) -> Result<()> + Send + Sync + 'static,
 ) -> Commands {
+    ask_to_edit_then(title, form, context, change, |_, _| Vec::new())
+}
+
+/// The same. `then` is given the document as it was, and the context after the edit.
+fn ask_to_edit_then(
+    title: &str,
+    form: Form,
+    context: &Context<'_>,
+    change: impl Fn(&mut Document, &Values) -> Result<()> + Send + Sync + 'static,
+    then: fn(&Arc<Document>, &Context<'_>) -> Commands,
+) -> Commands {
     let (name, before, change) = (title[..1].to_lowercase() + &title[1..], context.document(), Arc::new(change));
     let dialog = Dialog::form(title, form, move |context, values| {
         context.require_unchanged(&before)?;
-        let (change, values) = (change.clone(), values.clone());
-        Ok(vec![Edit::new(&name, move |document| change(document, &values)).into()])
+        let (change, values, before) = (change.clone(), values.clone(), before.clone());
+        let edit = Edit::new(&name, move |document| change(document, &values));
+        Ok(vec![edit.into(), Command::Then(Reply::plain(move |context| Ok(then(&before, context))))])
     });
     vec![dialog.into()]
 }
@@ -79,7 +99,9 @@ pub fn act(action: Action, context: &Context<'_>) -> Result<Commands> {
         Action::AddRouter => Ok(vec![routers::add(context).into()]),
         Action::AddLink => links::add(context),
         Action::AddSession => sessions::add(None, context),
-        Action::AddFeed => feeds::edit(None, context),
+        Action::AddFeed => feeds::add(context),
+        Action::AddRule => policies::add_rule(context),
+        Action::MoveEarlier | Action::MoveLater => shift(subject(context)?, action == Action::MoveLater, context),
         Action::AddDemand => links::edit_demand(None, context),
         Action::Edit => change(subject(context)?, context),
         Action::Remove => remove(subject(context)?, context),
@@ -91,13 +113,33 @@ pub fn act(action: Action, context: &Context<'_>) -> Result<Commands> {
     }
 }
 
+/// What else can be done with a row, beside changing it.
+pub fn hints(row: Target) -> &'static [Hint] {
+    match row {
+        Target::Rule { .. } => &[(Action::Edit, "edit"), (Action::MoveEarlier, "move"), (Action::Remove, "remove")],
+        Target::Event { .. } | Target::Update { .. } => &[(Action::MoveEarlier, "move"), (Action::Remove, "remove")],
+        _ => &[],
+    }
+}
+
+fn shift(target: Target, is_later: bool, context: &Context<'_>) -> Result<Commands> {
+    match target {
+        Target::Rule { policy, at } => Ok(policies::shift_rule(policy, at, is_later, context)),
+        Target::Event { .. } | Target::Update { .. } => events::shift(target, is_later, context),
+        _ => Err(bad!("only a rule or an event has a place that can change")),
+    }
+}
+
 fn change(target: Target, context: &Context<'_>) -> Result<Commands> {
     match target {
         Target::Router(router) => Ok(routers::change(router, context)),
         Target::Link(link) => Ok(links::change(link, context)),
         Target::Session(at) => Ok(sessions::change(at, context)),
         Target::AssumedSession(ends) => sessions::add(Some(ends), context),
-        Target::Feed(feed) => feeds::edit(Some(feed), context),
+        Target::Feed(feed) => feeds::change(feed, context),
+        Target::Event { stage, at } => events::change_event(stage, at, context),
+        Target::Update { stage, at } => events::change_update(stage, at, context),
+        Target::Rule { policy, at } => Ok(policies::change_rule(policy, at, context)),
         Target::Demand(at) => links::edit_demand(Some(at), context),
         Target::Lsp(_) | Target::Own(_) => {
             Err(bad!("this row cannot be changed").hint("to change the router, focus the map"))
@@ -144,6 +186,8 @@ fn remove(target: Target, context: &Context<'_>) -> Result<Commands> {
         Target::Session(_) => "remove a session".to_owned(),
         Target::AssumedSession(_) => "remove an assumed session, and make the others of its kind real".to_owned(),
         Target::Feed(_) => "remove a feed".to_owned(),
+        Target::Event { .. } | Target::Update { .. } => "remove an event".to_owned(),
+        Target::Rule { policy, at } => policies::title_of_removal(policy, at, context),
         Target::Demand(_) => "remove a demand".to_owned(),
         Target::Own(_) => return Err(bad!("this row cannot be removed").hint("to remove the router, focus the map")),
     };
@@ -151,7 +195,12 @@ fn remove(target: Target, context: &Context<'_>) -> Result<Commands> {
         match target {
             Target::Router(router) => document.remove_router(router),
             Target::Link(link) => document.remove_link(link),
-            Target::Feed(feed) => document.remove_feed(feed),
+            Target::Feed(feed) => {
+                assumed::keep_routes(document)?;
+                document.remove_feed(feed);
+            }
+            Target::Event { .. } | Target::Update { .. } => events::remove(document, target)?,
+            Target::Rule { policy, at } => policies::remove_rule(document, policy, at)?,
             Target::Lsp(at) => drop(document.network.lsps.remove(at)),
             Target::Session(at) => drop(document.network.sessions.remove(at)),
             Target::AssumedSession(ends) => sessions::remove_assumed(&mut document.network, ends)?,

@@ -1,13 +1,13 @@
 //! Adding, changing and moving routers.
 
-use super::{ask_to_edit, shown, text};
+use super::{ask_to_edit_then, assumed, shown, text};
 use crate::control::{Kind, Parameter, Values};
 use crate::error::{Result, bad};
 use crate::format::values;
 use crate::graph::layout::{self, Plane};
 use crate::model::{self, Document, Link, Multipath, Names, Network, Position, Projection, Role, Router, RouterId};
 use crate::text::join;
-use crate::tui::part::{Command, Commands, Context, Dialog, Edit};
+use crate::tui::part::{Command, Commands, Context, Dialog, Edit, Reply};
 use crate::tui::widget::form::Form;
 
 const FIELDS: [Parameter; 12] = [
@@ -117,7 +117,9 @@ fn added(context: &Context<'_>, values: &Values) -> Result<Commands> {
         network.links.extend(neighbour.map(|neighbour| Link::new(neighbour, id, direction)));
         network.check_metrics()
     });
-    Ok(vec![edit.into(), Command::Select(RouterId::new(network.routers.len()))])
+    let before = context.document();
+    let then = Reply::plain(move |context| Ok(assumed::ask_if_ended(&before, context)));
+    Ok(vec![edit.into(), Command::Select(RouterId::new(network.routers.len())), Command::Then(then)])
 }
 
 pub fn change(id: RouterId, context: &Context<'_>) -> Commands {
@@ -136,7 +138,8 @@ pub fn change(id: RouterId, context: &Context<'_>) -> Commands {
         .with("mode", router.multipath.mode)
         .with("max-paths", router.multipath.max_paths)
         .with("slack", router.multipath.slack);
-    ask_to_edit("Change a router", form, context, move |document, values| apply(&mut document.network, id, values))
+    let change = move |document: &mut Document, values: &Values| apply(&mut document.network, id, values);
+    ask_to_edit_then("Change a router", form, context, change, assumed::ask_if_ended)
 }
 
 pub fn toggle_border(context: &Context<'_>) -> Result<Edit> {

@@ -1,9 +1,10 @@
 //! Adding and changing BGP sessions. The first real one would end the assumed ones, so they become real with it.
 
+use super::neighbours::{self, EndFields, end_fields};
 use super::{ask_to_edit, ends, form_from_router, router};
 use crate::control::{Parameter, Values};
 use crate::error::{Result, bad};
-use crate::model::{Document, Network, RouterId, Session, SessionKind};
+use crate::model::{Document, Network, RouterId, Session, SessionEnd, SessionKind};
 use crate::tui::part::{Command, Commands, Context, Layer};
 use crate::tui::widget::form::Form;
 
@@ -23,14 +24,42 @@ const ASSUMED: Parameter = Parameter::choice(
     "The assumed full mesh of its AS, or the assumed eBGP sessions: keep makes them real, drop starts from nothing.",
 );
 
-fn typed(network: &Network, values: &Values) -> Result<Session> {
+const ENDS: [EndFields; 2] =
+    [end_fields(["a-import", "a-export", "a-next-hop-self"]), end_fields(["b-import", "b-export", "b-next-hop-self"])];
+const CONFIGURED: Parameter = Parameter::choice(
+    "configured",
+    &["both", "a", "b", "neither"],
+    "The ends that have it. It comes up only if both do.",
+);
+
+fn fields(has_assumed: bool) -> Vec<Parameter> {
+    [&FIELDS[..], has_assumed.then_some(ASSUMED).as_slice(), &ENDS[0], &ENDS[1], &[CONFIGURED]].concat()
+}
+
+fn with_ends(form: Form, ends: &[SessionEnd; 2], document: &Document) -> Form {
+    let configured = match [ends[0].missing, ends[1].missing] {
+        [false, false] => "both",
+        [false, true] => "a",
+        [true, false] => "b",
+        [true, true] => "neither",
+    };
+    let form = neighbours::filled(form, ENDS[0], &ends[0], document);
+    neighbours::filled(form, ENDS[1], &ends[1], document).with("configured", configured)
+}
+
+fn typed(document: &Document, values: &Values) -> Result<Session> {
+    let (network, policies) = (&document.network, document.policies());
     let [a, b] = ends(network, values, ["a", "b"])?;
     let kind = match values.text("kind") {
         USUAL if network.asn_of(a) == network.asn_of(b) => SessionKind::Client,
         USUAL => SessionKind::Ebgp,
         _ => values.get("kind")?,
     };
-    let session = Session::new(a, b, kind);
+    let mut session = Session::new(a, b, kind);
+    for ((end, fields), name) in session.ends.iter_mut().zip(ENDS).zip(["a", "b"]) {
+        let missing = !["both", name].contains(&values.text("configured"));
+        *end = SessionEnd { missing, ..neighbours::typed(values, fields, &policies)? };
+    }
     network.check_session(&session).map(|()| session)
 }
 
@@ -50,9 +79,7 @@ fn require_no_session(network: &Network, [a, b]: [RouterId; 2]) -> Result<()> {
 }
 
 fn between(form: Form, [a, b]: [RouterId; 2], kind: SessionKind, network: &Network) -> Form {
-    let mut form = form.with("a", network.name_of(a)).with("b", network.name_of(b)).with("kind", kind);
-    form.cursor.at = 2;
-    form
+    form.with("a", network.name_of(a)).with("b", network.name_of(b)).with("kind", kind).starting_at("kind")
 }
 
 /// With `assumed`, it is the assumed session between those two that is changed.
@@ -60,15 +87,15 @@ pub fn add(assumed: Option<[RouterId; 2]>, context: &Context<'_>) -> Result<Comm
     let network = context.network();
     let has_assumed =
         !network.assumed_ebgp().is_empty() || network.assumed_meshes().iter().any(|routers| routers.len() > 1);
-    let fields: Vec<Parameter> = FIELDS.into_iter().chain(has_assumed.then_some(ASSUMED)).collect();
-    let mut form = form_from_router(&fields, context)?;
+    let mut form =
+        with_ends(form_from_router(&fields(has_assumed), context)?, &Default::default(), &context.document());
     if let Some([a, b]) = assumed {
         let kind = if network.asn_of(a) == network.asn_of(b) { SessionKind::Peer } else { SessionKind::Ebgp };
         form = between(form, [a, b], kind, network);
     }
     let title = if assumed.is_some() { "Change an assumed session" } else { "Add a session" };
-    let ask = ask_to_edit(title, form, context, move |Document { network, .. }, values| {
-        let session = typed(network, values)?;
+    let ask = ask_to_edit(title, form, context, move |document, values| {
+        let (session, network) = (typed(document, values)?, &mut document.network);
         require_no_session(network, session.routers())?;
         if has_assumed && values.text("assumed") == "keep" {
             keep_assumed(network, session.routers()).map_err(|error| error.about("assumed"))?;
@@ -81,15 +108,16 @@ pub fn add(assumed: Option<[RouterId; 2]>, context: &Context<'_>) -> Result<Comm
 
 pub fn change(at: usize, context: &Context<'_>) -> Commands {
     let (network, old) = (context.network(), &context.network().sessions[at]);
-    let form = between(Form::new(&FIELDS), old.routers(), old.kind, network);
-    let ask = ask_to_edit("Change a session", form, context, move |Document { network, .. }, values| {
-        let mut session = typed(network, values)?;
+    let form = with_ends(Form::new(&fields(false)), &old.ends, &context.document());
+    let form = between(form, old.routers(), old.kind, network);
+    let ask = ask_to_edit("Change a session", form, context, move |document, values| {
+        let (mut session, network) = (typed(document, values)?, &mut document.network);
         // Its new ends may be in an AS that has only an assumed mesh.
         keep_assumed(network, session.routers())?;
         let old = network.sessions.remove(at);
-        if old.joins(session.a, session.b) {
-            session.ends = old.ends;
-            session.ends.rotate_left(usize::from(old.a != session.a));
+        // Where only the two names were swapped, each router keeps its settings.
+        if [old.b, old.a] == session.routers() && old.ends == session.ends {
+            session.ends.reverse();
         }
         require_no_session(network, session.routers())?;
         network.sessions.insert(at, session);

@@ -15,7 +15,15 @@ use crate::tui::widget::line::Line;
 use crate::tui::widget::tuner::Spot;
 use crate::tui::workspace::{MapUse, Workspace};
 
-const ADDING: &[Action] = &[Action::AddRouter, Action::AddLink, Action::AddSession, Action::AddFeed, Action::AddDemand];
+const ADDING: &[Action] = &[
+    Action::AddRouter,
+    Action::AddLink,
+    Action::AddSession,
+    Action::AddFeed,
+    Action::AddRule,
+    Action::AddDemand,
+    Action::AddEvent,
+];
 
 impl App {
     pub(super) fn update(&mut self, action: Action) {

@@ -6,6 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{App, Hit, Mode, shown_view};
 use crate::report;
+use crate::tui::editor;
 use crate::tui::input::action::{Action, Hint};
 use crate::tui::input::keymap::Keymap;
 use crate::tui::pane::table::row_hint;
@@ -72,11 +73,12 @@ impl App {
         };
         let context = self.context();
         let row = context.sight.row.filter(|_| self.focus == Pane::Sheet);
+        let of_row = row.map_or(&[][..], editor::hints);
         let row = row.and_then(|row| row_hint(&shown_view(self.workspace(), &self.table, &context), row));
         let of_workspace = if self.focus == Pane::List { &[] } else { self.workspace().hints(&context) };
         let (early, late) = of_workspace.split_at(of_workspace.len().min(4));
         let mut hints: Vec<Hint> = Vec::new();
-        for &hint in row.iter().chain(early).chain(own).chain(late) {
+        for &hint in row.iter().chain(of_row).chain(early).chain(own).chain(late) {
             if hints.iter().all(|earlier| earlier.0 != hint.0) {
                 hints.push(hint);
             }

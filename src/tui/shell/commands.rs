@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::model::RouterId;
 use crate::text::join;
 use crate::tui::documents::{Home, Tab, TabId, Target};
+use crate::tui::editor;
 use crate::tui::input::action::{Action, DESIGN, SIMULATE, TRAFFIC};
 use crate::tui::pane::dialogs::Answer;
 use crate::tui::pane::jobs::Ended;
@@ -60,6 +61,7 @@ impl App {
             Command::Act(action) => self.update(action),
             Command::Select(router) => self.select_router(router, origin),
             Command::Show(view) => self.show_view(view, origin.workspace),
+            Command::Point(row) => self.table.point_when_built(row),
             Command::Turn(page) => self.table.turn_to(page),
             Command::Refresh => self.table.invalidate(),
             Command::Focus(pane) => self.focus_on(pane),
@@ -130,12 +132,13 @@ impl App {
     }
 
     fn edit(&mut self, edit: Edit, tab: TabId) -> Result<()> {
-        let done = format!("Done: {}. {} undoes it.", edit.title, self.key(Action::Undo));
-        let record = edit.record;
+        let (title, record, before) = (edit.title.clone(), edit.record, self.shared.tabs[tab].document().clone());
         edit.apply(&mut self.shared.tabs[tab])?;
         self.follow_document(tab);
         if record == Record::Announced {
-            self.status = done.into();
+            let news = editor::assumed::news(&before, self.shared.tabs[tab].document());
+            let done = join([title].into_iter().chain(news), "; ");
+            self.status = format!("Done: {done}. {} undoes it.", self.key(Action::Undo)).into();
         }
         Ok(())
     }

@@ -179,6 +179,13 @@ impl Form {
         }
     }
 
+    /// Sets a text that typing adds to, where it would replace one that was [set](Self::set).
+    pub fn continue_from(&mut self, name: &str, text: &str) {
+        if let Some(field) = self.fields.iter_mut().find(|field| field.parameter.name == name) {
+            field.line = Line::new(text);
+        }
+    }
+
     pub fn fill(&mut self, values: &Values) {
         for (parameter, text) in values.in_effect() {
             self.set(parameter.name, text);

@@ -43,12 +43,25 @@ impl Line {
             (KeyCode::End, _) | (KeyCode::Char('e'), true) => InputRequest::GoToEnd,
             (KeyCode::Char('u'), true) => InputRequest::DeleteLine,
             (KeyCode::Char('k'), true) => InputRequest::DeleteTillEnd,
-            (KeyCode::Char('w'), true) => InputRequest::DeletePrevWord,
+            (KeyCode::Char('w'), true) => {
+                self.delete_word();
+                return true;
+            }
             _ => return key.typed().map(|c| self.paste(&c.to_string())).is_some(),
         };
         self.selected = false;
         self.input.handle(request);
         true
+    }
+
+    /// Back to a space, as a shell does, so that a prefix goes whole.
+    fn delete_word(&mut self) {
+        let before: String = self.text().chars().take(self.input.cursor()).collect();
+        let kept = before.trim_end().trim_end_matches(|c: char| !c.is_whitespace());
+        self.selected = false;
+        while self.input.cursor() > kept.chars().count() {
+            self.input.handle(InputRequest::DeletePrevChar);
+        }
     }
 
     pub fn paste(&mut self, text: &str) {

@@ -56,6 +56,8 @@ pub struct TablePane {
     building: Option<Control>,
     /// New content has come, so the cursor may be on another row.
     is_new: bool,
+    /// The row that the cursor is to go to when it does.
+    awaited_row: Option<Target>,
     /// The most rows that the content of one place has needed. The pane does not shrink and grow as a run plays.
     tallest: (Option<Place>, u16),
     /// The width at which the sheet's content has been measured.
@@ -83,6 +85,7 @@ impl TablePane {
             shown: None,
             building: None,
             is_new: false,
+            awaited_row: None,
             tallest: (None, u16::MAX),
             measured_at: None,
         }
@@ -157,6 +160,9 @@ impl TablePane {
         if let Some(router) = context.tab().router.filter(|_| is_other_place) {
             self.point_at(router);
         }
+        if let Some(row) = self.awaited_row.take() {
+            self.sheet.point_at(row);
+        }
         self.shown = Some(stamp);
         self.measured_at = None;
         self.building = None;
@@ -171,6 +177,11 @@ impl TablePane {
     /// Moves the cursor to a router's row, if it has one.
     pub fn point_at(&mut self, router: RouterId) {
         self.sheet.point_at(Target::Router(router));
+    }
+
+    pub fn point_when_built(&mut self, row: Target) {
+        self.awaited_row = Some(row);
+        self.invalidate();
     }
 
     pub fn go(&mut self, action: Action) {

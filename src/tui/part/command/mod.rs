@@ -14,7 +14,7 @@ use super::context::{Context, Page, Pane};
 use crate::control::Values;
 use crate::error::{Error, Result};
 use crate::model::{AsGraph, Document, RouterId};
-use crate::tui::documents::{Tab, TabId};
+use crate::tui::documents::{Tab, TabId, Target};
 use crate::tui::input::action::Action;
 
 pub type Commands = Vec<Command>;
@@ -35,6 +35,8 @@ pub enum Command {
     Select(RouterId),
     /// Sets the view that the workspace shows, without going to the workspace.
     Show(&'static str),
+    /// Puts the table's cursor on this row, once the table has been built.
+    Point(Target),
     Turn(Page),
     /// Builds the table again.
     Refresh,

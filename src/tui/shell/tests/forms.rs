@@ -39,7 +39,7 @@ fn a_comparison_has_the_files_design_and_the_last_run_with_its_parameters() {
     explorer.press("1 down down down down down 7 enter r 5 r");
     let screen = explorer.after("");
     let row = |start: &str| screen.lines().rfind(|line| line.contains(start)).unwrap_or_else(|| panic!("{screen}"));
-    assert!(row(" unsafe      ").contains("!own") && row("iterations=7").contains("bgpsep-d"), "{screen}");
+    assert!(row("!own").contains("unsafe") && screen.contains("bgpsep-d:iterations=7  safe"), "{screen}");
     assert!(explorer.app.jobs.history().next().unwrap().1.unwrap().contains(",bgpsep-d:iterations=7,own "));
     explorer.expect("] end enter", &["take the design of own"]);
     assert_eq!(explorer.app.tab().network(), &explorer.app.tab().saved().network);

@@ -4,6 +4,7 @@ mod forms;
 mod map;
 mod news;
 mod output;
+mod scenarios;
 
 use crossterm::event::{Event, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use rand::RngExt;

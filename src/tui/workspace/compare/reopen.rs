@@ -35,13 +35,14 @@ pub fn row(comparison: &Comparison, at: usize, context: &Context<'_>) -> Result<
     let algorithm = comparison.rows[at].get("algorithm").cloned().unwrap_or_default();
     let edit = Edit::new(format!("take the design of {algorithm}"), move |document| {
         document.network.take_design_of(&network);
+        document.refresh_policies();
         Ok(())
     });
     Ok(vec![
         Command::Tab(TabCommand::Switch(tab)),
         Command::GoTo(DESIGN),
         Command::Layer(Layer::Ibgp),
-        tune(algorithm, None),
+        tune(algorithm.split(':').next().unwrap_or_default().to_owned(), None),
         edit.into(),
     ])
 }

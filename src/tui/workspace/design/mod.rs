@@ -9,7 +9,8 @@ mod tests;
 use std::sync::Arc;
 
 use self::runs::Run;
-use super::{About, MapUse, RunRecord, Workspace, shared};
+use super::shared::{self, listings};
+use super::{About, MapUse, RunRecord, Workspace};
 use crate::catalog::Category;
 use crate::error::Result;
 use crate::model::Network;
@@ -81,17 +82,18 @@ impl Workspace for Design {
         let verified = self.results.of(context).verification.as_ref();
         let counts = verified.filter(|_| context.sight.view == FINDINGS).and_then(|made| findings::counts(&made.value));
         vec![
-            shared::details(context),
+            listings::details(context),
             View::new(RUNS, || self.runs_view(context)).opening("restore"),
             View::new(FINDINGS, || self.findings_view(context))
                 .opening("simulate it")
                 .about(counts)
                 .made_on(verified.map(|made| &made.on), context),
-            shared::sessions(context),
+            listings::sessions(context),
             View::new(SEPARATORS, || self.separators_view(context)),
-            shared::routers(context),
-            shared::links(context),
-            shared::feeds(context),
+            listings::routers(context),
+            listings::links(context),
+            listings::feeds(context),
+            listings::policies(context),
         ]
     }
 

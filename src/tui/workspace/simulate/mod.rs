@@ -2,6 +2,7 @@
 
 mod events;
 mod layer;
+mod matches;
 mod playback;
 mod rib;
 mod runs;
@@ -26,6 +27,8 @@ use crate::model::{Document, Protocol, RouterId};
 use crate::report::Report;
 use crate::report::rib::Rib;
 use crate::tui::documents::Target;
+use crate::tui::editor::POLICIES;
+use crate::tui::editor::events::EventKind;
 use crate::tui::input::action::{Action, Hint, SIMULATE};
 use crate::tui::part::{Command, Commands, Context, Listing, Made, Page, PerTab, Request, View};
 use crate::tui::widget::scene::Scene;
@@ -66,6 +69,8 @@ struct Results {
     /// The multipath modes, or the interior protocols, side by side.
     variants: Option<Made<Report>>,
     lab: Option<Made<Observed>>,
+    /// The rule whose routes are listed: its policy's name, and its place in that.
+    rule: Option<(String, usize)>,
 }
 
 pub struct Simulate {
@@ -165,8 +170,8 @@ impl Workspace for Simulate {
             Action::UntilRouter => self.run_until(Until::RouterChanges, context),
             Action::UntilPrefix => self.run_until(Until::PrefixChanges, context),
             Action::ChoosePrefix => Ok(vec![self.ask_for_prefix(context)?.into()]),
-            Action::FailLink => self.ask_for_event(Some("link"), context),
-            Action::Withdraw => self.ask_for_event(Some("withdraw"), context),
+            Action::FailLink => self.ask_for_event(Some(EventKind::Link), context),
+            Action::Withdraw => self.ask_for_event(Some(EventKind::Withdraw), context),
             Action::AddEvent => self.ask_for_event(None, context),
             Action::CompareModes => Ok(vec![self.compare_variants(context)?.into()]),
             Action::Lab => Ok(vec![self.run_lab(context)?.into()]),
@@ -204,6 +209,7 @@ impl Workspace for Simulate {
     fn open_row(&mut self, row: Target, context: &Context<'_>) -> Result<Commands> {
         Ok(match row {
             _ if is_rib(context.sight.view) => vec![Command::Show(WHY)],
+            Target::Rule { policy, at } if context.sight.view == POLICIES => self.show_matches(policy, at, context),
             Target::Own(step) => self.seek(step as u64, context),
             _ => Vec::new(),
         })

@@ -26,7 +26,7 @@ fn stepping_fills_a_routers_table_and_stepping_back_empties_it() {
     rig.act(Action::Jump).and_then(|()| rig.submit(&[("step", "0")])).unwrap();
     assert_eq!(routes(&rig), 0);
     rig.fail_first_link();
-    assert!(bar(&rig).standing == Standing::Stale && rig.is_stale(WHY) && rig.act(Action::FailLink).is_err());
+    assert!(bar(&rig).standing == Standing::Stale && rig.is_stale(WHY));
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::text::folded;
 use crate::tui::input::action::Action;
 use crate::tui::part::{Build, Context, Made, View, build, note};
 use crate::tui::widget::sheet::Content;
-use crate::tui::workspace::shared;
+use crate::tui::workspace::shared::listings;
 
 fn rib(which: Rib, playback: &Playback, router: RouterId, context: &Context<'_>) -> Option<Build> {
     let (timeline, filter) = (playback.timeline()?.clone(), folded(&context.sight.filter));
@@ -160,6 +160,7 @@ impl Simulate {
             self.at_step(DATABASE, context, database).about_router(),
             self.of_run("Episodes", context, |playback, _| of_interior(playback, tables::episodes)).opening("go there"),
             self.at_step("Updates", context, |playback, _| updates(playback)),
+            listings::events(context),
             self.variants(PROTOCOLS, context),
         ]
     }
@@ -175,10 +176,13 @@ impl Simulate {
             self.at_step(WHY, context, |playback, router| self.why(playback, router, context)).about_router(),
             self.at_step("Messages", context, |playback, _| messages(playback)).opening("go there"),
             self.at_step("Updates", context, |playback, _| updates(playback)),
-            shared::feeds(context),
-            self.variants(MODES, context),
-            self.lab(context),
+            listings::events(context),
+            listings::feeds(context),
+            listings::sessions(context),
+            self.policies(context),
         ]);
+        views.extend(self.matches(context));
+        views.extend([self.variants(MODES, context), self.lab(context)]);
         views
     }
 }
