@@ -15,6 +15,7 @@
 mod api;
 mod bgp;
 mod catalog;
+mod change;
 mod cli;
 mod control;
 mod error;

@@ -69,6 +69,10 @@ impl Outcome {
         self.oscillating.is_empty() && self.undecided.is_empty()
     }
 
+    pub(super) fn class_of(&self, index: usize) -> u32 {
+        self.class_of[index]
+    }
+
     /// The messages that a prefix takes in each stage.
     pub(super) fn steps(&self, index: usize) -> &[u32] {
         let stages = self.activity.len();

@@ -66,6 +66,24 @@ impl Timeline {
         self.stage_starts[stage].min(self.last())
     }
 
+    /// The last step of a stage.
+    pub fn stage_end(&self, stage: usize) -> u64 {
+        self.stage_starts[stage + 1] - 1
+    }
+
+    /// Two destinations for which this is equal are forwarded alike at the end of every stage.
+    pub fn behaviour(&self, destination: Prefix) -> Vec<u32> {
+        self.simulation.covering(destination).into_iter().map(|index| self.outcome.class_of(index)).collect()
+    }
+
+    /// Whether a prefix still has messages under way when a stage ends, although nothing interrupted it.
+    pub fn is_unsettled(&self, stage: usize, prefix: Prefix) -> bool {
+        let simulation = &self.simulation;
+        let Some(index) = simulation.find(prefix).filter(|_| !self.outcome.converged()) else { return false };
+        simulation.allowance(index, stage).is_none()
+            && !self.state(&mut simulation.new_run(), self.stage_end(stage), index).in_flight().is_empty()
+    }
+
     pub fn cursor(&self, step: u64) -> Cursor {
         let step = step.min(self.last());
         let stage = self.stage_starts.partition_point(|&start| start <= step) - 1;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 
 use super::design::{Place, Verify};
+use super::diff::Diff;
 use super::experiments::{Compare, Sweep};
 use super::files::{Convert, Export, Generate};
 use super::flags::{Common, Topology};
@@ -118,6 +119,9 @@ pub enum Batch {
         after_help = "Examples:\n  routelab simulate Abilene --router Denver --rib in\n  routelab simulate spurious-peer --router R --prefix 192.0.2.0/24"
     )]
     Simulate(Simulate),
+    /// List the routes and loads that differ between two networks; exit 1 if packets are newly lost
+    #[command(after_help = "Examples:\n  routelab diff today.toml planned.toml\n  routelab diff bgp-wedgie --stage 3")]
+    Diff(Diff),
     /// Compare the multipath modes on one network
     #[command(after_help = "Example:\n  routelab multipath multipath-gains -p max-paths=3")]
     Multipath(Multipath),

@@ -12,6 +12,7 @@ mod commands;
 mod console;
 mod context;
 mod design;
+mod diff;
 mod experiments;
 mod files;
 mod flags;
@@ -53,6 +54,7 @@ impl Context<'_> {
             Batch::Verify(args) => self.verify(args),
             Batch::Compare(args) => self.compare(args),
             Batch::Simulate(args) => self.simulate(args),
+            Batch::Diff(args) => self.diff(args),
             Batch::Multipath(args) => self.multipath(args),
             Batch::Cbgp { script } => self.cbgp(script),
             Batch::Igp(args) => self.igp(args),

@@ -46,6 +46,15 @@ impl Availability {
         }
     }
 
+    /// The network as it would be saved in this state.
+    pub fn applied_to(&self, network: &Network) -> Network {
+        let mut changed = network.clone();
+        network.routers().for_each(|router| changed.routers[router].down = !self.router_up[router]);
+        network.link_ids().for_each(|link| changed.links[link].down = !self.link_up[link]);
+        network.arcs().for_each(|arc| changed.direction_mut(arc).metric = self.metrics[arc]);
+        changed
+    }
+
     pub fn works(&self, network: &Network, link: LinkId) -> bool {
         self.link_up[link] && network.links[link].ends.iter().all(|&end| self.router_up[end])
     }

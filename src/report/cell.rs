@@ -78,7 +78,11 @@ impl Cell {
     }
 
     pub fn rate(megabits: f64) -> Self {
-        Self::measured(Rate(megabits).to_string(), megabits, Some("Mbit/s"))
+        Self::rate_as(Rate(megabits).to_string(), megabits)
+    }
+
+    pub fn rate_as(text: String, megabits: f64) -> Self {
+        Self::measured(text, megabits, Some("Mbit/s"))
     }
 
     pub fn percent(share: f64) -> Self {

@@ -3,6 +3,7 @@
 pub mod bgp;
 pub mod catalog;
 mod cell;
+pub mod change;
 mod chart;
 pub mod design;
 pub mod explain;

@@ -4,13 +4,8 @@ use serde_json::{Value, json};
 
 use super::{Bars, Cell, Report, Table, number, row};
 use crate::model::{ArcId, Demand, Lsp, Network, Rate};
-use crate::te::{FailureImpact, Flow, Routing};
+use crate::te::{FailureImpact, Flow, Routing, is_overload};
 use crate::text::{grouped, join, percent};
-
-/// A link that an algorithm has filled exactly may be over by a rounding error.
-pub fn is_overload(utilisation: f64) -> bool {
-    utilisation > 1.0 + 1e-6
-}
 
 /// Whether some traffic does not get through.
 pub fn loses_traffic(routing: &Routing) -> bool {

@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 
 use super::Row;
 use crate::bgp::Fate;
-use crate::report::traffic::is_overload;
 use crate::report::{Bars, Block, Cell, Plot, Report, SortKey, Table, number_in};
+use crate::te::is_overload;
 use crate::text::{count, rounded, some_of};
 use crate::verify::Verdict;
 

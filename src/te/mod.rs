@@ -85,6 +85,11 @@ pub fn utilisation(load: f64, capacity: f64) -> f64 {
     if load > 0.0 { load / capacity.max(1e-6) } else { 0.0 }
 }
 
+/// A link that an algorithm has filled exactly may be over by a rounding error.
+pub fn is_overload(utilisation: f64) -> bool {
+    utilisation > 1.0 + 1e-6
+}
+
 impl Routing {
     pub fn utilisation(&self, arc: ArcId) -> f64 {
         utilisation(self.loads[arc], self.capacities[arc])

@@ -247,3 +247,22 @@ fn a_new_design_opens_again_although_an_event_names_a_session_of_the_old() {
     let notes = String::from_utf8(folder.output("simulate placed.toml").stderr).unwrap();
     assert!(notes.contains("A and E have no session, so the event changes nothing"), "{notes}");
 }
+
+#[test]
+fn diff_exits_1_only_where_packets_are_newly_lost() {
+    let folder = Folder::new();
+    assert_eq!(folder.json("diff forwarding-loop forwarding-loop", 0)["changes"], serde_json::json!([]));
+    let changes = folder.json("diff add-path-mends-loop forwarding-loop", 1)["changes"].clone();
+    let way = |fate, exit, next| serde_json::json!({ "fate": fate, "exit": exit, "next_hops": [next] });
+    let expected = serde_json::json!({
+        "kind": "loop", "router": "C1", "before": way("delivered", "R2", "R2"), "after": way("loop", "R1", "C2"),
+        "count": 1, "prefixes": ["192.0.2.0/24"],
+    });
+    assert!(list(&changes).len() == 2 && changes[0] == expected, "{changes}");
+    assert!(folder.run("diff forwarding-loop add-path-mends-loop -o rows.csv", 0).contains("2 changes: 2 reachable"));
+    assert_eq!(folder.read("rows.csv").lines().count(), 3);
+    assert_eq!(folder.json("diff spurious-peer --stage 3", 1)["changes"][0]["router"], "R");
+    for wrong in ["diff spurious-peer", "diff spurious-peer --stage 4", "diff Abilene Abilene -p nothing=1"] {
+        folder.run(wrong, 2);
+    }
+}

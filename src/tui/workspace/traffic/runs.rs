@@ -23,7 +23,7 @@ pub fn rank_failures(context: &Context<'_>) -> Job {
         let worst =
             impacts.first().map_or("none".to_owned(), |worst| format!("at worst {}", percent(worst.max_utilisation)));
         let summary = join([worst].into_iter().chain(te::saved_lsps_note(&document.network)), "; ");
-        let is_overloaded = impacts.iter().any(|impact| report::traffic::is_overload(impact.max_utilisation));
+        let is_overloaded = impacts.iter().any(|impact| te::is_overload(impact.max_utilisation));
         Ok(Reply::to(move |traffic: &mut Traffic, context| {
             traffic.results.of_mut(context).failures = Some(Made::new(document, impacts));
             Ok(vec![Command::Show(FAILURES), Command::warn_if(is_overloaded, summary)])
