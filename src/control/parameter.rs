@@ -225,6 +225,12 @@ impl Values {
             .map(|(parameter, value)| (parameter, value.as_str()))
     }
 
+    /// The name and the value of each parameter in effect that `usual` has another value for.
+    pub(crate) fn differences_from(&self, usual: &Self) -> Vec<(String, String)> {
+        let others = self.in_effect().filter(|(parameter, value)| usual.text(parameter.name) != *value);
+        others.map(|(parameter, value)| (parameter.name.to_owned(), value.to_owned())).collect()
+    }
+
     /// `name=value` for each parameter in effect that is not at its default. Secrets are left out.
     pub(crate) fn changed(&self) -> Vec<String> {
         let shown =

@@ -133,6 +133,11 @@ impl Tab {
         &self.saved
     }
 
+    /// The document before the last edit, and that edit's name.
+    pub fn before_last_edit(&self) -> Option<&(Arc<Document>, String)> {
+        self.undo.last()
+    }
+
     pub fn network(&self) -> &Network {
         &self.document.network
     }

@@ -6,6 +6,7 @@ pub const SIMULATE: &str = "Simulate";
 pub const TRAFFIC: &str = "Traffic";
 pub const INTERNET: &str = "Internet";
 pub const COMPARE: &str = "Compare";
+pub const CHANGES: &str = "Changes";
 
 /// An action, with a word or two on what it would do just now.
 pub type Hint = (Action, &'static str);
@@ -66,6 +67,7 @@ actions! {
         Traffic "traffic" "Go to Traffic: MPLS traffic engineering"
         Internet "internet" "Go to Internet: path inflation"
         Compare "compare" "Go to Compare: algorithms and sweeps"
+        Changes "changes" "Go to Changes: what the last event, edit or design changed"
     }
     "Jobs" None => {
         Run "run" "Run the form's algorithm"

@@ -147,6 +147,7 @@ impl App {
     pub(super) fn follow_document(&mut self, tab: TabId) {
         self.map.follow(tab, &self.shared.tabs[tab]);
         self.table.invalidate();
+        self.notify(Notice::DocumentChanged);
     }
 
     pub(super) fn select_router(&mut self, router: RouterId, origin: Origin) {

@@ -21,6 +21,14 @@ pub enum Label {
     Metrics([Cost; 2]),
     /// A share of the capacity.
     Load(f64),
+    /// The same, before and after.
+    Loads([f64; 2]),
+}
+
+impl Label {
+    pub fn is_load(self) -> bool {
+        matches!(self, Self::Load(_) | Self::Loads(_))
+    }
 }
 
 impl fmt::Display for Label {
@@ -30,6 +38,7 @@ impl fmt::Display for Label {
             Self::Metrics([out, back]) if out == back => write!(f, "{out}"),
             Self::Metrics([out, back]) => write!(f, "{out}/{back}"),
             Self::Load(share) => write!(f, "{:.0}%", share * 100.0),
+            Self::Loads([before, after]) => write!(f, "{:.0}→{:.0}%", before * 100.0, after * 100.0),
         }
     }
 }
@@ -136,10 +145,6 @@ impl Scene {
         self.marks[router] = Mark { glyph: Glyph::DOWN, style: FAILURE, rank: 5, note: " down".to_owned() };
     }
 
-    pub fn restore_router(&mut self, router: RouterId) {
-        self.marks[router] = Mark::PLAIN;
-    }
-
     pub fn line(&mut self, ends: [RouterId; 2], pen: Pen, style: Style) -> &mut Line {
         let (kind, label) = (LineKind::Overlay, Label::None);
         self.lines.push_mut(Line { ends, kind, pen, style, arrow: false, label, detail: 0, is_urgent: false })
@@ -204,6 +209,20 @@ impl Scene {
             self.highlight(ends).arrow = true;
             self.path.extend(ends);
         }
+    }
+
+    /// The links and routers as events have left them, as a ground to draw routes on.
+    pub fn under(network: &Network, state: &Availability) -> Self {
+        let mut scene = Self::new(network, "");
+        for router in network.routers() {
+            if state.router_up[router] {
+                scene.marks[router] = Mark::PLAIN;
+            } else {
+                scene.fail_router(router);
+            }
+        }
+        scene.links(network, state, Pen::Dotted);
+        scene
     }
 
     pub fn igp(network: &Network, title: &str) -> Self {

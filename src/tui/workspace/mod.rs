@@ -1,5 +1,6 @@
 //! A workspace is a question that the explorer answers: a form, the results of running it, and views of those.
 
+mod changes;
 mod compare;
 mod design;
 mod internet;
@@ -29,6 +30,7 @@ pub fn all() -> Vec<Box<dyn Workspace>> {
         Box::new(traffic::Traffic::new()),
         Box::new(internet::Internet::new()),
         Box::new(compare::Compare::new()),
+        Box::new(changes::WhatChanged::new()),
     ]
 }
 
@@ -64,6 +66,8 @@ pub enum Notice {
     TabChanged,
     WorkspaceChanged,
     ViewChanged,
+    /// By an edit, or by undoing one.
+    DocumentChanged,
     /// The user has backed out of what is playing.
     Pause,
 }

@@ -86,6 +86,13 @@ pub enum Request {
     Scenario,
     AsGraphFile(PathBuf),
     AsGraph(Box<AsGraph>),
+    /// The last edit has added this stage to the scenario.
+    EventAdded(usize),
+    /// The document was last simulated with these settings of BGP over its own, and watched in this stage.
+    Watched {
+        settings: Vec<(String, String)>,
+        stage: usize,
+    },
     /// This algorithm has just made a design, with these values.
     Placed(&'static str, Values),
     /// A folder of results.

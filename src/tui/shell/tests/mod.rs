@@ -1,4 +1,5 @@
 mod assumed;
+mod changes;
 mod files;
 mod forms;
 mod map;

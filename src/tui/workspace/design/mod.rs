@@ -111,7 +111,7 @@ impl Workspace for Design {
             (Pane::Sheet, FINDINGS, Some(_)) => &[(Action::Mend, "mend"), (Action::Verify, "verify")],
             (Pane::Sheet, FINDINGS, None) => &[(Action::Verify, "verify")],
             _ if self.results.of(context).runs.is_empty() => &[],
-            _ => &[(Action::Simulate, "simulate"), (Action::Save, "save")],
+            _ => &[(Action::Simulate, "simulate"), (Action::Save, "save"), (Action::Changes, "what changed")],
         }
     }
 

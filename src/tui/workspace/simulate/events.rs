@@ -9,7 +9,8 @@ use crate::model::Scenario;
 use crate::text::join;
 use crate::tui::documents::Target;
 use crate::tui::editor::events::EventKind;
-use crate::tui::part::{Command, Commands, Context, Dialog, Edit, Reply};
+use crate::tui::input::action::CHANGES;
+use crate::tui::part::{Command, Commands, Context, Dialog, Edit, Reply, Request};
 use crate::tui::widget::form::Form;
 
 impl Simulate {
@@ -66,7 +67,7 @@ impl Simulate {
                 Ok(())
             });
             let again = Reply::to(move |simulate: &mut Self, context| simulate.start(Start::Stage(stage + 1), context));
-            Ok(vec![edit.into(), Command::Then(again)])
+            Ok(vec![edit.into(), Command::Hand(CHANGES, Request::EventAdded(stage + 1)), Command::Then(again)])
         });
         Ok(vec![dialog.into()])
     }

@@ -2,27 +2,12 @@
 
 use super::playback::{Engine, Playback};
 use crate::bgp::{Fate, Forwarding, Hop};
-use crate::graph::Availability;
 use crate::igp::Machine;
 use crate::model::{Network, Role, RouterId, Source};
 use crate::tui::widget::canvas::Pen;
 use crate::tui::widget::glyph::Glyph;
 use crate::tui::widget::paint::{BAD, BOLD, FAINT, GOOD};
 use crate::tui::widget::scene::{HIGHLIGHT, Scene};
-
-/// The links and routers as events have left them.
-fn ground(network: &Network, state: &Availability) -> Scene {
-    let mut scene = Scene::new(network, "");
-    for router in network.routers() {
-        if state.router_up[router] {
-            scene.restore_router(router);
-        } else {
-            scene.fail_router(router);
-        }
-    }
-    scene.links(network, state, Pen::Dotted);
-    scene
-}
 
 /// The routers that packets from `source` pass, on all their ways.
 fn passed<I: IntoIterator<Item = RouterId>>(
@@ -150,7 +135,7 @@ pub fn forwarding(playback: &Playback, selected: RouterId, shows_tree: bool) -> 
     match &playback.engine {
         Engine::Bgp(timeline) => {
             let (simulation, forwarding) = (&timeline.simulation, playback.forwarding.as_ref()?);
-            scene = ground(network, &simulation.epoch(playback.stage()).state);
+            scene = Scene::under(network, &simulation.epoch(playback.stage()).state);
             scene.title = format!("forwarding to {}", simulation.prefixes().get(playback.prefix)?);
             scene.path = passed(selected, routers, |router| forwarding.next_routers(router));
             scene.add_feeds(&playback.played);
@@ -158,7 +143,7 @@ pub fn forwarding(playback: &Playback, selected: RouterId, shows_tree: bool) -> 
         }
         Engine::Igp(player) if shows_tree => {
             let machine = &player.machine;
-            scene = ground(network, &machine.state);
+            scene = Scene::under(network, &machine.state);
             scene.title = format!("the tree of {}", network.name_of(selected));
             for (parent, child) in network.nodes().filter_map(|child| Some((machine.parent(selected, child)?, child))) {
                 scene.line([parent, child], Pen::Solid, GOOD).arrow = true;
@@ -166,7 +151,7 @@ pub fn forwarding(playback: &Playback, selected: RouterId, shows_tree: bool) -> 
         }
         Engine::Igp(player) => {
             let (machine, destination) = (&player.machine, network.nodes().nth(playback.prefix)?);
-            scene = ground(network, &machine.state);
+            scene = Scene::under(network, &machine.state);
             scene.title = format!("costs to {}", network.name_of(destination));
             scene.path = passed(selected, routers, |router| machine.route(router, destination).next_hops);
             interior(&mut scene, machine, destination);

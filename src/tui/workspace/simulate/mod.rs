@@ -29,7 +29,7 @@ use crate::report::rib::Rib;
 use crate::tui::documents::Target;
 use crate::tui::editor::POLICIES;
 use crate::tui::editor::events::EventKind;
-use crate::tui::input::action::{Action, Hint, SIMULATE};
+use crate::tui::input::action::{Action, CHANGES, Hint, SIMULATE};
 use crate::tui::part::{Command, Commands, Context, Listing, Made, Page, PerTab, Request, View};
 use crate::tui::widget::scene::Scene;
 use crate::tui::widget::timeline::TimelineBar;
@@ -132,6 +132,16 @@ impl Simulate {
         then.find(context.network().name_of(context.tab().router?)).ok()
     }
 
+    /// So that Changes compares what was seen here.
+    fn tell_what_is_watched(&self, context: &Context<'_>) -> Commands {
+        let playback = self.results.of(context).playback.as_ref();
+        let Some(playback) = playback.filter(|playback| Arc::ptr_eq(&playback.on, &playback.played)) else {
+            return Vec::new();
+        };
+        let settings = if playback.timeline().is_some() { playback.settings.clone() } else { Vec::new() };
+        vec![Command::Hand(CHANGES, Request::Watched { settings, stage: playback.stage() })]
+    }
+
     /// Sets the form to what the scenario says.
     fn adopt_scenario(&mut self, context: &Context<'_>) -> Commands {
         let scenario = self.played(context).scenario.clone();
@@ -195,6 +205,7 @@ impl Workspace for Simulate {
             (Action::FindRouter, "router"),
             (Action::Play, "play"),
             (Action::FailLink, "fail a link"),
+            (Action::Changes, "what changed"),
             (Action::CompareModes, "compare"),
         ]
     }
@@ -264,6 +275,7 @@ impl Workspace for Simulate {
                 self.results.of_mut(context).counterexample = None;
                 self.adopt_scenario(context)
             }
+            Notice::WorkspaceChanged => self.tell_what_is_watched(context),
             _ => Vec::new(),
         }
     }

@@ -18,6 +18,8 @@ pub struct Playback {
     pub on: Arc<Document>,
     /// The same, or a counterexample.
     pub played: Arc<Document>,
+    /// The parameters that the form had over the scenario's own.
+    pub settings: Vec<(String, String)>,
     pub engine: Engine,
     pub step: u64,
     /// The prefix, or for an interior protocol the router, that the map shows the way to.
@@ -44,8 +46,9 @@ impl Playback {
                 interior.recording.episodes.first().map_or(0, |episode| episode.destination.index())
             }
         };
-        let (exit, caption, message, forwarding) = Default::default();
-        let mut playback = Self { on, played, engine, step, prefix, pinned: false, exit, caption, message, forwarding };
+        let (settings, exit, caption, message, forwarding) = Default::default();
+        let mut playback =
+            Self { on, played, settings, engine, step, prefix, pinned: false, exit, caption, message, forwarding };
         playback.seek(step);
         playback
     }

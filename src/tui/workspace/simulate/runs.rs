@@ -66,7 +66,8 @@ impl Simulate {
         let title = if self.counterexample(context).is_some() { "counterexample" } else { name };
         let job = Job::listed(title, command, move |control| {
             let engine = engine(&played, protocol, &values, control)?;
-            let mut playback = Playback::new(document, played, engine, 0);
+            let settings = values.differences_from(&catalog::protocol_values(protocol, played.scenario.as_deref()));
+            let mut playback = Playback { settings, ..Playback::new(document, played, engine, 0) };
             playback.prefix = followed.and_then(|followed| followed.index_in(&playback)).unwrap_or(playback.prefix);
             let stage = match start {
                 Start::Stage(stage) => stage,

@@ -208,7 +208,7 @@ impl Workspace for Traffic {
         match notice {
             Notice::TabChanged => self.drafted.clear(),
             Notice::ViewChanged => self.crossing = None,
-            Notice::WorkspaceChanged | Notice::Pause => {}
+            Notice::WorkspaceChanged | Notice::DocumentChanged | Notice::Pause => {}
         }
         Vec::new()
     }

@@ -8,7 +8,7 @@ use crate::tui::widget::canvas::{self, Pen};
 use crate::tui::widget::cells::{Cell, width};
 use crate::tui::widget::glyph::Glyph;
 use crate::tui::widget::paint::BAD;
-use crate::tui::widget::scene::{FAILURE, Label};
+use crate::tui::widget::scene::FAILURE;
 
 /// What it costs a label to take a cell from a name, or to cover another line.
 const ON_NAME: i32 = 40;
@@ -95,7 +95,7 @@ impl Lines<'_> {
     pub fn write_urgent(&self, page: &mut Page<'_>) -> bool {
         let mut has_all_loads = true;
         for (bundle, route) in self.each().filter(|(bundle, _)| bundle.is_urgent) {
-            let (text, is_load) = (bundle.text(), bundle.failed == 0 && matches!(bundle.label, Label::Load(_)));
+            let (text, is_load) = (bundle.text(), bundle.failed == 0 && bundle.label.is_load());
             if is_load || bundle.failed > 0 {
                 match spot_near_line(route, width(&text), page) {
                     Some(start) => page.write(start, &text, if is_load { bundle.style.not_dim().bold() } else { BAD }),
@@ -130,7 +130,7 @@ impl Lines<'_> {
     /// A load is written only if every higher one is, so that the eye is not led to the wrong links.
     pub fn write_rest(&self, page: &mut Page<'_>) {
         for (above, (bundle, route)) in self.each().filter(|(bundle, _)| bundle.failed == 0).enumerate() {
-            let (text, is_load) = (bundle.text(), matches!(bundle.label, Label::Load(_)));
+            let (text, is_load) = (bundle.text(), bundle.label.is_load());
             let stands_out = if is_load {
                 above < MOST_LOADS_IN_A_CROWD
             } else {

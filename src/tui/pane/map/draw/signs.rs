@@ -9,7 +9,7 @@ use crate::tui::pane::map::grid::Length;
 use crate::tui::pane::map::plan::{Content, Node, Plan, spaced};
 use crate::tui::widget::glyph::Glyph;
 use crate::tui::widget::paint::{BOLD, FAINT, PLAIN};
-use crate::tui::widget::scene::{FAILURE, Label, Line, LineKind, Mark, Scene};
+use crate::tui::widget::scene::{FAILURE, Line, LineKind, Mark, Scene};
 
 /// The longest that the selected router's name is written.
 const SELECTED_NAME: usize = 24;
@@ -33,7 +33,7 @@ fn group_mark(node: &Node, inside: Option<&Line>, scene: &Scene) -> Mark {
         }
         Some(line) if line.kind == LineKind::FailedLink => mark(Glyph::DOWN, FAILURE, 5, ", link down".to_owned()),
         _ if foremost.is_alarm() => Mark { note: String::new(), ..foremost.clone() },
-        Some(&Line { label: label @ Label::Load(_), style, .. }) => {
+        Some(&Line { label, style, .. }) if label.is_load() => {
             mark(Glyph::GROUP, style.bold(), Mark::FOREMOST, format!(" {label}"))
         }
         Some(line) => mark(Glyph::GROUP, line.style, 3, String::new()),
