@@ -5,16 +5,30 @@ use serde_json::{Value, json};
 use super::{Cell, Report, Table, policy, row};
 use crate::model::{Network, Session, SessionKind};
 use crate::placement::{Design, hop_cost};
-use crate::text::{count, grouped, percent, rounded, some_of};
-use crate::verify::{Finding, Verdict, Verification};
+use crate::text::{count, grouped, join, percent, rounded, some_of};
+use crate::verify::{Finding, Remedy, Verdict, Verification};
 
-pub fn session_text(network: &Network, session: &Session) -> String {
+fn session_text(network: &Network, session: &Session) -> String {
     let [a, b] = session.routers().map(|end| network.name_of(end));
     if session.kind == SessionKind::Client {
         format!("{a} as a client of {b}")
     } else {
         format!("{a} as a peer of {b}")
     }
+}
+
+/// `add A as a client of B, and add C as a peer of D`.
+pub fn remedy_text(network: &Network, remedy: &Remedy) -> String {
+    let step = |session: &Session| {
+        let is_new = !network.sessions.iter().any(|old| old.pair() == session.pair());
+        format!("{} {}", if is_new { "add" } else { "change to" }, session_text(network, session))
+    };
+    let remark = match remedy.sessions.len() {
+        1 => "",
+        _ if remedy.is_smallest => " (no fewer will do)",
+        _ => " (each is needed; not every smaller set was tried)",
+    };
+    join(remedy.sessions.iter().map(step), ", and ") + remark
 }
 
 fn session_json(network: &Network, session: &Session) -> Value {
@@ -121,10 +135,8 @@ pub fn finding_text(network: &Network, finding: &Finding) -> String {
 /// A row for each finding, then one for each piece of advice.
 pub fn findings(network: &Network, verification: &Verification) -> Table {
     let faults = verification.findings.iter().map(|finding| {
-        let remedy = finding
-            .remedy
-            .as_ref()
-            .map_or(String::new(), |session| format!("; mend: add {}", session_text(network, session)));
+        let remedy =
+            finding.remedy.as_ref().map_or(String::new(), |remedy| format!("; mend: {}", remedy_text(network, remedy)));
         row![
             finding.fault,
             network.name_of(finding.router),
@@ -173,9 +185,13 @@ pub fn verified(network: &Network, verification: &Verification) -> Report {
             .for_each(|(advice, row)| report.fact(advice.condition.word(), format!("{} {}", &*row[1], &*row[3])));
     }
     let finding = |finding: &Finding| {
+        let sessions = finding.remedy.iter().flat_map(|remedy| &remedy.sessions);
+        let remedy: Vec<Value> = sessions.map(|session| session_json(network, session)).collect();
+        let only = remedy.first().filter(|_| remedy.len() == 1);
         json!({
             "kind": finding.fault.word(), "router": network.name_of(finding.router), "exits": network.names(&finding.exits).collect::<Vec<_>>(), "message": finding.detail,
-            "failure": finding.failure.map(|failure| failure.name(network)), "order_seed": finding.order, "suggestion": finding.remedy.as_ref().map(|session| session_json(network, session)),
+            "failure": finding.failure.map(|failure| failure.name(network)), "order_seed": finding.order, "suggestion": only,
+            "remedy": remedy, "remedy_is_smallest": finding.remedy.as_ref().map(|remedy| remedy.is_smallest),
         })
     };
     let advice = verification.advice.iter().map(|advice| json!({ "kind": advice.condition.word(), "router": network.name_of(advice.router), "message": advice.detail, "places": advice.places }));

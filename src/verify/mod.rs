@@ -5,6 +5,7 @@
 mod advice;
 pub mod proof;
 pub mod ranks;
+mod remedy;
 mod scope;
 mod search;
 #[cfg(test)]
@@ -16,6 +17,7 @@ use std::sync::Arc;
 
 pub use advice::Advice;
 use rayon::prelude::*;
+pub use remedy::Remedy;
 pub use scope::beyond_the_verdict;
 
 use self::ranks::Ranks;
@@ -72,8 +74,7 @@ pub struct Finding {
     /// The seed of the random order that shows it. `None` is first in, first out.
     pub order: Option<u64>,
     pub detail: String,
-    /// A session that was added and seen to mend this counterexample.
-    pub remedy: Option<Session>,
+    pub remedy: Option<Remedy>,
 }
 
 impl Finding {
@@ -177,7 +178,7 @@ pub fn verify(network: &Network, options: Options, control: &Control) -> Result<
     }
     findings.sort_by_key(|finding| (finding.failure.is_some(), finding.fault, finding.exits.len(), finding.router));
     if !options.verdict_only {
-        search::suggest_remedies(&network, &mut findings, options, control);
+        remedy::suggest(&network, &mut findings, options, control);
     }
     let scope = if cases.len() > 1 {
         format!(", intact and under each of {}", count(cases.len() - 1, "single failure"))

@@ -1,6 +1,4 @@
-//! Choosing the sets of exits to try, shrinking the ones that fail, and looking for a session that mends them.
-
-use std::sync::Arc;
+//! Choosing the sets of exits to try, and shrinking the ones that fail.
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -12,7 +10,7 @@ use super::trial::{Bench, Symptom};
 use super::{Finding, Options};
 use crate::control::{Control, rng};
 use crate::error::Result;
-use crate::model::{Network, RouterId, Session};
+use crate::model::RouterId;
 use crate::text::{count, join};
 
 pub const PROGRESS_UNITS: usize = 1000;
@@ -43,7 +41,7 @@ impl Coverage {
     }
 }
 
-fn orders(options: Options) -> Vec<Option<u64>> {
+pub fn orders(options: Options) -> Vec<Option<u64>> {
     (0..options.orders.max(1) as u64)
         .map(|number| number.checked_sub(1).map(|offset| options.seed.wrapping_add(offset)))
         .collect()
@@ -184,48 +182,4 @@ fn shrink(
         detail,
         remedy: None,
     }
-}
-
-/// A remedy must mend the finding and bring no new fault to its counterexample.
-fn remedy(network: &Arc<Network>, finding: &Finding, orders: &[Option<u64>], control: &Control) -> Option<Session> {
-    let set: Vec<Exit> = (0..finding.exits.len()).collect();
-    let symptoms = |bench: &Bench| {
-        Some(bench.diagnose(&mut bench.new_run(), &set, orders, control))
-            .filter(|diagnosis| !diagnosis.undecided)
-            .map(|diagnosis| diagnosis.symptoms)
-    };
-    let bench = Bench::new(network.clone(), &finding.exits, finding.failure);
-    let before = symptoms(&bench)?;
-    let graph = &bench.ranks.graph;
-    let mut candidates: Vec<(u32, Session)> = Vec::new();
-    for target in [finding.router].into_iter().chain(before.iter().map(|symptom| symptom.router).take(3)) {
-        let hops = graph.hops_from(target);
-        candidates.extend(finding.exits.iter().take(4).map(|&exit| (hops[exit], Session::peer(target, exit))));
-        candidates.extend(graph.neighbours(target).take(4).map(|neighbour| (1, Session::client(target, neighbour))));
-    }
-    candidates.retain(|(hops, new)| {
-        (1..crate::graph::NO_HOPS).contains(hops) && !network.sessions.iter().any(|old| old.pair() == new.pair())
-    });
-    candidates.sort_by_key(|(hops, session)| (*hops, session.routers()));
-    candidates.dedup();
-    candidates.into_iter().map(|candidate| candidate.1).take_while(|_| !control.should_stop()).find(|session| {
-        let mut mended = Network::clone(network);
-        mended.sessions.push(session.clone());
-        let is_other_old_fault = |left: &Symptom| {
-            left.key() != (finding.fault, finding.router) && before.iter().any(|old| old.key() == left.key())
-        };
-        symptoms(&Bench::new(Arc::new(mended), &finding.exits, finding.failure))
-            .is_some_and(|after| after.iter().all(is_other_old_fault))
-    })
-}
-
-pub fn suggest_remedies(network: &Arc<Network>, findings: &mut [Finding], options: Options, control: &Control) {
-    // Each try compiles the network anew, so a large one gets fewer.
-    let most = (2_000_000 / (network.sessions.len() + 4 * network.routers.len() + 1)).max(10).min(findings.len());
-    control.begin("looking for remedies", most);
-    let orders = orders(options);
-    findings[..most].par_iter_mut().for_each(|finding| {
-        finding.remedy = remedy(network, finding, &orders, control);
-        control.advance(1);
-    });
 }

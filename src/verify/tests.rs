@@ -1,6 +1,9 @@
+use std::collections::BTreeSet;
+
 use rand::RngExt;
 
-use super::{Fault, Options, Verdict, verify};
+use super::trial::{Bench, Symptom};
+use super::{Fault, Options, Remedy, Verdict, verify};
 use crate::bgp::{Fate, Simulation, Timeline};
 use crate::control::{Control, rng};
 use crate::graph::{Availability, Failures};
@@ -64,7 +67,7 @@ fn a_chain_of_peers_drops_routes_and_the_remedy_mends_it() {
     chain.set_design([Session::peer(a, b), Session::peer(b, c)]);
     let finding = verify(&chain, Options::default(), &Control::default()).unwrap().findings.remove(0);
     assert_eq!((finding.fault, finding.router, finding.exits), (Fault::MissingRoute, c, vec![a]));
-    chain.sessions.extend(finding.remedy);
+    finding.remedy.unwrap().apply(&mut chain);
     assert_eq!(verify(&chain, Options::default(), &Control::default()).unwrap().verdict, Verdict::Safe);
 }
 
@@ -91,4 +94,41 @@ fn twin_reflectors_break_prefer_client_unless_they_share_a_cluster() {
     assert_eq!(breaches(&twins), Some(2));
     twins.routers[q].cluster_id = Some(twins.routers[p].address);
     assert_eq!(breaches(&twins), None);
+}
+
+#[test]
+fn every_finding_has_a_remedy_and_where_it_takes_several_sessions_no_one_would_do() {
+    let (control, mut several) = (Control::default(), 0);
+    for seed in 0..200 {
+        let sparse = random_bordered(seed, 4..7);
+        let mut rng = rng(seed, 2);
+        let network = sparse.with_design(&design_from_code(&sparse, rng.random::<u64>() & rng.random::<u64>()));
+        for finding in verify(&network, Options::default(), &control).unwrap().findings {
+            // The faults of this counterexample alone, with the orders that the verifier tries.
+            let faults = |sessions: &[Session]| -> BTreeSet<_> {
+                let mut changed = network.clone();
+                Remedy { sessions: sessions.to_vec(), is_smallest: false }.apply(&mut changed);
+                let (bench, set) =
+                    (Bench::new(changed.into(), &finding.exits, None), Vec::from_iter(0..finding.exits.len()));
+                let orders = super::search::orders(Options::default());
+                bench
+                    .diagnose(&mut bench.new_run(), &set, &orders, &control)
+                    .symptoms
+                    .iter()
+                    .map(Symptom::key)
+                    .collect()
+            };
+            let mut allowed = faults(&[]);
+            assert!(allowed.remove(&(finding.fault, finding.router)));
+            let remedy = finding.remedy.clone().unwrap_or_else(|| panic!("seed {seed}: {finding:?}"));
+            assert!(faults(&remedy.sessions).is_subset(&allowed), "seed {seed}: {finding:?}");
+            if remedy.sessions.len() > 1 {
+                let pairs = network.nodes().flat_map(|a| network.nodes().map(move |b| (a, b))).filter(|(a, b)| a != b);
+                let mut singles = pairs.flat_map(|(a, b)| [Session::peer(a, b), Session::client(a, b)]);
+                assert!(singles.all(|single| !faults(&[single]).is_subset(&allowed)), "seed {seed}: {finding:?}");
+                several += usize::from(remedy.is_smallest);
+            }
+        }
+    }
+    assert!(several > 3, "{several}");
 }

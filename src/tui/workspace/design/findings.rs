@@ -59,11 +59,10 @@ impl Design {
             _ => 0,
         };
         let finding = self.finding(at, context)?;
-        let remedy = finding.remedy.clone().ok_or_else(|| bad!("no single session mends this finding"))?;
-        let title = format!("add {}", report::design::session_text(context.network(), &remedy));
-        let edit = Edit::new(&title, |document| {
-            document.network.sessions.retain(|session| !session.joins(remedy.a, remedy.b));
-            document.network.sessions.push(remedy);
+        let remedy = finding.remedy.clone().ok_or_else(|| bad!("no sessions were found that mend this finding"))?;
+        let title = report::design::remedy_text(context.network(), &remedy);
+        let edit = Edit::new(&title, move |document| {
+            remedy.apply(&mut document.network);
             Ok(())
         });
         let failures = match finding.failure {

@@ -6,9 +6,10 @@ use crate::graph::Failure;
 use crate::graph::separator::Separator;
 use crate::model::Network;
 use crate::text::rounded;
+use crate::tui::widget::canvas::Pen;
 use crate::tui::widget::glyph::Glyph;
 use crate::tui::widget::paint::{BAD, BOLD, FAINT};
-use crate::tui::widget::scene::{Label, LineKind, Scene};
+use crate::tui::widget::scene::{HIGHLIGHT, Label, LineKind, Scene};
 use crate::verify::Finding;
 
 pub fn separator(network: &Network, separator: &Separator) -> Scene {
@@ -55,9 +56,12 @@ pub fn finding(scene: &mut Scene, network: &Network, finding: &Finding) {
             }
         }
     }
-    if let Some(remedy) = &finding.remedy {
-        scene.path.extend(remedy.routers());
-        let line = scene.highlight(remedy.routers()).clone();
-        scene.explain(Glyph::of(line.pen), "the session that mends it", line.style);
+    let sessions = finding.remedy.as_ref().map_or(&[][..], |remedy| &remedy.sessions);
+    for session in sessions {
+        scene.path.extend(session.routers());
+        scene.highlight(session.routers());
+    }
+    if !sessions.is_empty() {
+        scene.explain(Glyph::of(Pen::Heavy), "what mends it", HIGHLIGHT);
     }
 }
