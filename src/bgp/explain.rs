@@ -7,7 +7,7 @@ use super::route::RouteId;
 use super::rules::Offer;
 use super::simulation::State;
 use super::tables::{Entry, Status};
-use crate::model::{RouterId, Source};
+use crate::model::{Cost, RouterId, Source};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Explanation {
@@ -25,6 +25,16 @@ pub struct Stop {
     /// Whom it would have gone to next. `None` if it stopped at `at` itself.
     pub toward: Option<RouterId>,
     pub reason: String,
+}
+
+/// A place where the prefix could enter a router's AS, and which the router does not use.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct OtherExit {
+    pub exit: RouterId,
+    /// From the router, by the IGP.
+    pub cost: Cost,
+    /// The nearest first. Empty if no chain of sessions leads from it.
+    pub stops: Vec<Stop>,
 }
 
 impl State<'_> {
@@ -93,6 +103,41 @@ impl State<'_> {
         }
         stops.truncate(ENOUGH);
         stops
+    }
+
+    /// Every exit of the router's AS that is offered the prefix and not used, the nearest first. The router itself is
+    /// among them if a neighbour has held the prefix back from it.
+    pub fn other_exits(&mut self, router: RouterId) -> Vec<OtherExit> {
+        let (fabric, epoch) = (self.context.fabric, self.context.epoch);
+        let used: Vec<RouterId> = self.loc_rib(router).iter().map(|entry| entry.exit).collect();
+        let (distances, asn, mut others) =
+            (epoch.igp.graph.distances_from(router), fabric.network.asn_of(router), Vec::new());
+        for exit in fabric.network.routers().filter(|&exit| fabric.network.asn_of(exit) == asn) {
+            let (mut has_heard, mut held_back) = (false, Vec::new());
+            for id in fabric.incoming(&epoch.channels, exit) {
+                let channel = &epoch.channels[id];
+                if self.run.queue.slots[id].received != RouteId::NONE {
+                    has_heard |= channel.external || channel.is_own();
+                } else if channel.external && !self.would_echo(id) {
+                    held_back.extend(self.stop_on(id, None));
+                }
+            }
+            let is_used = used.contains(&exit);
+            if has_heard && !is_used {
+                others.push(OtherExit { exit, cost: distances[exit], stops: self.why_not(router, Some(exit)) });
+            } else if !held_back.is_empty() && (!is_used || exit == router) {
+                others.push(OtherExit { exit, cost: distances[exit], stops: held_back });
+            }
+        }
+        others.sort_by_key(|other| other.cost);
+        others
+    }
+
+    /// Whether a channel's sender has its best route from the channel's receiver, and so is no way out for that.
+    fn would_echo(&self, id: ChannelId) -> bool {
+        let (fabric, channels) = (self.context.fabric, &self.context.epoch.channels);
+        let best = fabric.router(channels[id].from).and_then(|sender| self.run.speakers[sender].best.as_ref());
+        best.is_some_and(|best| channels[best.channel].from == channels[id].to)
     }
 
     /// If `router` has the route but prefers another.

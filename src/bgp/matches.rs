@@ -1,6 +1,7 @@
 //! Which routes the rules of the policies match.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::fabric::{Channel, ChannelId};
 use super::policy::Filtering;
@@ -14,9 +15,9 @@ use crate::model::{Cost, PathElement, Policy, Prefix, RouterId, Source};
 const MOST_KEPT: usize = 1000;
 
 /// One rule's match of one route.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone)]
 pub struct RuleMatch {
-    pub policy: String,
+    pub policy: Arc<Policy>,
     pub rule: usize,
     pub prefix: Prefix,
     /// Who runs the policy, and on the session with whom.
@@ -47,7 +48,7 @@ impl State<'_> {
     /// Runs the policy that `router` has on one of its channels.
     fn run_policy(
         &mut self,
-        policy: &Policy,
+        policy: &Arc<Policy>,
         router: RouterId,
         channel: &Channel,
         mut route: Route,
@@ -58,7 +59,7 @@ impl State<'_> {
         let (path, mut rules): (Vec<_>, _) = (self.run.arena.items(route.path).collect(), Vec::new());
         let (arena, asn) = (&mut self.run.arena, context.fabric.network.asn_of(router));
         let mut filtering = Filtering { context, arena, route: &mut route, asn, cost };
-        let is_denied = filtering.observe(policy, &mut |policy, rule| rules.push((policy.name.clone(), rule))).is_err();
+        let is_denied = filtering.observe(policy, &mut |policy, rule| rules.push((policy.clone(), rule))).is_err();
         let prefix = context.prefix;
         let found = |(policy, rule)| RuleMatch {
             policy,
@@ -131,7 +132,7 @@ impl Simulation {
         let parts = self.visit(control, BTreeMap::<_, Matched>::new, |part, state, _| {
             if state.stage == stage {
                 for found in routers.iter().flat_map(|&router| state.rule_matches(router)) {
-                    part.entry((found.policy.clone(), found.rule)).or_default().add(1, [found]);
+                    part.entry((found.policy.name.clone(), found.rule)).or_default().add(1, [found]);
                 }
             }
         })?;

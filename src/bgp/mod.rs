@@ -26,7 +26,7 @@ mod timeline;
 
 pub use batch::{Oscillation, Outcome};
 pub use epoch::{Context, Epoch};
-pub use explain::Stop;
+pub use explain::{OtherExit, Stop};
 pub use fabric::Fabric;
 pub use forwarding::{Fate, Forwarding, Hop};
 pub use matches::{Matched, RuleMatch};

@@ -1,6 +1,7 @@
 //! Running a policy on a route.
 
 use std::net::IpAddr;
+use std::sync::Arc;
 
 use super::epoch::Context;
 use super::route::{Arena, Route};
@@ -31,15 +32,15 @@ pub struct Filtering<'a, 'b> {
 
 impl<'a> Filtering<'a, '_> {
     /// True if a rule accepted the route, false if the policy just ran out.
-    pub fn apply(&mut self, policy: &'a Policy) -> Result<bool, Denial<'a>> {
+    pub fn apply(&mut self, policy: &'a Arc<Policy>) -> Result<bool, Denial<'a>> {
         self.observe(policy, &mut |_, _| ())
     }
 
     /// The same, and tells `matched` of each rule whose condition holds.
     pub fn observe(
         &mut self,
-        policy: &'a Policy,
-        matched: &mut impl FnMut(&'a Policy, usize),
+        policy: &'a Arc<Policy>,
+        matched: &mut impl FnMut(&'a Arc<Policy>, usize),
     ) -> Result<bool, Denial<'a>> {
         for (number, rule) in policy.rules.iter().enumerate() {
             if !self.holds(&rule.condition) {

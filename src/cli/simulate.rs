@@ -13,6 +13,7 @@ use crate::format::{output, values};
 use crate::igp::Player;
 use crate::model::Mode;
 use crate::model::{Document, Names, Protocol, RouterId};
+use crate::report::explain::Question;
 use crate::report::rib::Rib;
 use crate::report::{self, Report, Table, row};
 use clap::Args;
@@ -130,8 +131,7 @@ fn inspect(timeline: &Timeline, router: RouterId, args: &Simulate, report: &mut 
     if let Some(destination) = destination {
         let &index = prefixes.first().ok_or_else(|| bad!("no prefix of the scenario covers {destination}"))?;
         let exit = args.exit.as_deref().map(|name| Names::of(network).router(name)).transpose()?;
-        report.append(report::explain::route(simulation, &mut timeline.state(&mut run, step, index), router, exit));
-        report.append(report::explain::trace(simulation, &timeline.forwarding(step, destination), router, destination));
+        report.append(report::explain::why(timeline, Question { step, router, prefix: index, destination, exit }));
     }
     Ok(())
 }

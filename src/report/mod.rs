@@ -132,8 +132,9 @@ impl Report {
         let mut lines: Vec<Line> = Vec::new();
         let mut after_heading = true;
         for block in &self.blocks {
-            lines.extend((!after_heading).then(Line::default));
-            after_heading = matches!(block, Block::Heading(_));
+            let is_heading = matches!(block, Block::Heading(_));
+            lines.extend((!after_heading || is_heading && !lines.is_empty()).then(Line::default));
+            after_heading = is_heading;
             let plain = match block {
                 Block::Heading(text) | Block::Text(text) => text.lines().flat_map(|line| wrap(line, width)).collect(),
                 Block::Facts(facts) => {

@@ -54,3 +54,14 @@ pub fn routes(simulation: &Simulation, matched: &Matched) -> Table {
 pub fn count_of(matched: Option<&Matched>) -> String {
     matched.map_or("no route".to_owned(), |matched| count(matched.count, "route"))
 }
+
+pub fn matching_rules(simulation: &Simulation, matches: &[RuleMatch]) -> Table {
+    let row = |found: &RuleMatch| {
+        row![
+            session(simulation, found),
+            format!("{} of {}", found.rule + 1, found.policy.name),
+            found.policy.rules[found.rule]
+        ]
+    };
+    Table::new(&["at", "rule", ""], matches.iter().map(row))
+}

@@ -126,3 +126,32 @@ fn a_step_that_changes_nothing_is_pointed_out() {
     assert!(notes("{ link-up = [\"A\", \"B\"] }").contains("the link A - B is up already"));
     assert!(!notes(&format!("{by_feed}, {{ router-down = \"B\" }}, {{ router-up = \"B\" }}")).contains("nothing"));
 }
+
+#[test]
+fn why_opens_with_one_sentence_and_covers_every_other_exit() {
+    let ask = |lesson: &str, router: &str| {
+        Folder::new().json(&format!("simulate {lesson} --router {router} --prefix 192.0.2.0/24"), 0)
+    };
+    for (lesson, router, sentence) in [
+        (
+            "forwarding-loop",
+            "R1",
+            "R1 takes the route to 192.0.2.0/24 from AS64501, since the one via R2 loses at eBGP over iBGP.",
+        ),
+        (
+            "forwarding-loop",
+            "C1",
+            "Its packets loop: C1 takes the route to 192.0.2.0/24 via R1, though R2 is nearer: that route stops at R1 (not best there",
+        ),
+        ("spurious-peer", "R", "R has no route to 192.0.2.0/24: it stops at A > R (not reflected"),
+        ("bgp-wedgie", "AS1", "AS1 originates 192.0.2.0/24 itself."),
+    ] {
+        let said = ask(lesson, router)["why"]["sentence"].clone();
+        assert!(said.as_str().unwrap().starts_with(sentence), "{said}");
+    }
+    let folder = Folder::new();
+    folder.run("place Abilene -a bgpsep-d -o a.toml", 0);
+    let run = folder.json("simulate a.toml --router Seattle --prefix 20.0.0.0/24", 0);
+    let others = run["other_exits"].as_array().unwrap();
+    assert!(others.len() == 10 && others.iter().all(|other| other["stops"][0]["reason"].is_string()), "{run}");
+}

@@ -41,7 +41,9 @@ fn legend(scene: &Scene, plan: &Plan, drawn: &Drawn) -> Vec<(Glyph, String, Styl
     let groups = has(|content| matches!(content, Content::Group(_))).then(|| (Glyph::GROUP, "group".to_owned(), BOLD));
     let feeds =
         has(|content| matches!(content, Content::Feeds(_))).then(|| (Glyph::EXTERNAL, "feed".to_owned(), PLAIN));
-    let dashes = drawn.has_dashes.then(|| (Glyph::of(Pen::Dashed), "eBGP".to_owned(), FAINT));
+    // A layer may have another use for them.
+    let is_explained = scene.legend.iter().any(|(glyph, ..)| *glyph == Glyph::of(Pen::Dashed));
+    let dashes = (drawn.has_dashes && !is_explained).then(|| (Glyph::of(Pen::Dashed), "eBGP".to_owned(), FAINT));
     failures.into_iter().chain(groups).chain(scene.legend.iter().cloned()).chain(dashes).chain(feeds).collect()
 }
 

@@ -119,7 +119,7 @@ fn an_exported_map_has_the_sessions_that_a_frame_leaves_out() {
 fn a_finding_loads_into_the_simulator() {
     let mut explorer = explorer("forwarding-loop", (120, 36));
     explorer.expect("1 v enter", &["loop", "[Findings]"]);
-    explorer.expect("enter", &["[2 Simulate]", "[Why]", "loop or black hole"]);
+    explorer.expect("enter", &["[2 Simulate]", "[Why]", "loop or black hole", "Its packets loop: C"]);
     assert!(!explorer.app.tab().is_unsaved(), "a counterexample is no edit");
     assert!(explorer.app.jobs.history().next().unwrap().1.is_none());
     explorer.expect("1 2 r Y", &["routelab simulate forwarding-loop"]);

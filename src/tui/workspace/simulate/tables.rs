@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::playback::Playback;
-use crate::bgp::{Fate, Forwarding, Timeline};
+use crate::bgp::Timeline;
 use crate::igp::{Episode, Player};
 use crate::model::RouterId;
 use crate::report::{self, Block, Plot, Report, Table, row};
@@ -60,19 +59,6 @@ pub fn with_lesson(description: &str, rest: Report) -> Content {
     report.blocks.extend((!description.is_empty()).then(|| Block::Text(description.to_owned())));
     report.append(rest);
     Content::Report(report)
-}
-
-/// Why a router has the route that it has, and where its packets go.
-pub fn why(timeline: &Timeline, playback: &Playback, forwarding: &Forwarding, router: RouterId) -> Report {
-    let (simulation, mut run) = (&timeline.simulation, timeline.simulation.new_run());
-    let trace = report::explain::trace(simulation, forwarding, router, simulation.prefixes()[playback.prefix]);
-    let mut state = timeline.state(&mut run, playback.step, playback.prefix);
-    let reasons = report::explain::route(simulation, &mut state, router, playback.exit);
-    // A packet that goes astray is the news, and comes first.
-    let goes_astray = !matches!(forwarding.fate(router), Fate::Delivered | Fate::NoRoute);
-    let (mut first, second) = if goes_astray { (trace, reasons) } else { (reasons, trace) };
-    first.append(second);
-    first
 }
 
 /// A row stands for its destination.

@@ -5,8 +5,9 @@ use super::rib::Query;
 use super::tables::{self, with_lesson};
 use super::{ABOUT, DATABASE, LAB, MODES, PROTOCOLS, RIBS, ROUTES, SUMMARY, Simulate, WHY};
 use crate::model::RouterId;
+use crate::report::explain::Question;
 use crate::report::rib::Rib;
-use crate::report::{self, Report};
+use crate::report::{self, Block, Report};
 use crate::text::folded;
 use crate::tui::input::action::Action;
 use crate::tui::part::{Build, Context, Made, View, build, note};
@@ -85,10 +86,15 @@ impl Simulate {
     }
 
     fn why(&self, playback: &Playback, router: RouterId, context: &Context<'_>) -> Option<Build> {
-        let (timeline, forwarding, playback) =
-            (playback.timeline()?.clone(), playback.forwarding.clone()?, playback.clone());
-        let introduction = if self.is_lesson(context) { String::new() } else { self.introduction(context) };
-        Some(build(move || with_lesson(&introduction, tables::why(&timeline, &playback, &forwarding, router))))
+        let (timeline, &Playback { step, prefix, exit, .. }) = (playback.timeline()?.clone(), playback);
+        let question =
+            Question { step, router, prefix, destination: *timeline.simulation.prefixes().get(prefix)?, exit };
+        let finding = self.counterexample(context).map(|played| played.network.description.clone());
+        Some(build(move || {
+            let mut report = report::explain::why(&timeline, question);
+            report.blocks.splice(1..1, finding.map(Block::Text));
+            Content::Report(report)
+        }))
     }
 
     /// A view of the run. Where `prepare` has nothing to show, the summary stands in.
