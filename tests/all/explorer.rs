@@ -7,7 +7,7 @@ use rustix::process::{Pid, Signal, kill_process};
 use crate::program::{Folder, PROGRAM, files};
 use crate::terminal::Terminal;
 
-fn explore(folder: &Folder, arguments: &[&str]) -> Terminal {
+pub fn explore(folder: &Folder, arguments: &[&str]) -> Terminal {
     let mut terminal = Terminal::start(&[&[PROGRAM], arguments].concat(), &folder.path(""), (120, 36));
     terminal.expect("", "Topologies");
     terminal

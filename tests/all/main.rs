@@ -10,6 +10,7 @@ mod docs;
 mod exits;
 mod explorer;
 mod fuzz;
+mod jobs;
 mod layers;
 mod lessons;
 mod program;

@@ -6,4 +6,4 @@ pub mod paths;
 pub mod recovery;
 mod tab;
 
-pub use tab::{Home, Tab, TabId, Target, same_ground};
+pub use tab::{Draft, Home, Tab, TabId, Target, same_ground};

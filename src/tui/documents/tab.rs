@@ -53,6 +53,15 @@ pub enum Home {
     Nowhere,
 }
 
+/// A text from the user's editor that could not be read. It stays on the disk until it is mended or dropped.
+#[derive(Debug, Clone)]
+pub struct Draft {
+    pub path: PathBuf,
+    pub line: Option<usize>,
+    /// The document that it was made from.
+    pub of: Arc<Document>,
+}
+
 #[derive(Debug)]
 pub struct Tab {
     document: Arc<Document>,
@@ -74,6 +83,7 @@ pub struct Tab {
     atlas: Arc<Atlas>,
     pub router: Option<RouterId>,
     pub target: Option<Target>,
+    pub draft: Option<Draft>,
 }
 
 /// Whether two networks have the same routers, exits and links, so that a design for one is a design for the other.
@@ -103,6 +113,7 @@ impl Tab {
             places,
             router,
             target: None,
+            draft: None,
             saved: document.clone(),
             document,
             home,

@@ -113,6 +113,7 @@ actions! {
         AddRule "add-rule" "Add a rule to a policy, and apply that to a session or feed"
         AddDemand "add-demand" "Add a traffic demand"
         Edit "edit" "Change the router, link, session, feed, rule, event or demand"
+        EditText "edit-text" "Edit the whole document as text, in $VISUAL or $EDITOR"
         Remove "remove" "Delete it, or tear down the LSP"
         MoveEarlier "move-earlier" "Move the rule, or the event's stage, up one place"
         MoveLater "move-later" "Move it down one place"
@@ -126,7 +127,7 @@ actions! {
     }
     "Design" Some(DESIGN) => {
         Verify "verify" "Verify the design, under failures if you like"
-        Mend "mend" "Add the session that mends the finding"
+        Mend "mend" "Set up the fewest sessions that mend the finding"
     }
     "Simulate" Some(SIMULATE) => {
         Step "step" "Deliver the next message"

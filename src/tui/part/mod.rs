@@ -8,7 +8,7 @@ mod results;
 mod view;
 
 pub use command::{
-    Command, Commands, Dialog, Edit, Job, Layer, Question, Record, Reply, Request, TabCommand, Terminal,
+    Command, Commands, Dialog, Edit, Job, Layer, Question, Record, Reply, Request, TabCommand, Terminal, Text,
 };
 pub use context::{Context, Listing, Page, Pane, Sight};
 pub use results::{Made, PerTab};

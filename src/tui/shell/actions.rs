@@ -5,7 +5,7 @@ use super::{App, Mode, shown_view};
 use crate::error::Result;
 use crate::tui::documents::Target;
 use crate::tui::editor::{self, create};
-use crate::tui::files::{export, save};
+use crate::tui::files::{export, save, text};
 use crate::tui::input::action::Action;
 use crate::tui::input::help;
 use crate::tui::pane::map::Destination;
@@ -94,6 +94,7 @@ impl App {
             Action::CommandLine => self.show_command_line(),
             Action::Quit => Ok(vec![save::quit(&self.context())]),
             Action::Save => save::save(None, &self.context()),
+            Action::EditText => text::edit(&self.context()),
             Action::Revert => self.revert(),
             Action::NewTopology => Ok(create::empty()),
             Action::Copy => Ok(self.table.copy(&self.context())),

@@ -223,6 +223,7 @@ impl App {
                 self.status =
                     format!("The file has changed, and was read again: {} undoes that.", self.key(Action::Undo)).into();
             }
+            TabCommand::Draft(draft) => self.tab_mut().draft = draft,
             TabCommand::Saved(path) => {
                 self.tab_mut().mark_saved(&path);
                 self.library.note_saved(self.open.tab, &self.shared.tabs[self.open.tab], &path);

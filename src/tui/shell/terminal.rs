@@ -2,6 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
@@ -21,16 +22,19 @@ use crate::error::{Error, Result, bad};
 use crate::report::locale_is_utf8;
 use crate::text::count;
 use crate::tui::documents::recovery;
+use crate::tui::files::text;
 use crate::tui::input::action::Action;
 use crate::tui::input::keymap::{self, Keymap};
 use crate::tui::pane::jobs::Wake;
-use crate::tui::part::Terminal;
+use crate::tui::part::{Terminal, Text};
 use crate::tui::workspace::Workspace;
 
 /// What wakes the main loop.
 #[derive(Debug)]
 pub enum Message {
     Input(Event),
+    /// The keys so far are all sent, and no more are read until this is answered. So an editor gets all of its own.
+    Waiting(Sender<()>),
     /// A job has ended.
     Wake,
     Suspend,
@@ -43,6 +47,7 @@ const MOUSE_ON: &str = "\x1b[?1000h\x1b[?1002h\x1b[?1006h";
 const MOUSE_OFF: &str = "\x1b[?1006l\x1b[?1002l\x1b[?1000l";
 /// How long a frame waits for quick work.
 const PATIENCE: Duration = Duration::from_millis(8);
+const KEYS_A_FRAME: usize = 64;
 const PROGRESS_TICK: Duration = Duration::from_millis(120);
 
 fn take(mouse: bool) -> io::Result<()> {
@@ -77,6 +82,49 @@ fn suspend() -> io::Result<()> {
     if failed { Err(io::Error::last_os_error()) } else { Ok(()) }
 }
 
+/// Whether the user's editor has the terminal, and with it the signals that keys make.
+static IS_LENT: AtomicBool = AtomicBool::new(false);
+
+/// Sends the keys that have come together, and waits to be told to go on.
+fn pass_on_keys(sender: &Sender<Message>) -> Option<()> {
+    let mut events = vec![crossterm::event::read().ok()?];
+    while events.len() < KEYS_A_FRAME && crossterm::event::poll(Duration::ZERO).ok()? {
+        events.push(crossterm::event::read().ok()?);
+    }
+    let (go_on, told) = mpsc::channel();
+    events
+        .into_iter()
+        .map(Message::Input)
+        .chain([Message::Waiting(go_on)])
+        .try_for_each(|message| sender.send(message))
+        .ok()?;
+    told.recv().ok()
+}
+
+fn message_of(signal: i32) -> Option<Message> {
+    match signal {
+        SIGTSTP if IS_LENT.load(Ordering::Relaxed) => {
+            // The editor has been stopped, and the shell takes over only if this stops too.
+            let _ = signal_hook::low_level::emulate_default_handler(SIGTSTP);
+            None
+        }
+        SIGINT | SIGQUIT if IS_LENT.load(Ordering::Relaxed) => None,
+        SIGTSTP => Some(Message::Suspend),
+        _ => Some(Message::End),
+    }
+}
+
+fn lend_to_editor(app: &mut App, text: Text) -> io::Result<()> {
+    give_back();
+    IS_LENT.store(true, Ordering::Relaxed);
+    let edited = text::run_editor(text);
+    IS_LENT.store(false, Ordering::Relaxed);
+    // The text is taken in first, so that it is among what is recovered if the terminal has gone.
+    let commands = edited.and_then(|edited| text::take_back(edited, &app.context()));
+    app.obey(commands);
+    take(app.look.mouse)
+}
+
 /// Starts the threads that wait for keys, signals and the terminal's end.
 fn listen(sender: &Sender<Message>) -> io::Result<()> {
     let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGTERM, SIGINT, SIGQUIT, SIGTSTP])?;
@@ -84,13 +132,11 @@ fn listen(sender: &Sender<Message>) -> io::Result<()> {
     // The first poll installs the handler for resizing, which has to be there before the first frame.
     crossterm::event::poll(Duration::ZERO)?;
     std::thread::spawn(move || {
-        while crossterm::event::read().is_ok_and(|event| keys.send(Message::Input(event)).is_ok()) {}
+        while pass_on_keys(&keys).is_some() {}
         keys.send(Message::End)
     });
     std::thread::spawn(move || {
-        signals
-            .forever()
-            .try_for_each(|signal| signalled.send(if signal == SIGTSTP { Message::Suspend } else { Message::End }))
+        signals.forever().filter_map(message_of).try_for_each(|message| signalled.send(message))
     });
     // On a closed terminal crossterm's reader spins and never returns, and SIGHUP does not always come.
     std::thread::spawn(move || {
@@ -112,13 +158,19 @@ fn draw(app: &mut App, screen: &mut Screen) -> io::Result<()> {
 
 /// Returns whether the user chose to quit.
 fn main_loop(app: &mut App, messages: &Receiver<Message>) -> io::Result<bool> {
-    let mut screen = Screen::default();
+    // Keys that were typed ahead of an editor were meant for it.
+    let (mut screen, mut drops_keys) = (Screen::default(), false);
     loop {
         for request in std::mem::take(&mut app.requests) {
             match request {
                 Terminal::Quit => return Ok(true),
                 Terminal::Mouse(on) => execute!(io::stdout(), Print(if on { MOUSE_ON } else { MOUSE_OFF }))?,
                 Terminal::Copy(text) => execute!(io::stdout(), clipboard::CopyToClipboard::to_clipboard_from(text))?,
+                Terminal::Edit(text) => {
+                    lend_to_editor(app, text)?;
+                    screen.forget();
+                    drops_keys = true;
+                }
                 Terminal::Suspend | Terminal::Redraw => {
                     give_back();
                     if request == Terminal::Suspend {
@@ -140,10 +192,16 @@ fn main_loop(app: &mut App, messages: &Receiver<Message>) -> io::Result<bool> {
             Err(RecvTimeoutError::Disconnected) => return Ok(false),
         };
         // Keys that came together are applied together, each on the state that the one before left.
-        for message in [first].into_iter().chain(messages.try_iter().take(64)) {
+        for message in [first].into_iter().chain(messages.try_iter().take(KEYS_A_FRAME)) {
             app.settle(Some(Instant::now() + PATIENCE));
             match message {
                 Message::Input(Event::Resize(..)) => screen.forget(),
+                Message::Input(_) if drops_keys => {}
+                Message::Waiting(go_on) => {
+                    drops_keys = false;
+                    // A failed send means that the reader has ended, which it says itself.
+                    let _ = go_on.send(());
+                }
                 Message::Input(event) => app.handle(&event),
                 Message::Wake => {}
                 Message::Suspend => app.requests.push(Terminal::Suspend),

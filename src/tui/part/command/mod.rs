@@ -14,7 +14,7 @@ use super::context::{Context, Page, Pane};
 use crate::control::Values;
 use crate::error::{Error, Result};
 use crate::model::{AsGraph, Document, RouterId};
-use crate::tui::documents::{Tab, TabId, Target};
+use crate::tui::documents::{Draft, Tab, TabId, Target};
 use crate::tui::input::action::Action;
 
 pub type Commands = Vec<Command>;
@@ -109,6 +109,8 @@ pub enum TabCommand {
     Open(TabId),
     /// Reads its file again.
     Reload,
+    /// Keeps or forgets a text that the user has edited, but which is not yet the document.
+    Draft(Option<Draft>),
     /// The document has been written here.
     Saved(PathBuf),
 }
@@ -120,6 +122,19 @@ pub enum Terminal {
     Redraw,
     Mouse(bool),
     Copy(String),
+    /// Lends the terminal to the user's editor.
+    Edit(Text),
+}
+
+/// What the user's editor is opened on.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Text {
+    Fresh {
+        name: String,
+        content: String,
+    },
+    /// One that could not be taken back, and the line that is at fault.
+    Draft(PathBuf, Option<usize>),
 }
 
 type Apply = Box<dyn FnOnce(&mut dyn Any, &Context<'_>) -> Result<Commands> + Send>;
