@@ -71,7 +71,7 @@ impl Pairing {
                 [_, None] => removed.push(text.clone()),
                 [None, _] => added.push(text.clone()),
                 [Some(old), _] if before.name_of(old) != text => {
-                    renamed.push(format!("{} is {text}", before.name_of(old)))
+                    renamed.push(format!("{} is {text}", before.name_of(old)));
                 }
                 _ => {}
             }

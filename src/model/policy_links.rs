@@ -114,12 +114,12 @@ impl Document {
             names.push(name.to_owned());
         }
         let mut linker = Linker { definitions, linked: FxHashMap::default(), begun: FxHashSet::default() };
-        let linked = linker.link(name)?;
+        let defined = linker.link(name)?;
         self.network.policies = names.iter().map(|name| linker.link(name)).collect::<Result<_>>()?;
         for policy in self.policy_slots().flatten() {
             *policy = linker.link(&policy.name)?;
         }
-        Ok(linked)
+        Ok(defined)
     }
 
     /// Brings sessions that were taken from an earlier document up to date with the policies' present rules.

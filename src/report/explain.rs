@@ -176,7 +176,9 @@ pub fn why(timeline: &Timeline, Question { step, router, prefix, destination, ex
     };
     if !facts.routes.iter().any(is_used) {
         let stops = state.why_not(router, exit);
-        exit.into_iter().for_each(|exit| asked_exit(simulation, exit, &stops, &mut report));
+        if let Some(exit) = exit {
+            asked_exit(simulation, exit, &stops, &mut report);
+        }
         report.set(json!({ "why_not": stops_json(simulation, &stops) }));
     }
     facts.other_exits(&mut report);

@@ -109,7 +109,7 @@ fn every_finding_has_a_remedy_and_where_it_takes_several_sessions_no_one_would_d
                 let mut changed = network.clone();
                 Remedy { sessions: sessions.to_vec(), is_smallest: false }.apply(&mut changed);
                 let (bench, set) =
-                    (Bench::new(changed.into(), &finding.exits, None), Vec::from_iter(0..finding.exits.len()));
+                    (Bench::new(changed.into(), &finding.exits, None), (0..finding.exits.len()).collect::<Vec<_>>());
                 let orders = super::search::orders(Options::default());
                 bench
                     .diagnose(&mut bench.new_run(), &set, &orders, &control)

@@ -22,8 +22,8 @@ fn content(tab: &Tab) -> Result<String> {
 }
 
 fn afresh(context: &Context<'_>) -> Result<Commands> {
-    let (name, content) = (output::slug(&context.tab().title()), content(context.tab())?);
-    Ok(vec![Command::Terminal(Terminal::Edit(Text::Fresh { name, content }))])
+    let text = Text::Fresh { name: output::slug(&context.tab().title()), content: content(context.tab())? };
+    Ok(vec![Command::Terminal(Terminal::Edit(text))])
 }
 
 fn again(draft: &Draft) -> Commands {

@@ -17,11 +17,14 @@ const BOTH: (Pen, Style) = (Pen::Solid, PLAIN);
 /// So many of the loads that changed are labelled before most routers are.
 const MOST_URGENT: usize = 3;
 
+/// Each router's way, before and after.
+type Ways = Vec<(Name, [Way; 2])>;
+
 /// The row that the map is about. Its ways are kept, since finding them replays BGP.
 #[derive(Default)]
 pub struct Shown {
     row: usize,
-    ways: Option<(Destination, Vec<(Name, [Way; 2])>)>,
+    ways: Option<(Destination, Ways)>,
 }
 
 impl Shown {
@@ -44,7 +47,7 @@ fn mark(scene: &mut Scene, changes: &Changes, router: RouterId, [before, after]:
     match after.fate {
         Fate::Loop | Fate::BlackHole => scene.mark(router, Glyph::ALERT, BAD, 3),
         Fate::NoRoute => {
-            scene.mark(router, Glyph::NO_ROUTE, if has_changed { BAD } else { PLAIN }, u8::from(has_changed) * 3)
+            scene.mark(router, Glyph::NO_ROUTE, if has_changed { BAD } else { PLAIN }, u8::from(has_changed) * 3);
         }
         _ if after.next == [Next::Itself] => scene.mark(router, Glyph::STAR, BOLD, 3),
         _ if has_changed => scene.mark(router, Glyph::EDGE, GOOD, 2),
@@ -98,7 +101,9 @@ fn next_hops(scene: &mut Scene, changes: &Changes, ways: &[(Name, [Way; 2])]) {
         (Glyph::EDGE, "changed"),
         (Glyph::STAR, "destination"),
     ];
-    signs.into_iter().for_each(|(glyph, text)| scene.explain_mark(glyph, text));
+    for (glyph, text) in signs {
+        scene.explain_mark(glyph, text);
+    }
 }
 
 /// A link shows the direction that comes first in the list, or the one at the cursor.

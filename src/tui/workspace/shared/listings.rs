@@ -46,13 +46,13 @@ pub fn links<'a>(context: &'a Context<'_>) -> View<'a> {
 pub fn sessions<'a>(context: &'a Context<'_>) -> View<'a> {
     of_document("Sessions", context, |Document { network, .. }, none| {
         let meshes = network.assumed_meshes();
-        let meshed: usize = meshes.iter().map(|routers| routers.len() * (routers.len() - 1) / 2).sum();
+        let in_meshes: usize = meshes.iter().map(|routers| routers.len() * (routers.len() - 1) / 2).sum();
         let (mut all, real) = ([network.sessions.clone(), network.assumed_ebgp()].concat(), network.sessions.len());
-        all.extend(meshes.iter().filter(|_| meshed <= MOST_LISTED).flat_map(|routers| Session::mesh(routers)));
+        all.extend(meshes.iter().filter(|_| in_meshes <= MOST_LISTED).flat_map(|routers| Session::mesh(routers)));
         let mut table = report::design::sessions(network, &all);
         table.rows[real..].iter_mut().for_each(|row| row[1] = assumed(&row[1]));
-        if meshed > MOST_LISTED {
-            table.rows.push(row![count(meshed, "session"), assumed("full mesh"), ""]);
+        if in_meshes > MOST_LISTED {
+            table.rows.push(row![count(in_meshes, "session"), assumed("full mesh"), ""]);
         }
         let others = all[real..].iter().map(|session| Target::AssumedSession(session.routers()));
         Content::rows(table, (0..real).map(Target::Session).chain(others), none)
