@@ -24,6 +24,7 @@ mod graph;
 mod igp;
 mod interdomain;
 mod launch;
+mod lesson;
 mod live;
 mod model;
 mod placement;

@@ -125,6 +125,12 @@ pub enum Batch {
     /// Compare the multipath modes on one network
     #[command(after_help = "Example:\n  routelab multipath multipath-gains -p max-paths=3")]
     Multipath(Multipath),
+    /// List the lessons, or print one's captions and check what they claim
+    #[command(after_help = "Examples:\n  routelab lesson\n  routelab lesson bgp-wedgie")]
+    Lesson {
+        /// A built-in lesson, or a file with captions
+        lesson: Option<PathBuf>,
+    },
     /// Run a C-BGP script and print what C-BGP prints
     Cbgp {
         /// The script, or - for standard input

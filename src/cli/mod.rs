@@ -55,6 +55,9 @@ impl Context<'_> {
             Batch::Compare(args) => self.compare(args),
             Batch::Simulate(args) => self.simulate(args),
             Batch::Diff(args) => self.diff(args),
+            Batch::Lesson { lesson } => {
+                lesson.as_deref().map_or_else(|| Ok(report::lesson::course()), |path| self.lesson(path))
+            }
             Batch::Multipath(args) => self.multipath(args),
             Batch::Cbgp { script } => self.cbgp(script),
             Batch::Igp(args) => self.igp(args),

@@ -1,4 +1,4 @@
-//! `simulate`, `multipath` and `igp`.
+//! `simulate`, `lesson`, `multipath` and `igp`.
 
 use std::sync::Arc;
 
@@ -191,6 +191,15 @@ impl Context<'_> {
             )?;
         }
         Ok(report)
+    }
+
+    pub(super) fn lesson(&self, path: &std::path::Path) -> Result<Report> {
+        let document = crate::format::load(path)?;
+        if document.captions().is_empty() {
+            return Err(bad!("there are no captions in this file").in_file(path.display()));
+        }
+        let marks = crate::lesson::check(&document, &self.control).map_err(|error| error.in_file(path.display()))?;
+        Ok(Report { warnings: document.warnings.clone(), ..report::lesson::checked(&document, &marks) })
     }
 
     pub(super) fn multipath(&mut self, args: &Multipath) -> Result<Report> {

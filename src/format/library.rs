@@ -12,6 +12,27 @@ static SCENARIOS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
 /// The thesis's names for networks of which the Zoo has several years.
 const ALIASES: [(&str, &str); 2] = [("Cesnet", "Cesnet201006"), ("Garr", "Garr201201")];
 
+/// Each builds on those before it.
+const COURSE: [&str; 17] = [
+    "one-ebgp-session",
+    "prefer-a-provider",
+    "link-fails-and-returns",
+    "two-parts-meet",
+    "count-to-infinity",
+    "three-router-loop",
+    "mira-beats-cspf",
+    "route-reflector",
+    "spurious-peer",
+    "forwarding-loop",
+    "add-path-mends-loop",
+    "multipath-gains",
+    "bgp-wedgie",
+    "two-stable-states",
+    "no-stable-state",
+    "med-oscillation",
+    "multipath-oscillation",
+];
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Entry {
     pub name: &'static str,
@@ -22,6 +43,15 @@ impl Entry {
     /// Its name without the date, which is the same for all the snapshots of one network.
     pub fn series(&self) -> &'static str {
         self.name.trim_end_matches(|c: char| c.is_ascii_digit())
+    }
+
+    /// A lesson's first line, which says what it is about.
+    pub fn gist(&self) -> &'static str {
+        self.text
+            .split_once("description = \"\"\"\n")
+            .and_then(|(_, rest)| rest.lines().next())
+            .unwrap_or_default()
+            .trim_end_matches('"')
     }
 
     /// The numbers of routers and links, counted without parsing: each stands on a line of its own.
@@ -47,13 +77,21 @@ pub fn topologies() -> Vec<Entry> {
     entries(&TOPOLOGIES)
 }
 
-/// Small networks that each come with a scenario and a lesson.
+/// Small networks that each come with a scenario and its captions, in the order of the course.
 pub fn scenarios() -> Vec<Entry> {
-    entries(&SCENARIOS).into_iter().filter(|entry| !entry.name.ends_with("-sweep")).collect()
+    let mut lessons: Vec<Entry> =
+        entries(&SCENARIOS).into_iter().filter(|entry| !entry.name.ends_with("-sweep")).collect();
+    lessons.sort_by_key(|entry| COURSE.iter().position(|&name| name == entry.name).unwrap_or(COURSE.len()));
+    lessons
 }
 
 pub fn plans() -> Vec<Entry> {
     entries(&SCENARIOS).into_iter().filter(|entry| entry.name.ends_with("-sweep")).collect()
+}
+
+/// The built-in plan that `path` names, unless there is a file of that name.
+pub fn find_plan(path: &Path) -> Option<Entry> {
+    plans().into_iter().find(|plan| !path.exists() && same_word(plan.name, &path.to_string_lossy()))
 }
 
 /// The built-in that `path` names, unless there is a file of that name.

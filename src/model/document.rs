@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{ArcId, Demand, Event, FeedId, LinkId, Network, RouterId, Scenario, Source};
+use super::{ArcId, Caption, Demand, Event, FeedId, LinkId, Network, RouterId, Scenario, Source};
 
 /// A network, with the scenario and the demands that came with it.
 #[derive(Debug, Clone)]
@@ -55,6 +55,10 @@ impl Document {
 
     pub(crate) fn fed_routers_are_marked(&self) -> bool {
         self.network.routers.iter().map(|router| router.fed).eq(self.fed_routers())
+    }
+
+    pub(crate) fn captions(&self) -> &[Caption] {
+        self.scenario.as_ref().map_or(&[], |scenario| &scenario.captions)
     }
 
     /// Whether nothing in it brings in a route, so that BGP is played on seeded ones.
@@ -115,6 +119,7 @@ impl Document {
         self.demands.retain_mut(|demand| keep(&mut demand.from) && keep(&mut demand.to));
         self.edit_scenario(|scenario| {
             scenario.feeds.retain_mut(|feed| keep(&mut feed.router));
+            scenario.captions.retain_mut(|caption| caption.routers_mut().all(keep));
             retain_sources(scenario, |source| if let Source::Router(router) = source { keep(router) } else { true });
             for stage in &mut scenario.stages {
                 stage.events.retain_mut(|event| match event {

@@ -2,6 +2,7 @@
 
 mod as_graph;
 mod attributes;
+mod caption;
 mod design;
 mod document;
 mod ids;
@@ -20,6 +21,7 @@ mod units;
 
 pub use as_graph::{AsGraph, AsIndex, AsLink, Neighbours};
 pub use attributes::{AttributePool, Attributes, AttributesId, Community, Origin, PathElement, path_text};
+pub use caption::{Caption, Claim, Fact, MapLayer, Toward};
 pub use document::Document;
 pub use ids::{ArcId, FeedId, LinkId, PrefixId, RouterId};
 pub(crate) use ids::{id, index_by};

@@ -9,8 +9,8 @@ use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{
-    ArcId, Asn, AttributePool, Attributes, AttributesId, Cost, FeedId, LinkId, Network, Policy, Prefix, PrefixId,
-    Relation, RouterId, SessionEnd,
+    ArcId, Asn, AttributePool, Attributes, AttributesId, Caption, Cost, FeedId, LinkId, Network, Policy, Prefix,
+    PrefixId, Relation, RouterId, SessionEnd,
 };
 use crate::text::{count, join, keywords};
 
@@ -236,6 +236,7 @@ pub struct Scenario {
     pub feeds: Vec<Feed>,
     /// Never empty.
     pub stages: Vec<Stage>,
+    pub captions: Vec<Caption>,
     pub attributes: AttributePool,
     prefixes: Vec<Prefix>,
     prefix_index: HashTable<PrefixId>,
@@ -247,6 +248,7 @@ impl Default for Scenario {
             options: Options::default(),
             feeds: Vec::new(),
             stages: vec![Stage::default()],
+            captions: Vec::new(),
             attributes: AttributePool::default(),
             prefixes: Vec::new(),
             prefix_index: HashTable::new(),
@@ -256,9 +258,9 @@ impl Default for Scenario {
 
 impl Scenario {
     /// All that the user has set. The other fields only store what the updates refer to.
-    pub fn parts(&self) -> (&Options, &[Feed], &[Stage]) {
-        let Self { options, feeds, stages, attributes: _, prefixes: _, prefix_index: _ } = self;
-        (options, feeds, stages)
+    pub fn parts(&self) -> (&Options, &[Feed], &[Stage], &[Caption]) {
+        let Self { options, feeds, stages, captions, attributes: _, prefixes: _, prefix_index: _ } = self;
+        (options, feeds, stages, captions)
     }
 
     pub fn prefixes(&self) -> &[Prefix] {
@@ -307,8 +309,15 @@ impl Scenario {
                 // The stage before is no longer interrupted.
                 self.stages.remove(stage);
                 self.stages[stage - 1].cut = None;
+                self.captions.retain(|caption| caption.stage != stage);
+                self.captions.iter_mut().for_each(|caption| caption.stage -= usize::from(caption.stage > stage));
             }
         }
+    }
+
+    pub fn insert_stage(&mut self, at: usize, stage: Stage) {
+        self.stages.insert(at, stage);
+        self.captions.iter_mut().for_each(|caption| caption.stage += usize::from(caption.stage >= at));
     }
 
     /// Adds a stage of events after the others.

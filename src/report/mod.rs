@@ -11,6 +11,7 @@ mod fit;
 pub mod igp;
 pub mod internet;
 pub mod lab;
+pub mod lesson;
 pub mod multipath;
 mod plot;
 pub mod policy;

@@ -111,3 +111,44 @@ fn mira_admits_what_cspf_rejects() {
     let rejected = |name| list(&Folder::new().json(&format!("te mira-beats-cspf -a {name}"), 0)["rejected"]).len();
     assert_eq!(["cspf", "mira"].map(rejected), [1, 0]);
 }
+
+#[test]
+fn every_caption_of_the_course_makes_a_claim_that_holds_at_its_step_and_survives_a_save() {
+    let folder = Folder::new();
+    let course = folder.json("lesson", 0)["lessons"].clone();
+    let names: Vec<&str> = list(&course).iter().map(|lesson| lesson["name"].as_str().unwrap()).collect();
+    assert_eq!([names[0], names[names.len() - 1]], ["one-ebgp-session", "multipath-oscillation"]);
+    for name in names {
+        let checked = folder.json(&format!("lesson {name}"), 0);
+        assert!(list(&checked["captions"]).iter().all(|caption| number(&caption["claims"]) > 0.0), "{name}");
+        folder.run(&format!("convert {name} -o saved.toml"), 0);
+        assert_eq!(folder.json("lesson saved.toml", 0), checked);
+    }
+}
+
+#[test]
+fn a_teachers_wrong_caption_is_found_out() {
+    let folder = Folder::new();
+    let check = |caption: &str, status| {
+        let feeds = r#"feeds = [{ router = "Denver", as = 7, routes = ["192.0.2.0/24"] }]"#;
+        folder.write(
+            "own.toml",
+            &format!("format = 1\ntopology = \"Abilene\"\n{feeds}\n[[captions]]\ntext = \"Look.\"\n{caption}"),
+        );
+        let output = folder.output("lesson own.toml");
+        assert_eq!(output.status.code(), Some(status), "{caption}");
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
+    };
+    for (caption, status, said) in [
+        ("router = \"Seattle\"\nclaims = { exit = \"Denver\" }", 0, "all claims hold"),
+        ("router = \"Seattle\"\nafter = 1\nclaims = { exit = \"Denver\" }", 1, "`exit` of Seattle is none, not Denver"),
+        ("after = 99", 1, "no such step"),
+        ("toward = \"10.0.0.0/8\"", 1, "no such destination"),
+        ("claims = { exit = \"Denver\" }", 1, "needs a `router`"),
+        ("stage = 2", 2, "own.toml:6"),
+        ("claims = { exits = 1 }", 2, "own.toml:6"),
+        ("with = { mode = \"fast\" }", 2, "caption 1: mode"),
+    ] {
+        assert!(check(caption, status).contains(said), "{caption}");
+    }
+}

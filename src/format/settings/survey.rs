@@ -148,7 +148,8 @@ impl Settings {
     }
 
     fn scenario(&mut self, scenario: &Scenario, network: &Network) {
-        let (options, feeds, stages) = scenario.parts();
+        let (options, feeds, stages, captions) = scenario.parts();
+        self.add(Setting::Captions, !captions.is_empty());
         self.options(options);
         for Feed { router, address: _, asn, relation: _, settings } in feeds {
             self.0.insert(Setting::Feeds);

@@ -80,6 +80,7 @@ fn sample(setting: Setting) -> [String; 2] {
         Setting::Pins => router("pin = [0.5, 1]"),
         Setting::PopsAndLers => router(r#"pop = "x""#),
         Setting::LetterCase => change(&base, r#""C""#, r#""r""#),
+        Setting::Captions => change(&fed, "#top", r#"captions = [{ text = "Look." }]"#),
         Setting::Description => top(r#"description = "words""#),
         Setting::GraphAttributes => change(graph, "{},", r#"{"owner": "x"},"#),
         Setting::NodeAttributes => router(r#"other = { rack = "x" }"#),

@@ -1,5 +1,6 @@
 //! Our own TOML. One file may hold a topology, a scenario, demands, or all three.
 
+mod captions;
 mod comments;
 mod policies;
 mod read;

@@ -42,6 +42,11 @@ const DIRECTION_KEYS: &[&str] = &["metric", "capacity", "reserved", "weight", "a
 
 pub fn read(text: &str, provenance: &Provenance) -> Result<Document> {
     let root = toml_tree::parse(text)?;
+    if let Some(list) = root.get("topologies").filter(|_| root.get("algorithms").is_some()) {
+        return Err(bad!("this is the plan of a sweep, not a topology")
+            .hint("routelab sweep PLAN -o DIR runs it")
+            .at(list.line));
+    }
     root.allow(&[TOPOLOGY_KEYS, SCENARIO_KEYS])?;
     let mut document = match root.get("topology") {
         Some(name) if ["routers", "links", "as", "coordinates"].iter().any(|key| root.get(key).is_some()) => {

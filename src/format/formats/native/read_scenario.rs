@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::captions::read_caption;
 use super::policies::{read_end, read_policies};
 use super::{END_KEYS, SCENARIO_KEYS, TOPOLOGY_KEYS};
 use crate::error::{AtLine, Result, bad};
@@ -61,6 +62,9 @@ pub fn read_scenario(
     for item in root.list("events") {
         reader.begin_stage(item)?;
         reader.event(item).at(item.line)?;
+    }
+    for item in root.list("captions") {
+        reader.scenario.captions.push(read_caption(item, &reader.names, reader.scenario.stages.len())?);
     }
     Ok(reader.scenario)
 }

@@ -1,5 +1,6 @@
 //! Writing the scenario part of our TOML.
 
+use super::captions::put_captions;
 use super::ordinal;
 use super::policies::{put_policies, with_end};
 use crate::format::plumbing::toml_tree::{FORMAT, Inline, put_list, quoted, quoted_list};
@@ -94,6 +95,7 @@ pub fn put_events(out: &mut String, network: &Network, scenario: &Scenario) {
         }));
     }
     put_list(out, "events", lines);
+    put_captions(out, network, &scenario.captions);
 }
 
 pub fn put_options_and_feeds(out: &mut String, network: &Network, scenario: &Scenario) {
