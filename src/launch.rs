@@ -18,12 +18,16 @@ fn options(Explorer { paths, keymap, ascii, no_mouse }: Explorer) -> tui::Option
 /// A mistyped command looks like a path, and is better refused here than in the explorer.
 fn check_paths(paths: &[PathBuf]) -> Result<()> {
     let is_known = |path: &&PathBuf| {
-        path.exists() || format::library::find(path).is_some() || path.as_os_str() == format::SAMPLE_INTERNET
+        path.exists()
+            || format::library::find(path).or_else(|| format::library::find_plan(path)).is_some()
+            || path.as_os_str() == format::SAMPLE_INTERNET
     };
     let Some(path) = paths.iter().find(|path| !is_known(path)) else { return Ok(()) };
     let (given, root) = (path.to_string_lossy(), Cli::command());
-    let built_in =
-        format::library::topologies().into_iter().chain(format::library::scenarios()).map(|entry| entry.name);
+    let built_in = [format::library::topologies(), format::library::scenarios(), format::library::plans()]
+        .concat()
+        .into_iter()
+        .map(|entry| entry.name);
     let known: Vec<&str> =
         root.get_subcommands().map(clap::Command::get_name).chain(built_in.map(|name| name as &str)).collect();
     Err(bad!("`{given}` is no command, file or built-in network").hint("see `routelab --help`").suggest(&given, known))

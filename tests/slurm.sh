@@ -1,7 +1,7 @@
 #!/bin/sh
-# Starts a one-node Slurm, runs a sweep on it, and cancels one task on the way.
+# Starts a one-node Slurm, runs a sweep on it, and cancels one task on the way. Then the explorer runs it.
 # Slurm binds every address, so this is run in network and process namespaces of its own.
-# Usage: slurm.sh ROUTELAB PLAN RESULTS
+# Usage: slurm.sh ROUTELAB PLAN RESULTS KEYS
 set -eu
 here=$PWD/cluster
 mkdir -p "$here/state" "$here/spool"
@@ -58,3 +58,4 @@ patiently all_are_queued
 scancel "$(squeue --noheader --array --format=%i | head -n 1)"
 scontrol update PartitionName=work State=UP
 wait $!
+timeout 150 "$1" screenshot "$2" --size 120x36 --keys "$4"

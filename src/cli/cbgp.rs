@@ -11,7 +11,6 @@ use crate::error::{Result, bad};
 use crate::format::input::{self, Stream};
 use crate::format::{self, output};
 use crate::report::{self, Report};
-use crate::text::{count, some_of};
 
 impl Context<'_> {
     /// A script is somebody else's text, so it may write only below here, and over nothing but what `is_ours`.
@@ -31,18 +30,7 @@ impl Context<'_> {
         console::warn(&script.document.warnings);
         let simulation = self.bgp_simulation(&script.document, &[])?;
         let transcript = cbgp::run(&simulation, &script.outputs, &self.control)?;
-        let mut report = report::bgp::unsettled(
-            &simulation,
-            &transcript.oscillating,
-            &transcript.oscillations,
-            &transcript.undecided,
-        );
-        report.bad_news |= !transcript.failures.is_empty();
-        report.warnings.extend(transcript.failures.iter().map(|line| format!("the check on line {line} failed")));
-        if !script.passed_over.is_empty() {
-            let (commands, first) = (count(script.passed_over.len(), "command"), some_of(&script.passed_over, 4));
-            report.warnings.push(format!("passed over {commands} whose output routelab does not have: {first}"));
-        }
+        let mut report = report::bgp::script(&simulation, &transcript, &script.passed_over);
         if self.common.json {
             report.set(json!({ "output": transcript.text, "failed_checks": transcript.failures }));
         } else {

@@ -310,6 +310,12 @@ pub fn recognise(text: &str) -> &'static Entry {
     ENTRIES.iter().find(|entry| matches!(entry.sign, Sign::Text(recognises) if recognises(&opening))).unwrap_or(&TABLE)
 }
 
+impl Entry {
+    pub fn is(&self, format: Format) -> bool {
+        self.output.as_ref().is_some_and(|output| output.format == format)
+    }
+}
+
 impl Format {
     pub(super) fn output(self) -> &'static Output {
         let mut outputs = ENTRIES.iter().chain([&TABLE]).filter_map(|entry| entry.output.as_ref());

@@ -19,7 +19,7 @@ pub use formats::native::write_scenario_file;
 pub use formats::{as_rel, cbgp, demands, drawing, feed, ospf};
 pub use plumbing::input::Columns;
 pub use plumbing::{input, output, policy, rows, toml_tree, values, xml};
-pub use purpose::{could_be_demands, purpose};
+pub use purpose::{could_be_demands, is_script, purpose};
 pub use save::{render, save};
 
 use self::input::{Provenance, Stream, Text};
@@ -33,6 +33,8 @@ pub enum Purpose {
     Scenario,
     Demands,
     AsGraph,
+    /// Of a sweep.
+    Plan,
 }
 
 /// The name of the AS graph that needs no file.

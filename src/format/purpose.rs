@@ -5,7 +5,7 @@ use std::path::Path;
 use super::formats::attributed::edge_list;
 use super::plumbing::delimited::Sheet;
 use super::plumbing::input::{self, Stream};
-use super::{Purpose, catalogue, parse_demands};
+use super::{Format, Purpose, catalogue, parse_demands};
 use crate::model::Document;
 
 pub fn purpose(path: &Path) -> Purpose {
@@ -30,4 +30,8 @@ pub fn could_be_demands(path: &Path, document: &Document) -> bool {
     };
     path.metadata().is_ok_and(|file| file.is_file() && file.len() < 1 << 22)
         && input::read_text(path).is_ok_and(|text| read(&text.content))
+}
+
+pub fn is_script(path: &Path) -> bool {
+    path.is_file() && input::read_text(path).is_ok_and(|text| catalogue::recognise(&text.content).is(Format::Cbgp))
 }

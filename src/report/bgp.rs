@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::rib::Rib;
 use super::{Cell, Report, Table, row};
+use crate::bgp::cbgp::Transcript;
 use crate::bgp::{Delivery, Entry, Oscillation, Outcome, Simulation};
 use crate::graph::measures::Spread;
 use crate::model::{Prefix, RouterId, path_text};
@@ -99,6 +100,18 @@ pub fn unsettled(
     };
     let texts = |prefixes: &[Prefix]| prefixes.iter().map(ToString::to_string).collect::<Vec<_>>();
     report.set(json!({ "converged": !report.bad_news, "oscillating": texts(oscillating), "oscillations": oscillations.iter().map(oscillation).collect::<Value>(), "undecided": texts(undecided) }));
+    report
+}
+
+/// What went wrong in a C-BGP script's run, beside what it printed.
+pub fn script(simulation: &Simulation, transcript: &Transcript, passed_over: &[String]) -> Report {
+    let mut report = unsettled(simulation, &transcript.oscillating, &transcript.oscillations, &transcript.undecided);
+    report.bad_news |= !transcript.failures.is_empty();
+    report.warnings.extend(transcript.failures.iter().map(|line| format!("the check on line {line} failed")));
+    if !passed_over.is_empty() {
+        let (commands, first) = (count(passed_over.len(), "command"), some_of(passed_over, 4));
+        report.warnings.push(format!("passed over {commands} whose output routelab does not have: {first}"));
+    }
     report
 }
 

@@ -84,3 +84,13 @@ pub fn to_ascii(c: char) -> char {
         .or_else(|| Some(PAIRS.iter().find(|pair| pair.0.contains(c))?.1))
         .unwrap_or('?')
 }
+
+/// A line with each tab as the spaces that a terminal would show.
+pub fn without_tabs(line: &str) -> String {
+    let mut out = String::new();
+    for (at, piece) in line.split('\t').enumerate() {
+        out.push_str(&" ".repeat(if at == 0 { 0 } else { 8 - out.chars().count() % 8 }));
+        out.push_str(&crate::text::printable(piece));
+    }
+    out
+}

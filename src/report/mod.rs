@@ -36,6 +36,8 @@ use crate::text::grouped;
 pub enum Block {
     Heading(String),
     Text(String),
+    /// Another program's output, whose lines stay as they are.
+    Verbatim(String),
     /// Names and values.
     Facts(Vec<(String, String)>),
     Table(Table),
@@ -149,6 +151,7 @@ impl Report {
                     };
                     facts.iter().flat_map(fact).collect()
                 }
+                Block::Verbatim(text) => text.lines().map(fit::without_tabs).collect(),
                 Block::Table(table) => table.lines(),
                 Block::Bars(bars) => bars.lines(width),
                 Block::Plot(plot) => plot.lines(width),

@@ -6,6 +6,7 @@
 mod expand;
 mod local;
 pub mod measure;
+mod outline;
 mod plan;
 pub mod results;
 pub mod slurm;
@@ -13,6 +14,7 @@ mod store;
 
 pub use expand::{Run, expand, notes};
 pub use local::run;
+pub use outline::{Outline, PLAN};
 pub use plan::{CATEGORIES, Overrides, Plan};
 pub use store::{RESULTS, Store, is_results_folder, read_rows, reopen};
 

@@ -9,7 +9,7 @@ use crate::control::Values;
 use crate::error::{AtLine, Result, bad};
 use crate::format::toml_tree::{self, Value};
 use crate::format::{input, library, values};
-use crate::text::{excerpt, rounded, same_word};
+use crate::text::{excerpt, rounded};
 
 pub const CATEGORIES: &[Category] = &[Category::Placement, Category::Traffic, Category::Protocol];
 pub const MOST_RUNS: usize = 2_000_000;
@@ -150,9 +150,7 @@ fn read_algorithm(item: &Value<'_>, folder: &Path) -> Result<Vec<(Algorithm, Val
 impl Plan {
     /// `path` is a plan, a built-in plan's name, or a folder of `NET.xml` with `NET.tra`.
     pub fn load(path: &Path, overrides: &Overrides) -> Result<Self> {
-        let built_in =
-            library::plans().into_iter().find(|entry| !path.exists() && same_word(entry.name, &path.to_string_lossy()));
-        let mut plan = match built_in {
+        let mut plan = match library::find_plan(path) {
             Some(entry) => Self::parse(entry.text, Path::new("")),
             None if path.is_dir() => Self::of_folder(path, overrides.parameter_file.is_some()),
             None => Self::parse(&input::read_text(path)?.content, path.parent().unwrap_or(Path::new(""))),

@@ -1,5 +1,7 @@
 //! Whole jobs in the explorer, in a pseudo-terminal.
 
+use std::collections::BTreeMap;
+
 use crate::explorer::explore;
 use crate::program::{Folder, PROGRAM, files};
 use crate::terminal::Terminal;
@@ -99,4 +101,52 @@ fn ctrl_z_and_ctrl_c_in_the_editor_leave_the_explorer_whole() {
     terminal.drain();
     terminal.expect("\x03", "`sh editor.sh` failed");
     terminal.expect("\r3", "[3 Traffic]");
+}
+
+#[test]
+fn a_sweep_goes_from_the_form_to_a_chart_is_cancelled_and_resumes() {
+    let folder = Folder::new();
+    let mut terminal = explore(&folder, &["Abilene"]);
+    terminal.expect("", "Abilene  11 routers");
+    terminal.expect("5j\rsweep\r", "[ Run sweep ]");
+    // On the second network, the search for an optimum takes all the time that it gets.
+    terminal
+        .expect("jj\rabil\t TataNld\rj\rbgpsep-d optimal\rj\riterations=1,10 depth=x\rr", "`x` is not a whole number");
+    terminal.expect("\r\riterations=1,10\rr", "5 of 6 runs done, in sweep-results");
+    terminal.expect("", "Mean sessions by algorithm");
+    terminal.expect("c", "5 of 6 runs done; r goes on");
+    terminal.send("q");
+    assert_eq!(terminal.finish(), 0);
+    assert_eq!(folder.json("sweep sweep-results/plan.toml -o sweep-results --dry-run", 0)["done_before"], 5);
+
+    let times = || {
+        let mut reader = csv::Reader::from_path(folder.path("sweep-results/results.csv")).unwrap();
+        let rows = reader.deserialize::<BTreeMap<String, String>>().map(Result::unwrap);
+        rows.filter(|row| row["algorithm"] == "bgpsep-d").map(|row| row["seconds"].clone()).collect::<Vec<_>>()
+    };
+    let before = times();
+    folder.write("sweep-results/plan.toml", &folder.read("sweep-results/plan.toml").replace("optimal", "full-mesh"));
+    let mut again = explore(&folder, &["sweep-results/plan.toml"]);
+    again.expect("", "4 of 6 runs done; r goes on");
+    again.expect("r", "sweep: 6 runs");
+    again.expect("giterations\rvsessions\r", "sessions by param.iterations");
+    // Rows that were run again would have other times.
+    assert_eq!((before.len(), times()), (4, before));
+}
+
+#[test]
+fn a_cbgp_script_runs_and_its_output_is_a_view() {
+    let folder = Folder::new();
+    folder.run("convert forwarding-loop -o loop.cli", 0);
+    folder.write("loop.cli", &(folder.read("loop.cli") + "print \"the table\\n\"\nbgp router 10.0.0.3 show rib *\n"));
+    let printed = folder.run("cbgp loop.cli", 0);
+    let mut terminal = explore(&folder, &["loop.cli"]);
+    terminal.expect("", "printed 32 lines");
+    terminal.expect("z", "# 10.0.0.4 Loc-RIB");
+    terminal.expect("", "the table");
+    let words = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+    terminal.drain();
+    let screen = words(&terminal.parser.screen().contents());
+    assert!(printed.contains("192.0.2.0/24") && printed.lines().all(|line| screen.contains(&words(line))), "{screen}");
+    terminal.expect("b", "stale");
 }

@@ -20,7 +20,8 @@ pub fn command_line(words: &[&str], values: Option<&Values>) -> String {
 
 /// The command line of a job that was cancelled, with a limit that stops it at about the same point.
 pub fn cut_short(command: &str, seconds: f64) -> String {
-    if command.contains(" --time-limit ") {
+    // A sweep is resumed by its own command, and a limit would make its runs other ones.
+    if command.contains(" --time-limit ") || command.starts_with("routelab sweep ") {
         return command.to_owned();
     }
     let (line, remark) = command.split_at(command.rfind("  # ").unwrap_or(command.len()));

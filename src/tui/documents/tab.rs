@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::disk::{self, Fingerprint, Stamp};
 use crate::error::{Error, Result};
-use crate::format::{Columns, output};
+use crate::format::{self, Columns, output};
 use crate::graph::layout::{self, Atlas, Shaping};
 use crate::model::{Document, FeedId, LinkId, Network, Position, Role, RouterId};
 
@@ -84,6 +84,8 @@ pub struct Tab {
     pub router: Option<RouterId>,
     pub target: Option<Target>,
     pub draft: Option<Draft>,
+    /// Its file is a C-BGP script, which prints something when it is run.
+    pub is_script: bool,
 }
 
 /// Whether two networks have the same routers, exits and links, so that a design for one is a design for the other.
@@ -114,6 +116,7 @@ impl Tab {
             router,
             target: None,
             draft: None,
+            is_script: false,
             saved: document.clone(),
             document,
             home,
@@ -128,7 +131,8 @@ impl Tab {
 
     pub fn of_file(path: PathBuf, columns: Columns) -> Result<Self> {
         let (stamp, seen, document) = disk::read(&path, &columns)?;
-        Ok(Self { seen, stamp, columns, ..Self::new(document, Home::File(path)) })
+        let is_script = document.scenario.is_some() && format::is_script(&path);
+        Ok(Self { seen, stamp, columns, is_script, ..Self::new(document, Home::File(path)) })
     }
 
     pub fn blank() -> Self {
@@ -233,6 +237,7 @@ impl Tab {
     pub fn mark_saved(&mut self, path: &Path) {
         self.saved = self.document.clone();
         self.columns = Columns::default();
+        self.is_script &= self.file() == Some(path);
         (self.stamp, self.seen) = (Stamp::of(path), Fingerprint::of(path));
         let earlier = std::mem::replace(&mut self.home, Home::File(path.into()));
         if let Home::Recovered(kept) = earlier

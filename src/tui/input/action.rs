@@ -69,13 +69,18 @@ actions! {
         Compare "compare" "Go to Compare: algorithms and sweeps"
         Changes "changes" "Go to Changes: what the last event, edit or design changed"
     }
+    "Lessons" None => {
+        Lessons "lessons" "Choose a lesson of the course"
+        NextCaption "next-caption" "Go to the next thing worth seeing in a lesson"
+        PreviousCaption "previous-caption" "Go to the one before"
+    }
     "Jobs" None => {
         Run "run" "Run the form's algorithm"
         Cancel "cancel" "Cancel a job; a search keeps its best so far"
         CommandLine "command-line" "Show and copy the command that repeats a job"
     }
     "Files" None => {
-        Open "open" "Open a topology, scenario, traffic matrix, AS graph or sweep"
+        Open "open" "Open a topology, scenario, traffic matrix, AS graph, script, sweep or plan"
         Save "save" "Save the network with its design and scenario"
         SaveAs "save-as" "Save under another name or format"
         Revert "revert" "Drop the unsaved changes to this network"
@@ -148,6 +153,7 @@ actions! {
         AddEvent "add-event" "Add any event at this step"
         CompareModes "compare-modes" "Compare the multipath modes, or the interior protocols"
         Lab "lab" "Run the scenario on real FRR routers"
+        RunScript "run-script" "Run the file as a C-BGP script again, and show what it prints"
         DumpTables "dump-tables" "Write all tables or the message trace as C-BGP does"
     }
     "Traffic" Some(TRAFFIC) => {

@@ -3,6 +3,7 @@
 use super::panes::Panes;
 use super::{App, Mode, shown_view};
 use crate::error::Result;
+use crate::format::{self, library::Entry};
 use crate::tui::documents::Target;
 use crate::tui::editor::{self, create};
 use crate::tui::files::{export, save, text};
@@ -10,7 +11,7 @@ use crate::tui::input::action::Action;
 use crate::tui::input::help;
 use crate::tui::pane::map::Destination;
 use crate::tui::pane::{form, jobs, library};
-use crate::tui::part::{Command, Commands, Dialog, Listing, Page, Pane, Record, Sight, Terminal};
+use crate::tui::part::{Command, Commands, Dialog, Page, Pane, Record, Sight, Terminal};
 use crate::tui::widget::line::Line;
 use crate::tui::widget::tuner::Spot;
 use crate::tui::workspace::{MapUse, Workspace};
@@ -94,6 +95,7 @@ impl App {
             Action::CommandLine => self.show_command_line(),
             Action::Quit => Ok(vec![save::quit(&self.context())]),
             Action::Save => save::save(None, &self.context()),
+            Action::NextCaption | Action::PreviousCaption => self.turn_caption(action == Action::NextCaption),
             Action::EditText => text::edit(&self.context()),
             Action::Revert => self.revert(),
             Action::NewTopology => Ok(create::empty()),
@@ -110,8 +112,9 @@ impl App {
         let about = self.about();
         Some(match action {
             Action::Help => Dialog::report("Keys", help::screen(&self.shared.keymap, about.name, about.purpose)),
-            Action::Palette => self.palette("Commands", Action::ALL),
-            Action::Add => self.palette("Add", ADDING),
+            Action::Palette => self.palette("Commands", Action::ALL, &format::library::scenarios()),
+            Action::Lessons => library::ask_for_lesson(None),
+            Action::Add => self.palette("Add", ADDING, &[]),
             Action::Open => library::ask_to_open(),
             Action::SaveAs => save::save_as(None, &self.context()),
             Action::Generate => create::generate(),
@@ -165,8 +168,8 @@ impl App {
         true
     }
 
-    /// The open workspace's actions come first, and those for getting around last.
-    fn palette(&self, title: &str, actions: &[Action]) -> Dialog {
+    /// The open workspace's actions come first, then those for getting around, and then the lessons.
+    fn palette(&self, title: &str, actions: &[Action], lessons: &[Entry]) -> Dialog {
         let mut actions = actions.to_vec();
         actions.sort_by_key(|action| {
             let distance = match action.workspace() {
@@ -180,8 +183,15 @@ impl App {
             let key = self.shared.keymap.keys(action).next().map_or(String::new(), |key| key.to_string());
             (action.name(), format!("{key:<9} {}", action.help()))
         };
-        let items: Vec<_> = actions.iter().map(item).collect();
-        Dialog::choice(title, items, move |_, at| Ok(vec![Command::Act(actions[at])]))
+        let of_lessons = lessons.iter().map(|lesson| (lesson.name, format!("{:<9} {}", "lesson", lesson.gist())));
+        let (items, lessons): (Vec<_>, _) = (actions.iter().map(item).chain(of_lessons).collect(), lessons.to_vec());
+        Dialog::choice(title, items, move |_, at| {
+            Ok(vec![
+                actions
+                    .get(at)
+                    .map_or_else(|| library::open_lesson(lessons[at - actions.len()]), |&action| Command::Act(action)),
+            ])
+        })
     }
 
     fn accept(&mut self) -> Result<Commands> {
@@ -219,7 +229,7 @@ impl App {
     }
 
     fn run(&mut self) -> Result<Commands> {
-        if self.about().listing != Listing::AsGraphs {
+        if self.workspace().needs_network() {
             self.context().router()?;
             self.tab_mut().opened = true;
         }

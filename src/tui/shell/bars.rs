@@ -46,9 +46,13 @@ impl App {
         let own: &[_] = match (&self.mode, self.focus) {
             (Mode::Filtering(_), _) => return vec![(A::Accept, "done"), (A::Back, "clear")],
             (Mode::Moving { .. }, _) => return vec![(A::Left, "and the other arrows move it"), (A::Accept, "done")],
-            (_, Pane::List) => {
-                &[(A::Accept, "open"), (A::Filter, "filter"), (A::Sort, "sort"), (A::Open, "open a file")]
-            }
+            (_, Pane::List) => &[
+                (A::Accept, "open"),
+                (A::Lessons, "lessons"),
+                (A::Filter, "filter"),
+                (A::Open, "open a file"),
+                (A::Sort, "sort"),
+            ],
             (_, Pane::Map) if is_on_group => &[
                 (A::Accept, "open the group"),
                 (A::FindRouter, "find"),
@@ -78,7 +82,9 @@ impl App {
         let of_workspace = if self.focus == Pane::List { &[] } else { self.workspace().hints(&context) };
         let (early, late) = of_workspace.split_at(of_workspace.len().min(4));
         let mut hints: Vec<Hint> = Vec::new();
-        for &hint in row.iter().chain(of_row).chain(early).chain(own).chain(late) {
+        let is_in_lesson = !context.document().captions().is_empty() && self.workspace().progress(&context).is_some();
+        let of_lesson = is_in_lesson.then_some((A::NextCaption, "next caption"));
+        for &hint in of_lesson.iter().chain(&row).chain(of_row).chain(early).chain(own).chain(late) {
             if hints.iter().all(|earlier| earlier.0 != hint.0) {
                 hints.push(hint);
             }

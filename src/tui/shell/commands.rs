@@ -2,13 +2,13 @@
 
 use std::any::Any;
 
-use super::{App, Mode, Origin};
+use super::{App, Mode, Origin, lessons};
 use crate::error::{Error, Result};
 use crate::model::RouterId;
 use crate::text::join;
 use crate::tui::documents::{Home, Tab, TabId, Target};
 use crate::tui::editor;
-use crate::tui::input::action::{Action, DESIGN, SIMULATE, TRAFFIC};
+use crate::tui::input::action::{Action, DESIGN, SIMULATE};
 use crate::tui::pane::dialogs::Answer;
 use crate::tui::pane::jobs::Ended;
 use crate::tui::part::{Command, Commands, Dialog, Edit, Layer, Listing, Pane, Record, Reply, Request, TabCommand};
@@ -253,10 +253,11 @@ impl App {
         self.switch_to(tab);
         let first_time = !self.tab().opened;
         self.tab_mut().opened = true;
-        let (is_lesson, document) = (self.library.is_lesson(tab), self.tab().document());
+        let document = self.tab().document();
+        let is_lesson = !document.captions().is_empty();
         let workspace = match self.about() {
-            _ if is_lesson && document.scenario.is_none() && !document.demands.is_empty() => TRAFFIC,
-            _ if is_lesson && first_time => SIMULATE,
+            _ if is_lesson && first_time => lessons::workspace_for(document, 0)?,
+            _ if self.tab().is_script && first_time => SIMULATE,
             about if about.listing == Listing::AsGraphs => DESIGN,
             about => about.name,
         };
@@ -267,9 +268,10 @@ impl App {
         } else if first_time && !document.warnings.is_empty() {
             commands.push(Command::Say(format!("Note: {}", join(&document.warnings, "; "))));
         }
-        if is_lesson {
-            commands.push(Command::Show("Summary"));
-            commands.extend(first_time.then_some(Command::Hand(workspace, Request::Lesson)));
+        if is_lesson && first_time {
+            commands.push(Command::Hand(workspace, Request::Caption(0)));
+        } else if self.tab().is_script && first_time {
+            commands.push(Command::Hand(workspace, Request::Script));
         }
         self.carry_out(commands, self.open)
     }

@@ -28,9 +28,13 @@ impl App {
         let [body, foot] = split_rows(rest, rest.height.saturating_sub(1));
         let timeline = self.workspace().timeline(&self.context());
         let timeline_rows = if timeline.is_some() { TimelineBar::ROWS } else { 0 };
-        let [panes, below] = split_rows(body, body.height.saturating_sub(timeline_rows));
+        let lesson = self.lesson_lines(body.width, usize::from(body.height) / 3);
+        let below_rows = timeline_rows + paint::cells(lesson.len());
+        let [panes, below] = split_rows(body, body.height.saturating_sub(below_rows));
+        let [lesson_area, below] = split_rows(below, paint::cells(lesson.len()));
+        self.draw_lesson(buffer, lesson_area, &lesson);
         self.draw_head(buffer, head);
-        for (pane, area) in self.arrangement(panes, timeline_rows) {
+        for (pane, area) in self.arrangement(panes, below_rows) {
             self.hits.push((area.inner(Margin::new(1, 1)), Hit::Pane(pane)));
             self.draw_pane(buffer, pane, area);
         }

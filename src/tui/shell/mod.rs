@@ -5,6 +5,7 @@ mod bars;
 mod commands;
 mod input;
 mod layout;
+mod lessons;
 mod navigation;
 mod panes;
 mod picture;

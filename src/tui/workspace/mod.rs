@@ -20,6 +20,7 @@ use super::widget::scene::Scene;
 use super::widget::timeline::TimelineBar;
 use super::widget::tuner::Tuner;
 use crate::error::Result;
+use crate::lesson::Mark;
 use crate::report;
 
 /// In the order of the bar above the panes. The explorer starts in the first.
@@ -78,6 +79,16 @@ pub struct RunRecord {
     pub title: &'static str,
     pub summary: String,
     pub command: String,
+}
+
+/// How far the user has come in a lesson.
+#[derive(Debug, Clone, Copy)]
+pub enum Progress<'a> {
+    /// The run in sight is none that a caption is about, or has not reached the first.
+    Astray,
+    At(&'a Mark),
+    /// The cursor has gone on from this one's step.
+    Past(&'a Mark),
 }
 
 /// What a workspace works on.
@@ -140,6 +151,16 @@ pub trait Workspace: Any {
     /// The bar below the panes, where it has a run to move about in.
     fn timeline(&self, context: &Context<'_>) -> Option<TimelineBar> {
         None
+    }
+
+    /// `None` if it plays no lessons.
+    fn progress(&self, context: &Context<'_>) -> Option<Progress<'_>> {
+        None
+    }
+
+    /// Whether a run needs the open network to have a router.
+    fn needs_network(&self) -> bool {
+        self.about().listing != Listing::AsGraphs
     }
 
     /// The bar was clicked, so far along it from 0 to 1.

@@ -297,10 +297,14 @@ fn slurm_gives_the_rows_of_a_local_run_though_a_task_is_cancelled() {
         PROGRAM,
         &plan,
         &results,
+        "down down down down enter down enter down enter --partition=work enter r",
     ]);
     let output = cluster.current_dir(folder.path("")).stdin(Stdio::null()).output().unwrap();
     let errors = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.success() && errors.contains("lost, and submitted again"), "{errors}");
     folder.run(&format!("sweep {} -o local", shlex::try_quote(&plan).unwrap()), 0);
     assert_eq!(crate::sweeps::rows(&folder, &results), crate::sweeps::rows(&folder, "local"));
+    let (screen, by_explorer) = (String::from_utf8_lossy(&output.stdout), format!("{odd}/the plan-results"));
+    assert!(screen.contains("--partition=work") && screen.contains("6 runs"), "{screen}");
+    assert_eq!(crate::sweeps::rows(&folder, &by_explorer), crate::sweeps::rows(&folder, "local"));
 }

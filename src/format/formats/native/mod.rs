@@ -33,7 +33,7 @@ const TOPOLOGY_KEYS: &[&str] = &[
     "demands",
     "policies",
 ];
-const SCENARIO_KEYS: &[&str] = &["simulation", "feeds", "events"];
+const SCENARIO_KEYS: &[&str] = &["simulation", "feeds", "events", "captions"];
 const END_KEYS: &[&str] = &["import", "export", "next-hop-self"];
 
 /// Which of the parallel links between its ends an arc is, counted from 1, and how many there are.
@@ -48,6 +48,8 @@ pub fn purpose(text: &str) -> Purpose {
     let has = |wanted: &[&str]| keys().any(|key| wanted.contains(&key));
     if has(&["routers", "links", "topology"]) {
         Purpose::Topology
+    } else if has(&["topologies", "algorithms"]) {
+        Purpose::Plan
     } else if has(&["feeds", "events"]) {
         Purpose::Scenario
     } else if has(&["demands"]) {

@@ -1,5 +1,6 @@
 //! The list pane: the user's files, then the built-in networks and lessons.
 
+mod course;
 mod open;
 
 use std::path::{Path, PathBuf};
@@ -7,6 +8,7 @@ use std::path::{Path, PathBuf};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
+pub use self::course::{ask_for_lesson, open_lesson};
 pub use self::open::ask_to_open;
 use crate::control::Control;
 use crate::format::{self, library};
@@ -27,6 +29,7 @@ enum Kind {
     Recovered,
     AsGraph,
     Sweep,
+    Plan,
     /// A scenario or demands, which are opened on the current network.
     Attachment,
 }
@@ -74,6 +77,7 @@ impl Entry {
             Kind::Recovered => "recovered".to_owned(),
             Kind::AsGraph => "ASes".to_owned(),
             Kind::Sweep => "sweep".to_owned(),
+            Kind::Plan => "plan".to_owned(),
             _ => self.routers.map_or_else(|| "file".to_owned(), |routers| routers.to_string()),
         }
     }
@@ -105,7 +109,10 @@ impl Library {
             series.iter().map(move |&one| Entry { age: Age::of(one, series), ..entry(Kind::Network)(one) })
         });
         let lessons = library::scenarios().into_iter().map(entry(Kind::Lesson));
-        let entries = networks.chain(lessons).chain([Entry::file(format::SAMPLE_INTERNET.into(), Kind::AsGraph)]);
+        let entries = networks
+            .chain(lessons)
+            .chain(library::plans().into_iter().map(entry(Kind::Plan)))
+            .chain([Entry::file(format::SAMPLE_INTERNET.into(), Kind::AsGraph)]);
         let (filter, cursor, shown) = Default::default();
         Self { entries: entries.collect(), filter, by_size: false, cursor, shown, listing, loading: None }
     }
@@ -125,10 +132,6 @@ impl Library {
 
     fn entry_of(&self, tab: TabId) -> Option<usize> {
         self.entries.iter().position(|entry| entry.tab == Some(tab))
-    }
-
-    pub fn is_lesson(&self, tab: TabId) -> bool {
-        self.entries.iter().any(|entry| entry.tab == Some(tab) && entry.kind == Kind::Lesson)
     }
 
     pub fn go(&mut self, action: Action) {

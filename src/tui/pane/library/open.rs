@@ -74,7 +74,7 @@ impl Library {
 
     fn open_typed(&mut self, context: &Context<'_>, values: &Values) -> Result<Commands> {
         let path = typed_path(values.text("file"));
-        if format::library::find(&path).is_none() {
+        if format::library::find(&path).or_else(|| format::library::find_plan(&path)).is_none() {
             path.metadata().map_err(|error| Error::io(&path, &error))?;
         }
         let [metric, capacity, delay] = ["metric-column", "capacity-column", "delay-column"]
@@ -123,7 +123,7 @@ impl Library {
     }
 
     /// Opens an entry, or else only shows it.
-    fn load(&mut self, at: usize, open: bool, context: &Context<'_>) -> Commands {
+    pub(super) fn load(&mut self, at: usize, open: bool, context: &Context<'_>) -> Commands {
         if let Some(stale) = self.loading.take() {
             stale.cancel();
         }
@@ -133,8 +133,9 @@ impl Library {
             (Some(tab), _) => Command::Tab(TabCommand::Switch(tab)),
             (_, Kind::AsGraph) if open => Command::Hand(INTERNET, Request::AsGraphFile(entry.path)),
             (_, Kind::Sweep) if open => Command::Hand(COMPARE, Request::Sweep(entry.path)),
+            (_, Kind::Plan) if open => Command::Hand(COMPARE, Request::Plan(entry.path)),
             (_, Kind::Attachment) if open => attach(entry.path, false, context).into(),
-            (_, Kind::AsGraph | Kind::Sweep | Kind::Attachment) => {
+            (_, Kind::AsGraph | Kind::Sweep | Kind::Plan | Kind::Attachment) => {
                 Command::Say(format!("{} is not a topology; {} opens it.", entry.name, context.key(Action::Accept)))
             }
             _ => {
@@ -206,6 +207,7 @@ fn read(entry: &Entry) -> Result<(Kind, Option<Tab>)> {
     }
     let (path, recovered) = (entry.path.clone(), entry.kind == Kind::Recovered);
     match format::purpose(&path) {
+        Purpose::Plan => Ok((Kind::Plan, None)),
         Purpose::AsGraph => Ok((Kind::AsGraph, None)),
         Purpose::Scenario | Purpose::Demands => Ok((Kind::Attachment, None)),
         Purpose::Topology if recovered => Ok((entry.kind, Some(Tab::new(format::load(&path)?, Home::Recovered(path))))),

@@ -80,10 +80,12 @@ pub enum Layer {
 pub enum Request {
     /// Play this in place of the document, and look at this router.
     Counterexample(Box<Document>, RouterId),
-    /// The document is a lesson that has just been opened.
-    Lesson,
+    /// Show what this caption of the document is about.
+    Caption(usize),
     /// The document has been given another scenario.
     Scenario,
+    /// The document is a C-BGP script that has just been opened.
+    Script,
     AsGraphFile(PathBuf),
     AsGraph(Box<AsGraph>),
     /// The last edit has added this stage to the scenario.
@@ -97,6 +99,8 @@ pub enum Request {
     Placed(&'static str, Values),
     /// A folder of results.
     Sweep(PathBuf),
+    /// A sweep's plan: a file, or a built-in name.
+    Plan(PathBuf),
 }
 
 pub enum TabCommand {

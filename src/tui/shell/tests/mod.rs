@@ -2,6 +2,7 @@ mod assumed;
 mod changes;
 mod files;
 mod forms;
+mod lessons;
 mod map;
 mod news;
 mod output;
@@ -15,7 +16,7 @@ use super::Options;
 use super::layout::MOST_SESSIONS;
 use super::screenshot::{Headless, as_text};
 use crate::control::rng;
-use crate::tui::input::action::{Action, DESIGN};
+use crate::tui::input::action::{Action, COMPARE, DESIGN};
 use crate::tui::input::keymap::Keymap;
 use crate::tui::part::{Job, Terminal};
 
@@ -145,10 +146,10 @@ fn a_link_fails_and_a_route_is_withdrawn_at_the_cursor() {
 #[test]
 fn an_lsp_is_built_hop_by_hop_and_torn_down() {
     let mut explorer = explorer("mira-beats-cspf", (120, 36));
-    explorer.expect("x 1G enter M enter N enter D1 enter finish enter", &["S1 > M > N > D1"]);
+    explorer.expect("f S1 enter x 1G enter M enter N enter D1 enter finish enter", &["S1 > M > N > D1"]);
     explorer.expect("f S2 enter x 1G enter M enter", &["From M to"]);
     assert!(!explorer.after("").contains("1G free"));
-    explorer.expect("esc tab tab d", &["tear down"]);
+    explorer.expect("esc d", &["tear down"]);
     assert_eq!(explorer.app.tab().network().lsps, []);
 }
 
@@ -269,6 +270,9 @@ fn thousands_of_random_keys_clicks_and_sizes() {
                 4..10 if !app.dialogs.is_open() => app.update(*actions.choose(&mut rng).unwrap()),
                 _ => app.press(common.choose(&mut rng).unwrap().parse().unwrap()),
             }
+            // A sweep would write files, and might go to Slurm.
+            let compare = explorer.app.workspace_called(COMPARE);
+            explorer.app.workspaces[compare].tuner().choose("compare");
             // Long searches are cut short, and the rest is waited for.
             explorer.app.settle(Some(std::time::Instant::now() + std::time::Duration::from_millis(20)));
             explorer.app.jobs.cancel_listed();

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::model::{Document, Network};
 use crate::report::{Report, Table};
 use crate::sweep::{Row, results};
-use crate::text::count;
+use crate::text::{count, grouped};
 use crate::tui::documents::{Tab, TabId, Target, same_ground};
 use crate::tui::widget::sheet::Content;
 
@@ -18,26 +18,47 @@ pub enum MadeBy {
         on: Arc<Document>,
         designed: Vec<Option<Network>>,
     },
-    Sweep(PathBuf),
+    Sweep {
+        folder: PathBuf,
+        planned: usize,
+        notes: Vec<String>,
+    },
 }
 
 #[derive(Debug, Clone)]
 pub struct Comparison {
     pub made_by: Arc<MadeBy>,
     pub rows: Arc<Vec<Row>>,
-    /// The column to group by, and the one to chart.
-    pub group: String,
-    pub measure: String,
+    /// The column to group by and the one to chart, if the user has chosen them.
+    pub group: Option<String>,
+    pub measure: Option<String>,
 }
 
 impl Comparison {
     pub fn new(made_by: MadeBy, rows: Vec<Row>) -> Self {
-        let all: Vec<&Row> = rows.iter().collect();
-        let varying = results::varying(&all);
-        let group =
-            varying.first().copied().filter(|_| !varying.contains(&"algorithm")).unwrap_or("algorithm").to_owned();
-        let measure = results::measures(&all).first().copied().unwrap_or("seconds").to_owned();
-        Self { made_by: Arc::new(made_by), rows: Arc::new(rows), group, measure }
+        Self { made_by: Arc::new(made_by), rows: Arc::new(rows), group: None, measure: None }
+    }
+
+    /// With the columns that were chosen in another.
+    pub fn looked_at_like(self, other: Option<&Self>) -> Self {
+        let (group, measure) = other.map(|other| (other.group.clone(), other.measure.clone())).unwrap_or_default();
+        Self { group, measure, ..self }
+    }
+
+    /// How many rows it would have if it were finished.
+    pub fn planned(&self) -> usize {
+        if let MadeBy::Sweep { planned, .. } = *self.made_by { planned } else { self.rows.len() }
+    }
+
+    fn group(&self) -> &str {
+        self.group.as_deref().unwrap_or_else(|| {
+            let varying = results::varying(&self.all());
+            varying.first().copied().filter(|_| !varying.contains(&"algorithm")).unwrap_or("algorithm")
+        })
+    }
+
+    fn measure(&self) -> &str {
+        self.measure.as_deref().unwrap_or_else(|| results::measures(&self.all()).first().copied().unwrap_or("seconds"))
     }
 
     /// A new design does not make it stale, since each row brings its own.
@@ -46,7 +67,7 @@ impl Comparison {
             MadeBy::Run { tab, on, .. } => {
                 !tabs[*tab].is_current(on) && !same_ground(tabs[*tab].network(), &on.network)
             }
-            MadeBy::Sweep(_) => false,
+            MadeBy::Sweep { .. } => false,
         }
     }
 
@@ -57,7 +78,7 @@ impl Comparison {
     fn rows_table(&self) -> Table {
         match *self.made_by {
             MadeBy::Run { .. } => results::comparison(&self.all()),
-            MadeBy::Sweep(_) => results::table(&self.all(), false),
+            MadeBy::Sweep { .. } => results::table(&self.all(), false),
         }
     }
 
@@ -65,10 +86,15 @@ impl Comparison {
         let (rows, mut report) = (self.all(), Report::default());
         match &*self.made_by {
             MadeBy::Run { on, .. } => report.table(&results::comparison_title(on), self.rows_table()),
-            MadeBy::Sweep(_) => report.table(&count(rows.len(), "run"), results::grouped(&rows, &self.group)),
+            MadeBy::Sweep { folder, planned, notes } => {
+                let (done, all) = (grouped(rows.len()), count(*planned, "run"));
+                report.heading(format!("{done} of {all} done, in {}", folder.display()));
+                report.table("", results::grouped(&rows, self.group()));
+                report.warnings.clone_from(notes);
+            }
         }
         for measure in results::main_measures(&rows) {
-            report.append(results::chart(&rows, measure, &self.group));
+            report.append(results::chart(&rows, measure, self.group()));
         }
         Content::Report(report)
     }
@@ -78,10 +104,10 @@ impl Comparison {
     }
 
     pub fn groups(&self) -> Content {
-        Content::rows(results::grouped(&self.all(), &self.group), [], "No runs.")
+        Content::rows(results::grouped(&self.all(), self.group()), [], "No runs.")
     }
 
     pub fn charts(&self) -> Content {
-        Content::Report(results::chart(&self.all(), &self.measure, &self.group))
+        Content::Report(results::chart(&self.all(), self.measure(), self.group()))
     }
 }

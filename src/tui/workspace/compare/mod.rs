@@ -1,13 +1,18 @@
-//! Compare: placement algorithms side by side, and the results of sweeps.
+//! Compare: placement algorithms side by side, and sweeps.
 
 mod comparison;
 mod entrants;
 mod reopen;
+mod sweeps;
 #[cfg(test)]
 mod tests;
 
+use std::path::PathBuf;
+use std::sync::Arc;
+
 use self::comparison::{Comparison, MadeBy};
 use self::entrants::LastRun;
+use self::sweeps::Live;
 use super::{About, MapUse, Workspace};
 use crate::error::{Result, bad};
 use crate::sweep::{self, results};
@@ -21,7 +26,7 @@ use crate::tui::widget::tuner::Tuner;
 
 const ABOUT: About = About {
     name: COMPARE,
-    purpose: "Compare sets placement algorithms side by side, and opens the results of sweeps.",
+    purpose: "Compare sets placement algorithms side by side, and runs sweeps.",
     listing: Listing::Networks,
     map: MapUse::None,
 };
@@ -32,24 +37,42 @@ const CHARTS: &str = "Charts";
 pub struct Compare {
     tuner: Tuner,
     comparison: Option<Comparison>,
+    /// The sweep that is running, whose rows the comparison shows.
+    live: Option<Live>,
     last_run: PerTab<Option<LastRun>>,
 }
 
 impl Compare {
     pub fn new() -> Self {
-        Self { tuner: Tuner::new([entrants::choice()], entrants::NAME), comparison: None, last_run: PerTab::default() }
+        let tuner = Tuner::new([entrants::choice()].into_iter().chain(sweeps::choices()), entrants::NAME);
+        Self { tuner, comparison: None, live: None, last_run: PerTab::default() }
+    }
+
+    /// The comparison, with the rows that a running sweep has so far.
+    fn current(&self) -> Option<Comparison> {
+        let comparison = self.comparison.clone()?;
+        let (Some(live), MadeBy::Sweep { folder, .. }) = (&self.live, &*comparison.made_by) else {
+            return Some(comparison);
+        };
+        let (rows, planned) = live.now();
+        let made_by = Arc::new(MadeBy::Sweep { folder: folder.clone(), planned, notes: Vec::new() });
+        Some(Comparison { made_by, rows, ..comparison })
     }
 
     fn view<'a>(&'a self, name: &'static str, make: fn(&Comparison) -> Content, context: &'a Context<'_>) -> View<'a> {
         let prepare = move || {
-            let Some(comparison) = self.comparison.clone() else {
+            let Some(comparison) = self.current() else {
                 let invitation = ABOUT.invitation("compare the algorithms in the form", context);
-                return note(format!("{invitation} {} opens a sweep's folder.", context.key(Action::Open)));
+                return note(format!(
+                    "{invitation} For a sweep, choose it as the form's algorithm; {} opens a plan or its results.",
+                    context.key(Action::Open)
+                ));
             };
             build(move || make(&comparison))
         };
         let is_stale = self.comparison.as_ref().is_some_and(|comparison| comparison.is_stale(context.tabs));
-        View::new(name, prepare).stale_if(is_stale).keeping_rows()
+        let progress = self.live.as_ref().map(Live::now).map(|(rows, planned)| (rows.len(), planned));
+        View::new(name, prepare).depending_on(format!("{progress:?}")).stale_if(is_stale).keeping_rows()
     }
 
     /// Offers columns, and hands the chosen one to `keep`, which returns the view to show.
@@ -76,8 +99,15 @@ impl Workspace for Compare {
     }
 
     fn run(&mut self, context: &Context<'_>) -> Result<Commands> {
-        let (_, chosen) = self.tuner.settings(context.network())?;
-        Ok(vec![self.compare_designs(&chosen, context)?.into()])
+        self.require_no_sweep()?;
+        match self.tuner.settings(context.network())? {
+            (entrants::NAME, chosen) => Ok(vec![self.compare_designs(&chosen, context)?.into()]),
+            (choice, values) => self.sweep(choice, &values, context),
+        }
+    }
+
+    fn needs_network(&self) -> bool {
+        self.tuner.name() == entrants::NAME
     }
 
     fn views<'a>(&'a self, context: &'a Context<'_>) -> Vec<View<'a>> {
@@ -90,16 +120,17 @@ impl Workspace for Compare {
     }
 
     fn act(&mut self, action: Action, _: &Context<'_>) -> Result<Commands> {
-        let rows = self.comparison.as_ref().ok_or_else(|| bad!("there is nothing to compare yet"))?.all();
+        let comparison = self.current().ok_or_else(|| bad!("there is nothing to compare yet"))?;
+        let rows = comparison.all();
         let dialog = match action {
             Action::Group => {
                 Self::ask_for_column("Group by", &results::varying(&rows), |comparison, column, context| {
-                    comparison.group = column;
+                    comparison.group = Some(column);
                     if context.sight.view == CHARTS { CHARTS } else { GROUPS }
                 })
             }
             Action::Measure => Self::ask_for_column("Chart", &results::measures(&rows), |comparison, column, _| {
-                comparison.measure = column;
+                comparison.measure = Some(column);
                 CHARTS
             }),
             _ => return Ok(Vec::new()),
@@ -112,25 +143,38 @@ impl Workspace for Compare {
     }
 
     fn open_row(&mut self, row: Target, context: &Context<'_>) -> Result<Commands> {
-        match (&self.comparison, row) {
+        match (&self.current(), row) {
             (Some(comparison), Target::Own(at)) => reopen::row(comparison, at, context),
             _ => Ok(Vec::new()),
         }
     }
 
     fn receive(&mut self, request: Request, context: &Context<'_>) -> Result<Commands> {
-        if let Request::Placed(algorithm, values) = request {
-            *self.last_run.of_mut(context) = Some(LastRun { algorithm, values, network: context.network().clone() });
-            return Ok(Vec::new());
-        }
-        let Request::Sweep(folder) = request else { return Ok(Vec::new()) };
-        let job = Job::chore("reading the results", move |_| {
-            let rows = sweep::read_rows(&folder)?;
-            Ok(Reply::to(|compare: &mut Self, _| {
-                compare.comparison = Some(Comparison::new(MadeBy::Sweep(folder), rows));
-                Ok(vec![Command::GoTo(COMPARE), Command::Focus(Pane::Sheet), Command::Show(TABLE)])
-            }))
-        });
-        Ok(vec![job.into()])
+        Ok(match request {
+            Request::Placed(algorithm, values) => {
+                *self.last_run.of_mut(context) =
+                    Some(LastRun { algorithm, values, network: context.network().clone() });
+                Vec::new()
+            }
+            Request::Plan(path) => vec![sweeps::open_plan(path).into()],
+            Request::Sweep(folder) => vec![open_results(folder).into()],
+            _ => Vec::new(),
+        })
     }
+}
+
+/// If the folder has its plan, the form is set to go on with that.
+fn open_results(folder: PathBuf) -> Job {
+    Job::chore("reading the results", move |_| {
+        let rows = sweep::read_rows(&folder)?;
+        Ok(Reply::to(|compare: &mut Compare, _| {
+            compare.require_no_sweep()?;
+            if folder.join(sweep::PLAN).is_file() {
+                compare.tune_to_plan(&folder.join(sweep::PLAN), &folder);
+            }
+            compare.comparison =
+                Some(Comparison::new(MadeBy::Sweep { folder, planned: rows.len(), notes: Vec::new() }, rows));
+            Ok(vec![Command::GoTo(COMPARE), Command::Focus(Pane::Sheet), Command::Show(TABLE)])
+        }))
+    })
 }

@@ -25,7 +25,7 @@ fn tune(algorithm: String, values: Option<Values>) -> Command {
 
 pub fn row(comparison: &Comparison, at: usize, context: &Context<'_>) -> Result<Commands> {
     let (tab, designed) = match &*comparison.made_by {
-        MadeBy::Sweep(folder) => return Ok(vec![of_sweep(folder.clone(), comparison.rows[at].clone()).into()]),
+        MadeBy::Sweep { folder, .. } => return Ok(vec![of_sweep(folder.clone(), comparison.rows[at].clone()).into()]),
         MadeBy::Run { tab, designed, .. } => (*tab, designed),
     };
     if comparison.is_stale(context.tabs) {

@@ -62,7 +62,7 @@ impl Simulate {
                 let mut scenario = Arc::unwrap_or_clone(played);
                 let added = kind.stage(&typed, document, &mut scenario)?;
                 scenario.stages[stage].cut = cut;
-                scenario.stages.insert(stage + 1, added);
+                scenario.insert_stage(stage + 1, added);
                 document.set_scenario(scenario);
                 Ok(())
             });

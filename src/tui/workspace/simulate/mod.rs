@@ -6,6 +6,7 @@ mod matches;
 mod playback;
 mod rib;
 mod runs;
+mod script;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -17,7 +18,7 @@ use std::time::{Duration, Instant};
 
 use self::playback::Playback;
 use self::transport::Until;
-use super::{About, MapUse, Notice, Workspace, shared};
+use super::{About, MapUse, Notice, Progress, Workspace, shared};
 use crate::bgp::Timeline;
 use crate::catalog::{self, Category};
 use crate::control::Control;
@@ -55,8 +56,7 @@ const PROTOCOLS: &str = "Protocols";
 /// Where a new run's cursor goes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Start {
-    /// Where a lesson gets interesting, and on the router that it is about.
-    Lesson,
+    Caption(usize),
     Stage(usize),
     End,
 }
@@ -69,6 +69,8 @@ struct Results {
     /// The multipath modes, or the interior protocols, side by side.
     variants: Option<Made<Report>>,
     lab: Option<Made<Observed>>,
+    /// What the file printed, if it is a C-BGP script.
+    output: Option<Made<Report>>,
     /// The rule whose routes are listed: its policy's name, and its place in that.
     rule: Option<(String, usize)>,
 }
@@ -185,6 +187,7 @@ impl Workspace for Simulate {
             Action::AddEvent => self.ask_for_event(None, context),
             Action::CompareModes => Ok(vec![self.compare_variants(context)?.into()]),
             Action::Lab => Ok(vec![self.run_lab(context)?.into()]),
+            Action::RunScript => Ok(vec![script::run(context)?.into()]),
             Action::DumpTables => Ok(vec![self.ask_to_dump(context)?.into()]),
             Action::Faster => self.change_speed(2.0, context),
             Action::Slower => self.change_speed(0.5, context),
@@ -237,6 +240,15 @@ impl Workspace for Simulate {
         self.bar(context)
     }
 
+    fn progress(&self, context: &Context<'_>) -> Option<Progress<'_>> {
+        let reached = self.fresh_playback(context).and_then(|playback| Some((playback.mark()?, playback.step)));
+        self.counterexample(context).is_none().then_some(match reached {
+            Some((mark, step)) if mark.step == step => Progress::At(mark),
+            Some((mark, _)) => Progress::Past(mark),
+            None => Progress::Astray,
+        })
+    }
+
     fn seek_share(&mut self, share: f64, context: &Context<'_>) -> Commands {
         let last = self.playback(context).map_or(0, Playback::last);
         self.seek((last as f64 * share).round() as u64, context)
@@ -259,7 +271,12 @@ impl Workspace for Simulate {
                 commands.extend(self.start(Start::End, context)?);
                 Ok(commands)
             }
-            Request::Lesson => self.start(Start::Lesson, context),
+            Request::Caption(at) => {
+                self.results.of_mut(context).counterexample = None;
+                shared::tune_for_caption(&mut self.tuner, at, context)?;
+                self.go_to_caption(at, context).map_or_else(|| self.start(Start::Caption(at), context), Ok)
+            }
+            Request::Script => Ok(vec![script::run(context)?.into()]),
             Request::Scenario => Ok(self.adopt_scenario(context)),
             _ => Ok(Vec::new()),
         }

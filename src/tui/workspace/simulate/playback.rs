@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::bgp::{Fate, Forwarding, Timeline};
 use crate::igp::Player;
+use crate::lesson::Mark;
 use crate::model::{Document, RouterId, Source};
 use crate::report;
 
@@ -20,6 +21,9 @@ pub struct Playback {
     pub played: Arc<Document>,
     /// The parameters that the form had over the scenario's own.
     pub settings: Vec<(String, String)>,
+    /// The captions that are about this run, and the one that was last gone to.
+    pub marks: Vec<Mark>,
+    pub visited: Option<usize>,
     pub engine: Engine,
     pub step: u64,
     /// The prefix, or for an interior protocol the router, that the map shows the way to.
@@ -46,9 +50,22 @@ impl Playback {
                 interior.recording.episodes.first().map_or(0, |episode| episode.destination.index())
             }
         };
-        let (settings, exit, caption, message, forwarding) = Default::default();
-        let mut playback =
-            Self { on, played, settings, engine, step, prefix, pinned: false, exit, caption, message, forwarding };
+        let (settings, marks, visited, exit, caption, message, forwarding) = Default::default();
+        let mut playback = Self {
+            on,
+            played,
+            settings,
+            marks,
+            visited,
+            engine,
+            step,
+            prefix,
+            pinned: false,
+            exit,
+            caption,
+            message,
+            forwarding,
+        };
         playback.seek(step);
         playback
     }
@@ -77,18 +94,18 @@ impl Playback {
         self.stage_starts().partition_point(|&start| start <= self.step).saturating_sub(1)
     }
 
-    /// A router that loops, counts to infinity or never settles.
-    pub fn troubled_router(&self) -> Option<RouterId> {
-        match &self.engine {
-            Engine::Bgp(timeline) => {
-                let oscillating = timeline.outcome.oscillations.iter().flat_map(|cycle| &cycle.routers);
-                oscillating
-                    .chain(timeline.outcome.anomalies.iter().flat_map(|anomaly| &anomaly.routers))
-                    .next()
-                    .copied()
-            }
-            Engine::Igp(player) => player.recording.episodes.first()?.routers.first().copied(),
-        }
+    /// The caption of the latest step that the cursor has reached. Of several, it is the one gone to, or else the first.
+    pub fn mark(&self) -> Option<&Mark> {
+        let reached = self.marks.iter().filter(|mark| mark.step <= self.step);
+        reached.min_by_key(|mark| (std::cmp::Reverse(mark.step), Some(mark.caption) != self.visited))
+    }
+
+    /// Returns whether the caption is about this run.
+    pub fn go_to_caption(&mut self, at: usize) -> bool {
+        let Some(&Mark { step, toward, .. }) = self.marks.iter().find(|mark| mark.caption == at) else { return false };
+        (self.step, self.visited) = (step, Some(at));
+        self.glance_at(toward);
+        true
     }
 
     /// How the whole run ends, and whether that is good.

@@ -10,11 +10,13 @@ use crate::control::{Control, Values};
 use crate::error::Result;
 use crate::format::output;
 use crate::igp::Player;
+use crate::lesson::Played;
 use crate::live::lab::{self, Lab};
 use crate::model::{Document, Mode, Prefix, Protocol, RouterId};
 use crate::report;
 use crate::text::count;
 use crate::tui::part::{Command, Commands, Context, Dialog, Job, Made, Page, Reply};
+use crate::tui::workspace::shared;
 
 /// What the map was showing the way to, in terms that outlast a run.
 #[derive(Debug, Clone, Copy)]
@@ -65,15 +67,17 @@ impl Simulate {
         let followed = resumed.and_then(Followed::by);
         let title = if self.counterexample(context).is_some() { "counterexample" } else { name };
         let job = Job::listed(title, command, move |control| {
-            let engine = engine(&played, protocol, &values, control)?;
+            let mut engine = engine(&played, protocol, &values, control)?;
+            let marks = match &mut engine {
+                Engine::Bgp(timeline) => Played::Bgp(timeline).marks(&played, name, &values),
+                Engine::Igp(replay) => Played::Igp(replay).marks(&played, name, &values),
+            };
             let settings = values.differences_from(&catalog::protocol_values(protocol, played.scenario.as_deref()));
-            let mut playback = Playback { settings, ..Playback::new(document, played, engine, 0) };
+            let mut playback = Playback { settings, marks, ..Playback::new(document, played, engine, 0) };
             playback.prefix = followed.and_then(|followed| followed.index_in(&playback)).unwrap_or(playback.prefix);
             let stage = match start {
                 Start::Stage(stage) => stage,
-                Start::End => usize::MAX,
-                // An interior protocol's first stage only fills the tables.
-                Start::Lesson => usize::from(playback.timeline().is_none()),
+                Start::End | Start::Caption(_) => usize::MAX,
             };
             playback.seek(playback.stage_starts().get(stage).copied().unwrap_or(u64::MAX));
             Ok(Reply::to(move |simulate: &mut Self, context| Ok(simulate.finished(playback, start, context))))
@@ -87,13 +91,23 @@ impl Simulate {
         let remark = loss.map_or(String::new(), |fate| format!(", but ends in {fate}"));
         let summary = format!("{ending} after {}{remark}", count(playback.last(), "step"));
         let summary = Command::warn_if(!is_good || loss.is_some(), summary);
-        let troubled = playback.troubled_router().filter(|_| start == Start::Lesson);
-        let mut commands: Commands = troubled.map(Command::Select).into_iter().collect();
-        commands.extend([Command::Turn(Page::Around(playback.prefix)), Command::DrawAttention, summary]);
+        let mut commands = vec![Command::Turn(Page::Around(playback.prefix)), Command::DrawAttention, summary];
         self.cancel_replay();
         self.playing = None;
         self.results.of_mut(context).playback = Some(playback);
+        if let Start::Caption(at) = start {
+            commands.extend(self.go_to_caption(at, context).unwrap_or_default());
+        }
         commands
+    }
+
+    /// `None` unless the caption is about the present run.
+    pub(super) fn go_to_caption(&mut self, at: usize, context: &Context<'_>) -> Option<Commands> {
+        self.playing = None;
+        let playback =
+            self.results.of_mut(context).playback.as_mut().filter(|playback| context.tab().is_current(&playback.on))?;
+        let page = playback.go_to_caption(at).then_some(Page::Around(playback.prefix))?;
+        Some([Command::Turn(page)].into_iter().chain(shared::look_at_caption(self, at, context)).collect())
     }
 
     pub(super) fn compare_variants(&self, context: &Context<'_>) -> Result<Job> {

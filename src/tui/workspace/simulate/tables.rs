@@ -54,7 +54,7 @@ pub fn activity(stage: usize, activity: &BTreeMap<u64, u64>) -> Content {
     Content::Report(report)
 }
 
-pub fn with_lesson(description: &str, rest: Report) -> Content {
+pub fn introduced(description: &str, rest: Report) -> Content {
     let mut report = Report::default();
     report.blocks.extend((!description.is_empty()).then(|| Block::Text(description.to_owned())));
     report.append(rest);

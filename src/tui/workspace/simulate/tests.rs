@@ -41,7 +41,7 @@ fn an_event_becomes_a_stage_and_the_run_resumes_there() {
 #[test]
 fn a_lesson_brings_its_protocol_and_its_views_and_playing_stops_on_leaving() {
     let mut rig = Rig::new(Simulate::new(), "count-to-infinity");
-    rig.hand(Request::Lesson);
+    rig.hand(Request::Caption(0));
     assert_eq!(rig.workspace.tuner().name(), "dv");
     assert!(rig.text(DATABASE).contains("Only link state") && rig.text(ROUTES).lines().count() > 2);
     rig.act(Action::Play).unwrap();

@@ -2,7 +2,7 @@
 
 use super::playback::{Engine, Playback};
 use super::rib::Query;
-use super::tables::{self, with_lesson};
+use super::tables::{self, introduced};
 use super::{ABOUT, DATABASE, LAB, MODES, PROTOCOLS, RIBS, ROUTES, SUMMARY, Simulate, WHY};
 use crate::model::RouterId;
 use crate::report::explain::Question;
@@ -53,22 +53,14 @@ fn updates(playback: &Playback) -> Option<Build> {
 }
 
 impl Simulate {
-    fn is_lesson(&self, context: &Context<'_>) -> bool {
-        let document = context.tab().document();
-        document.scenario.is_some()
-            && !document.network.description.is_empty()
-            && self.counterexample(context).is_none()
-    }
-
-    /// What a lesson or a counterexample says of itself.
+    /// What a scenario or a counterexample says of itself. A lesson has its text in view already.
     fn introduction(&self, context: &Context<'_>) -> String {
-        if !self.is_lesson(context) {
-            return self.counterexample(context).map(|played| played.network.description.clone()).unwrap_or_default();
+        let played = self.played(context);
+        if played.scenario.is_some() && played.captions().is_empty() {
+            played.network.description.replace('\n', " ")
+        } else {
+            String::new()
         }
-        let text = context.network().description.replace('\n', " ").replace(" Watch:", "\nWatch:");
-        let [step, back, run, compare] =
-            [Action::Step, Action::Back, Action::Run, Action::CompareModes].map(|action| context.key(action));
-        format!("{text}\n{step} steps, {back} goes to the form, {run} runs it again, {compare} compares the variants.")
     }
 
     fn summary(&self, playback: &Playback, context: &Context<'_>) -> Build {
@@ -76,11 +68,11 @@ impl Simulate {
         match &playback.engine {
             Engine::Bgp(timeline) => {
                 let timeline = timeline.clone();
-                build(move || with_lesson(&introduction, report::bgp::outcome(&timeline.simulation, &timeline.outcome)))
+                build(move || introduced(&introduction, report::bgp::outcome(&timeline.simulation, &timeline.outcome)))
             }
             Engine::Igp(player) => {
                 let recording = player.recording.clone();
-                build(move || with_lesson(&introduction, report::igp::outcome(&recording)))
+                build(move || introduced(&introduction, report::igp::outcome(&recording)))
             }
         }
     }
@@ -109,7 +101,7 @@ impl Simulate {
             let Some(playback) = playback else {
                 let (introduction, mut report) = (self.introduction(context), Report::default());
                 report.text(ABOUT.invitation("run it", context));
-                return build(move || with_lesson(&introduction, report));
+                return build(move || introduced(&introduction, report));
             };
             let Some(router) = self.simulated_router(context) else {
                 return note("This router was not in the simulation.");
@@ -174,6 +166,7 @@ impl Simulate {
     pub(super) fn bgp_views<'a>(&'a self, context: &'a Context<'_>) -> Vec<View<'a>> {
         let has_run = self.results.of(context).playback.is_some();
         let mut views = vec![self.of_run(SUMMARY, context, |_, _| None)];
+        views.extend(self.output(context));
         views.extend(RIBS.map(|(name, which)| {
             let view = self.at_step(name, context, move |playback, router| rib(which, playback, router, context));
             view.about_router().paged_if(has_run).opening("why")

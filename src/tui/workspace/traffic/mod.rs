@@ -11,17 +11,18 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use self::layer::Thresholds;
-use super::{About, MapUse, Notice, Workspace, shared};
+use super::{About, MapUse, Notice, Progress, Workspace, shared};
 use crate::catalog::Category;
 use crate::control::Parameter;
 use crate::error::{Result, bad};
+use crate::lesson::Mark;
 use crate::model::{ArcId, Demand, Document, LinkId, Network};
 use crate::report::Report;
 use crate::te::{self, FailureImpact, Ledger, Routing};
 use crate::text::{count, percent, rounded};
 use crate::tui::documents::Target;
 use crate::tui::input::action::{Action, Hint, TRAFFIC};
-use crate::tui::part::{Command, Commands, Context, Dialog, Edit, Listing, Made, Pane, PerTab, Reply, View};
+use crate::tui::part::{Command, Commands, Context, Dialog, Edit, Listing, Made, Pane, PerTab, Reply, Request, View};
 use crate::tui::widget::form::Form;
 use crate::tui::widget::scene::Scene;
 use crate::tui::widget::tuner::Tuner;
@@ -41,6 +42,8 @@ struct Routed {
     algorithm: &'static str,
     demands: Vec<Demand>,
     routing: Routing,
+    /// The captions that are about it.
+    marks: Vec<Mark>,
 }
 
 #[derive(Default)]
@@ -58,6 +61,8 @@ pub struct Traffic {
     /// The LSPs view shows only those that cross this link.
     crossing: Option<LinkId>,
     thresholds: Thresholds,
+    /// The caption that was last gone to.
+    visited: Option<usize>,
 }
 
 fn demands_of(document: &Document) -> Vec<Demand> {
@@ -76,6 +81,7 @@ impl Traffic {
             results: PerTab::default(),
             drafted: Vec::new(),
             crossing: None,
+            visited: None,
             thresholds: Thresholds { low: 0.5, high: 0.8 },
         }
     }
@@ -202,6 +208,18 @@ impl Workspace for Traffic {
                 scene.highlight_path(context.network(), &flow.path);
             }
         }
+    }
+
+    fn progress(&self, context: &Context<'_>) -> Option<Progress<'_>> {
+        let marks = self.routed(context).map_or(&[][..], |routed| &routed.marks);
+        Some(marks.iter().min_by_key(|mark| Some(mark.caption) != self.visited).map_or(Progress::Astray, Progress::At))
+    }
+
+    fn receive(&mut self, request: Request, context: &Context<'_>) -> Result<Commands> {
+        let Request::Caption(at) = request else { return Ok(Vec::new()) };
+        shared::tune_for_caption(&mut self.tuner, at, context)?;
+        self.visited = Some(at);
+        Ok([self.route(context)?.into()].into_iter().chain(shared::look_at_caption(self, at, context)).collect())
     }
 
     fn notice(&mut self, notice: Notice, _: &Context<'_>) -> Commands {

@@ -5,6 +5,7 @@ use crate::catalog::ENGINEERS;
 use crate::control::{Parameter, Values};
 use crate::error::{Result, bad};
 use crate::graph::Failures;
+use crate::lesson::Played;
 use crate::report;
 use crate::te::{self, Engineer, Ledger};
 use crate::text::{count, join, percent};
@@ -50,11 +51,12 @@ impl Traffic {
         Ok(Job::listed(algorithm, context.tab().command("te", &["-a", algorithm], Some(&values)), move |control| {
             let demands = demands_of(&document);
             let routing = te::run(engineer, &document.network, &demands, &values, control)?;
+            let marks = Played::Traffic(&routing).marks(&document, algorithm, &values);
             Ok(Reply::to(move |traffic: &mut Self, context| {
                 let summary =
                     Command::warn_if(report::traffic::loses_traffic(&routing), report::traffic::headline(&routing));
                 traffic.results.of_mut(context).routed =
-                    Some(Made::new(document, Routed { algorithm, demands, routing }));
+                    Some(Made::new(document, Routed { algorithm, demands, routing, marks }));
                 Ok(vec![summary])
             }))
         }))

@@ -44,7 +44,7 @@ fn lsps(Document { network, .. }: &Document, routed: Option<&Routed>, across: Op
 }
 
 fn summary(made: &Made<Routed>) -> Content {
-    let Routed { algorithm, demands, routing } = &*made.value;
+    let Routed { algorithm, demands, routing, .. } = &*made.value;
     let mut report = report::traffic::routed(&made.on.network, algorithm, demands, routing, BUSIEST_LINKS);
     report.warnings.extend(made.on.demands.is_empty().then(|| te::DEFAULT_DEMANDS.to_owned()));
     // What was assumed decides the figures, so it comes before them.
