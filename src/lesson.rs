@@ -14,6 +14,26 @@ use crate::text::join;
 /// The value of a fact that a router lacks, such as the exit where it has no route.
 const NONE: &str = "none";
 
+/// The tables that a caption can open on: of BGP, of an interior protocol, and of a traffic algorithm.
+pub const VIEWS: [&[&str]; 3] = [
+    &[
+        "Summary",
+        "Loc-RIB",
+        "Adj-RIB-In",
+        "Adj-RIB-Out",
+        "FIB",
+        "Why",
+        "Messages",
+        "Updates",
+        "Events",
+        "Feeds",
+        "Sessions",
+        "Policies",
+    ],
+    &["Summary", "Routes", "Database", "Episodes", "Updates", "Events"],
+    &["Summary", "Links", "LSPs", "Demands", "Routers"],
+];
+
 /// What a caption is played with.
 pub fn setup(document: &Document, caption: &Caption) -> Result<(Algorithm, Values)> {
     let scenario = document.scenario.as_deref();
@@ -183,6 +203,13 @@ impl Played<'_> {
 pub fn check(document: &Document, control: &Control) -> Result<Vec<Mark>> {
     let play = |at: usize| {
         let (algorithm, values) = setup(document, &document.captions()[at])?;
+        let views = match algorithm {
+            Algorithm::Protocol(Protocol::Bgp) => VIEWS[0],
+            Algorithm::Protocol(_) => VIEWS[1],
+            _ => VIEWS[2],
+        };
+        let view = document.captions()[at].view.as_ref().map(|view| crate::text::choose(view, views));
+        view.transpose().map_err(|error| error.about("view"))?;
         Ok(match algorithm {
             Algorithm::Protocol(Protocol::Bgp) => {
                 Played::Bgp(&Timeline::new(catalog::bgp_simulation(document, &values)?, control)?).mark(document, at)

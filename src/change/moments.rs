@@ -8,7 +8,7 @@ use crate::catalog;
 use crate::control::{Control, Values};
 use crate::error::{Result, bad};
 use crate::graph::Availability;
-use crate::model::{Demand, Document, Feed, FeedId, Network, Protocol, Scenario, Source};
+use crate::model::{Demand, Document, Feed, FeedId, Network, Protocol, Role, Scenario, Source};
 use crate::te;
 use crate::text::{count, some_of};
 
@@ -93,7 +93,11 @@ fn has_new_exit(before: &Network, after: &Network, pairing: &Pairing) -> bool {
 impl Moments {
     fn new(sides: [Moment; 2], pairing: Pairing, mut notes: Vec<String>) -> Self {
         notes.extend(sides.iter().flat_map(|side| side.timeline.simulation.notes.clone()));
-        let is_down = |side: usize, name| pairing.ids(name)[side].is_some_and(|id| !sides[side].state().router_up[id]);
+        let is_down = |side: usize, name| {
+            pairing.ids(name)[side].is_some_and(|id| {
+                !sides[side].state().router_up[id] && sides[side].network().routers[id].role != Role::External
+            })
+        };
         if sides.iter().all(|side| !side.timeline.outcome.converged()) {
             notes.push("a prefix that settles neither before nor after has no rows".to_owned());
         }

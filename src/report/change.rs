@@ -25,14 +25,14 @@ pub fn destination_text(changes: &Changes, destination: Destination) -> String {
     }
 }
 
-/// `via B, exit C`. The exit is left out where it is the router itself or the next hop.
+/// `via B, exit C`. The exit is left out where it is the router itself.
 fn way_text(changes: &Changes, router: Name, way: &Way) -> String {
     let next = match way.next[..] {
         [] => None,
         [Next::Itself] => Some("its own".to_owned()),
         _ => Some(format!("via {}", join(way.next.iter().map(|&next| next_text(changes, next)), "+"))),
     };
-    let exit = way.exit.filter(|&exit| exit != router && way.next != [Next::Router(exit)]);
+    let exit = way.exit.filter(|&exit| exit != router);
     let fate = match way.fate {
         Fate::Delivered => None,
         Fate::NoRoute => Some("no route"),

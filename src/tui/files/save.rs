@@ -90,7 +90,7 @@ pub fn quit(context: &Context<'_>) -> Command {
     let tabs = context.tabs;
     let unsaved: Vec<TabId> = (0..tabs.len()).filter(|&id| tabs[id].is_at_risk()).collect();
     let Some(&first) = unsaved.iter().find(|&&id| id == context.sight.tab).or(unsaved.first()) else {
-        return Command::Terminal(Terminal::Quit);
+        return tabs.iter().find_map(|tab| tab.draft.as_ref()).map_or(Command::Terminal(Terminal::Quit), leave_draft);
     };
     let title = format!("Unsaved: {}", some_of(unsaved.iter().map(|&id| tabs[id].title()), 4));
     let saving = match unsaved.len() {
@@ -109,4 +109,11 @@ pub fn quit(context: &Context<'_>) -> Command {
         })
     });
     dialog.into()
+}
+
+fn leave_draft(draft: &crate::tui::documents::Draft) -> Command {
+    let choices =
+        [("stay", "Go on working".to_owned()), ("quit", format!("Quit; the text stays in {}", draft.path.display()))];
+    let choose = |_: &Context<'_>, at| Ok(Vec::from_iter((at == 1).then_some(Command::Terminal(Terminal::Quit))));
+    Dialog::choice("An edited text has not been taken back", choices, choose).into()
 }

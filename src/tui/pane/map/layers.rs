@@ -2,7 +2,7 @@
 
 use ratatui::style::Color;
 
-use crate::model::{Position, Role, RouterId, Session, SessionKind};
+use crate::model::{Dialect, Position, Role, RouterId, Session, SessionKind};
 use crate::report;
 use crate::text::count;
 use crate::tui::documents::{Tab, Target};
@@ -92,5 +92,16 @@ pub fn finish(scene: &mut Scene, tab: &Tab) {
             }
         }
         _ => {}
+    }
+    // A C-BGP script's neighbours are nodes as well as feeds.
+    if let Some(scenario) = tab
+        .document()
+        .scenario
+        .as_ref()
+        .filter(|own| own.options.dialect == Dialect::Cbgp && own.feeds.len() == scene.feeds.len())
+    {
+        let nodes: rustc_hash::FxHashSet<_> = network.routers.iter().map(|node| node.address).collect();
+        let mut feeds = scenario.feeds.iter();
+        scene.feeds.retain(|_| feeds.next().is_some_and(|feed| !nodes.contains(&feed.address)));
     }
 }

@@ -21,7 +21,9 @@ impl Simulate {
     }
 
     pub(super) fn policies<'a>(&'a self, context: &'a Context<'_>) -> View<'a> {
-        let Some((simulation, stage)) = self.watched(context) else { return listings::policies(context) };
+        let Some((simulation, stage)) = self.watched(context) else {
+            return listings::policies(context).opening("its routes");
+        };
         let view = View::new(POLICIES, move || {
             let (document, none) = (context.document(), listings::no_policies(context));
             Box::new(move |control| {
