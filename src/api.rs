@@ -103,7 +103,7 @@ impl Network {
     /// If `router` is of another, larger network.
     #[must_use]
     pub fn igp_costs(&self, router: RouterId) -> Vec<(RouterId, f64)> {
-        let costs = self.nodes().zip(crate::graph::Graph::igp(self).distances_from(router));
+        let costs = self.nodes().zip(crate::routing::Igp::of(self).distances_from(router));
         costs.filter(|(_, cost)| cost.is_reachable()).map(|(to, cost)| (to, cost.value())).collect()
     }
 }

@@ -29,6 +29,7 @@ mod live;
 mod model;
 mod placement;
 mod report;
+mod routing;
 mod sweep;
 mod te;
 #[cfg(test)]

@@ -11,6 +11,7 @@ use super::tables::Delivery;
 use crate::control::Control;
 use crate::error::Result;
 use crate::model::{Policy, Prefix, PrefixTest, RouterId, Schedule};
+use crate::routing::Routing;
 
 /// How many oscillations and forwarding faults are described in full. The rest are only counted.
 const DETAILED: usize = 50;
@@ -119,7 +120,8 @@ impl Faults {
 }
 
 impl Simulation {
-    /// Groups prefixes that have the same inputs, pass the same prefix tests and are interrupted alike.
+    /// Groups prefixes that have the same inputs, pass the same prefix tests, are interrupted alike and meet the same
+    /// routes of other protocols.
     /// Returns each prefix's class, and each class's first prefix and size.
     fn classes(&self) -> (Vec<u32>, Vec<(usize, u64)>) {
         let ends = self.network().sessions.iter().flat_map(|session| &session.ends);
@@ -132,12 +134,16 @@ impl Simulation {
         let tests: Vec<PrefixTest> = tests.into_iter().collect::<rustc_hash::FxHashSet<_>>().into_iter().collect();
         let interrupted: Vec<usize> =
             (0..self.stages()).filter(|&stage| self.scenario.stages[stage].cut.is_some()).collect();
+        let routings: Vec<&Routing> =
+            (0..self.stages()).filter_map(|stage| self.epoch(stage).rival_routing(&self.fabric)).collect();
         let (mut known, mut classes) = (FxHashMap::default(), Vec::new());
         let class = |(index, &prefix): (usize, &Prefix)| {
             let passed = (0..).zip(&tests).filter(|(_, test)| test.holds(prefix)).map(|(number, _)| Some(number));
             let traits: Box<[Option<u32>]> =
                 interrupted.iter().map(|&stage| self.allowance(index, stage)).chain(passed).collect();
-            let class = *known.entry((self.inputs(index), traits)).or_insert_with(|| {
+            let rival = |routing: &&Routing| routing.longest_prefix(prefix).map(|wider| (wider, wider == prefix));
+            let rivals: Box<[_]> = routings.iter().map(rival).collect();
+            let class = *known.entry((self.inputs(index), traits, rivals)).or_insert_with(|| {
                 classes.push((index, 0));
                 classes.len() as u32 - 1
             });

@@ -5,7 +5,8 @@ use crate::graph::{Availability, Graph, Search};
 use crate::model::{
     Cost, Dialect, Event, Feed, FeedId, Network, Options, Policy, Prefix, RouterId, Schedule, SessionEnd, Source,
 };
-use rustc_hash::FxHashMap;
+use crate::routing::{Igp, Routing};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::net::{IpAddr, Ipv4Addr};
 use std::sync::{Arc, OnceLock};
 
@@ -17,25 +18,6 @@ pub struct Policies {
     pub import: Option<Arc<Policy>>,
 }
 
-/// The IGP of one epoch. Distances are worked out when first needed.
-#[derive(Debug)]
-pub struct Igp {
-    pub graph: Graph,
-    pub component: Vec<u32>,
-    distances: Vec<OnceLock<Vec<Cost>>>,
-}
-
-impl Igp {
-    fn new(graph: Graph) -> Self {
-        Self { component: graph.component_labels(), distances: vec![OnceLock::new(); graph.len()], graph }
-    }
-
-    #[inline]
-    pub fn distances_to(&self, target: RouterId) -> &[Cost] {
-        self.distances[target].get_or_init(|| self.graph.distances_to(target))
-    }
-}
-
 /// The state of routers, links and sessions during one stage.
 #[derive(Debug, Clone)]
 pub struct Epoch {
@@ -44,10 +26,13 @@ pub struct Epoch {
     pub state: Availability,
     pub igp: Arc<Igp>,
     pub physical: Arc<Graph>,
+    /// See [`Self::routing`]. Only a plain IGP needs it.
+    plain_routing: Arc<OnceLock<Routing>>,
     /// Microseconds, for each channel. Empty unless the schedule is timed.
     pub delays: Vec<u64>,
     /// Shut by an event, or configured at one end only.
     pub(super) shut: Vec<bool>,
+    half_configured: FxHashSet<ChannelId>,
     /// The metric of each working static route to a single address.
     host_routes: FxHashMap<(RouterId, u32), Cost>,
 }
@@ -64,11 +49,12 @@ impl Epoch {
     /// Lays out a network's channels, and returns them with their state before any event.
     pub fn first(network: Arc<Network>, feeds: &[Feed], options: Options) -> (Fabric, Self) {
         let (fabric, Wiring { channels, outward }) = Fabric::new(network, feeds, options);
-        let mut epoch = Self::new(&fabric.network, channels);
+        let mut epoch = Self::new(&fabric, channels);
         for (session, leaving) in fabric.network.sessions.iter().zip(outward.chunks(2)) {
             for (settings, &channel) in session.ends.iter().zip(leaving) {
                 epoch.configure(channel, settings);
                 epoch.shut[channel] = !session.is_configured();
+                epoch.half_configured.extend(epoch.shut[channel].then_some(channel));
             }
         }
         for (id, feed) in FeedId::range(feeds.len()).zip(feeds) {
@@ -79,11 +65,23 @@ impl Epoch {
     }
 
     /// With no session configured or up yet.
-    fn new(network: &Network, channels: Vec<Channel>) -> Self {
-        let state = Availability::of(network);
-        let (igp, physical) = (Arc::new(Igp::new(state.igp(network))), Arc::new(state.physical(network)));
+    fn new(fabric: &Fabric, channels: Vec<Channel>) -> Self {
+        let (network, state) = (&fabric.network, Availability::of(&fabric.network));
+        let (igp, physical) =
+            (Arc::new(Igp::with(network, &state, &fabric.outside())), Arc::new(state.physical(network)));
         let (shut, policies) = (vec![false; channels.len()], vec![Policies::default()]);
-        Self { channels, policies, state, igp, physical, delays: Vec::new(), shut, host_routes: FxHashMap::default() }
+        Self {
+            channels,
+            policies,
+            state,
+            igp,
+            physical,
+            plain_routing: Arc::default(),
+            delays: Vec::new(),
+            shut,
+            half_configured: FxHashSet::default(),
+            host_routes: FxHashMap::default(),
+        }
     }
 
     /// Applies the settings that the sender of `outward` has for that session.
@@ -104,41 +102,42 @@ impl Epoch {
     /// The epoch that follows these events.
     pub fn after(&self, fabric: &Fabric, events: &[Event]) -> Self {
         let mut next = self.clone();
-        let outward = |router: RouterId, neighbour: Source| {
-            let inward = fabric
-                .incoming(&self.channels, router)
-                .skip(1)
-                .find(|&id| fabric.source(self.channels[id].from) == neighbour);
-            inward.map(|id| self.channels[id].back)
+        let outward = |router: RouterId, neighbour: Source, address: Option<Ipv4Addr>| {
+            let inward = fabric.channels_from(&self.channels, router, neighbour, address);
+            inward.into_iter().map(|id| self.channels[id].back)
         };
         for event in events {
             next.state.apply(event);
             match *event {
-                Event::Session { router, neighbour, up } => {
-                    let half_configured = || {
-                        fabric.network.sessions.iter().any(|session| {
-                            !session.is_configured()
-                                && matches!(neighbour, Source::Router(other) if session.joins(router, other))
-                        })
-                    };
-                    for id in outward(router, neighbour).into_iter().flat_map(|id| [id, self.channels[id].back]) {
-                        next.shut[id] = !up || half_configured();
+                Event::Session { router, neighbour, address, up } => {
+                    for id in outward(router, neighbour, address).flat_map(|id| [id, self.channels[id].back]) {
+                        next.shut[id] = !up || self.half_configured.contains(&id);
                     }
                 }
-                Event::Reconfigure { router, neighbour, ref settings } => {
-                    if let Some(id) = outward(router, neighbour) {
-                        next.configure(id, settings);
-                    }
+                Event::Reconfigure { router, neighbour, address, ref settings } => {
+                    outward(router, neighbour, address).for_each(|id| next.configure(id, settings));
                 }
                 _ => {}
             }
         }
         if next.state != self.state {
-            next.igp = Arc::new(Igp::new(next.state.igp(&fabric.network)));
+            next.igp = Arc::new(Igp::with(&fabric.network, &next.state, &fabric.outside()));
+            next.plain_routing = Arc::default();
             next.physical = Arc::new(next.state.physical(&fabric.network));
         }
         next.settle(fabric);
         next
+    }
+
+    /// Each router's routes other than BGP's.
+    pub fn routing(&self, fabric: &Fabric) -> &Routing {
+        let plain = || self.plain_routing.get_or_init(|| Routing::new(&fabric.network, &self.state, &fabric.outside()));
+        self.igp.routing().unwrap_or_else(plain)
+    }
+
+    /// The same, if there are any that could take packets from BGP's.
+    pub fn rival_routing(&self, fabric: &Fabric) -> Option<&Routing> {
+        (fabric.has_static_routes || self.igp.routing().is_some()).then(|| self.routing(fabric))
     }
 
     /// Works out which sessions are up.
@@ -147,12 +146,12 @@ impl Epoch {
         self.host_routes.clear();
         for router in network.nodes() {
             let neighbours = || self.physical.neighbours(router).map(|other| network.routers[other].address);
-            let live: rustc_hash::FxHashSet<Ipv4Addr> = if network.routers[router].static_routes.is_empty() {
+            let live: FxHashSet<Ipv4Addr> = if network.routers[router].static_routes.is_empty() {
                 continue;
             } else {
                 neighbours().chain(fabric.feeds_at[router].iter().map(|&feed| fabric.feeds[feed].address)).collect()
             };
-            for route in network.routers[router].static_routes.iter().filter(|route| live.contains(&route.via)) {
+            for (route, _) in network.routers[router].plain_static_routes().filter(|(_, via)| live.contains(via)) {
                 let covered: Vec<u32> = match route.prefix {
                     Prefix::V4(host) if host.prefix_len() == 32 => vec![host.addr().into()],
                     wide => fabric
@@ -167,25 +166,29 @@ impl Epoch {
                 }
             }
         }
-        let wired: rustc_hash::FxHashSet<(RouterId, RouterId)> =
-            network.links().flat_map(|(a, b)| [(a, b), (b, a)]).collect();
+        let wired: FxHashSet<(RouterId, RouterId)> = network.links().flat_map(|(a, b)| [(a, b), (b, a)]).collect();
         let reaches = |from: RouterId, to: RouterId, external: bool| {
             // An eBGP session without a link of its own is taken as multi-hop.
             let direct = || {
                 fabric.options.dialect == Dialect::Rfc
                     && (self.physical.adjacent(from, to) || external && !wired.contains(&(from, to)))
             };
-            self.igp.component[from] == self.igp.component[to]
+            self.igp.delivers(from, to)
                 || direct()
                 || self.host_routes.contains_key(&(from, fabric.nodes[to.index()].address))
         };
+        // From the receiver on a channel to its sender.
+        let answers = |id: ChannelId, from: RouterId, to: RouterId| match fabric.source_address(id) {
+            Some(address) => self.routing(fabric).trace(from, IpAddr::from(address).into()).arrives_at(to),
+            None => reaches(from, to, self.channels[id].external),
+        };
         let is_up =
-            |(channel, &shut): (&Channel, &bool)| match [channel.from, channel.to].map(|node| fabric.router(node)) {
-                ends if shut || ends.iter().flatten().any(|&router| !self.state.router_up[router]) => false,
-                [Some(a), Some(b)] => reaches(a, b, channel.external) && reaches(b, a, channel.external),
+            |(id, channel): (ChannelId, &Channel)| match [channel.from, channel.to].map(|node| fabric.router(node)) {
+                ends if self.shut[id] || ends.iter().flatten().any(|&router| !self.state.router_up[router]) => false,
+                [Some(a), Some(b)] => answers(channel.back, a, b) && answers(id, b, a),
                 _ => true,
             };
-        let up: Vec<bool> = self.channels.iter().zip(&self.shut).map(is_up).collect();
+        let up: Vec<bool> = ChannelId::range(self.channels.len()).zip(&self.channels).map(is_up).collect();
         self.channels.iter_mut().zip(up).for_each(|(channel, up)| channel.up = up);
         if fabric.options.schedule == Schedule::Timed {
             self.delays = self.measure_delays(fabric);
@@ -217,9 +220,7 @@ impl Epoch {
     pub fn cost(&self, fabric: &Fabric, router: RouterId, next_hop: NodeId, sender: NodeId) -> Cost {
         match fabric.router(next_hop) {
             Some(target) if target == router => Cost::ZERO,
-            Some(target) if self.igp.component[router] == self.igp.component[target] => {
-                self.igp.distances_to(target)[router]
-            }
+            Some(target) if self.igp.has_route(router, target) => self.igp.distances_to(target)[router],
             _ => {
                 let fallback = if next_hop == sender { Cost::ZERO } else { Cost::UNREACHABLE };
                 self.host_routes.get(&(router, fabric.nodes[next_hop].address)).copied().unwrap_or(fallback)

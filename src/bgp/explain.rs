@@ -110,8 +110,8 @@ impl State<'_> {
     pub fn other_exits(&mut self, router: RouterId) -> Vec<OtherExit> {
         let (fabric, epoch) = (self.context.fabric, self.context.epoch);
         let used: Vec<RouterId> = self.loc_rib(router).iter().map(|entry| entry.exit).collect();
-        let (distances, asn, mut others) =
-            (epoch.igp.graph.distances_from(router), fabric.network.asn_of(router), Vec::new());
+        let (asn, mut others) = (fabric.network.asn_of(router), Vec::new());
+        let cost = |exit: RouterId| epoch.igp.distances_to(exit)[router];
         for exit in fabric.network.routers().filter(|&exit| fabric.network.asn_of(exit) == asn) {
             let (mut has_heard, mut held_back) = (false, Vec::new());
             for id in fabric.incoming(&epoch.channels, exit) {
@@ -124,9 +124,9 @@ impl State<'_> {
             }
             let is_used = used.contains(&exit);
             if has_heard && !is_used {
-                others.push(OtherExit { exit, cost: distances[exit], stops: self.why_not(router, Some(exit)) });
+                others.push(OtherExit { exit, cost: cost(exit), stops: self.why_not(router, Some(exit)) });
             } else if !held_back.is_empty() && (!is_used || exit == router) {
-                others.push(OtherExit { exit, cost: distances[exit], stops: held_back });
+                others.push(OtherExit { exit, cost: cost(exit), stops: held_back });
             }
         }
         others.sort_by_key(|other| other.cost);

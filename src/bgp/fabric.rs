@@ -4,7 +4,8 @@ use std::net::Ipv4Addr;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::model::{Asn, Feed, FeedId, Multipath, Network, Options, Relation, RouterId, Source, id};
+use crate::model::{Asn, Dialect, Feed, FeedId, Multipath, Network, Options, Relation, RouterId, Session, Source, id};
+use crate::routing::Outside;
 
 id! {
     /// A router, or after the routers a feed.
@@ -69,6 +70,10 @@ pub struct Fabric {
     pub nodes: Vec<Node>,
     pub feeds: Vec<Feed>,
     pub feeds_at: Vec<Vec<FeedId>>,
+    /// Apart from a C-BGP script's, which are there to reach its neighbours.
+    pub has_static_routes: bool,
+    /// By channel, what its sender speaks from. Empty if all use their own addresses.
+    sources: Vec<Option<Ipv4Addr>>,
     /// For each router: where its channels start, where those to non-clients start, and where they end.
     bounds: Vec<[u32; 3]>,
     first_own: usize,
@@ -163,8 +168,30 @@ impl Fabric {
             feeds_at[feed.router].push(FeedId::new(index));
         }
 
-        let fabric = Self { network, options, nodes, feeds: feeds.to_vec(), feeds_at, bounds, first_own: halves.len() };
+        let source = |half: &(RouterId, bool, RouterId, u32)| {
+            network.sessions[half.3 as usize / 2].addresses[half.3 as usize % 2]
+        };
+        let has_sources = !network.sessions.iter().all(Session::has_own_addresses);
+        let sources = halves.iter().take_while(|_| has_sources).map(source).collect();
+        let has_static_routes =
+            options.dialect == Dialect::Rfc && network.routers.iter().any(|router| !router.static_routes.is_empty());
+        let fabric = Self {
+            network,
+            options,
+            nodes,
+            feeds: feeds.to_vec(),
+            feeds_at,
+            has_static_routes,
+            sources,
+            bounds,
+            first_own: halves.len(),
+        };
         (fabric, Wiring { channels, outward: place })
+    }
+
+    pub fn outside(&self) -> Outside {
+        let neighbours = self.feeds.iter().map(|feed| (feed.router, feed.address.into())).collect();
+        Outside { neighbours, routes: Vec::new() }
     }
 
     pub fn routers(&self) -> usize {
@@ -189,6 +216,32 @@ impl Fabric {
 
     pub fn address(&self, node: NodeId) -> Ipv4Addr {
         self.nodes[node].address.into()
+    }
+
+    /// The interface address that the sender on a channel speaks from, unless it uses its own.
+    #[inline]
+    pub fn source_address(&self, channel: ChannelId) -> Option<Ipv4Addr> {
+        self.sources.get(channel.index()).copied().flatten()
+    }
+
+    /// The address by which the receiver on a channel knows its sender.
+    pub fn sender_address(&self, channels: &[Channel], id: ChannelId) -> Ipv4Addr {
+        self.source_address(id).unwrap_or_else(|| self.address(channels[id].from))
+    }
+
+    /// The channels into `router` from a neighbour. `address` picks one of several.
+    pub fn channels_from(
+        &self,
+        channels: &[Channel],
+        router: RouterId,
+        neighbour: Source,
+        address: Option<Ipv4Addr>,
+    ) -> Vec<ChannelId> {
+        let is_it = |&id: &ChannelId| {
+            self.source(channels[id].from) == neighbour
+                && address.is_none_or(|address| address == self.sender_address(channels, id))
+        };
+        self.incoming(channels, router).skip(1).filter(is_it).collect()
     }
 
     /// The channels to a router's clients and eBGP neighbours, then those to its other iBGP neighbours.

@@ -2,7 +2,8 @@
 
 use super::decision::Candidate;
 use super::simulation::State;
-use crate::model::{FeedId, LinkId, RouterId, Source};
+use crate::model::{Cost, FeedId, LinkId, RouterId, Source};
+use crate::routing::{Route, Routing};
 use crate::text::keywords;
 
 keywords! {
@@ -18,6 +19,9 @@ keywords! {
         Loop = "loop",
     }
 }
+
+const EBGP_DISTANCE: u8 = 20;
+const IBGP_DISTANCE: u8 = 200;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Hop {
@@ -51,7 +55,7 @@ impl State<'_> {
     /// Adds the next hops of one installed route.
     pub(super) fn next_hops(&self, router: RouterId, route: &Candidate, hops: &mut Vec<Hop>) {
         let (fabric, epoch) = (self.context.fabric, self.context.epoch);
-        let next_hop = self.run.arena.route(route.route).next_hop;
+        let (next_hop, sender) = (self.run.arena.route(route.route).next_hop, epoch.channels[route.channel].from);
         let direct = |hops: &mut Vec<Hop>, wanted: &dyn Fn(RouterId) -> bool| {
             hops.extend(
                 epoch
@@ -66,14 +70,15 @@ impl State<'_> {
         match fabric.source(next_hop) {
             Source::Router(target) if target == router => hops.push(Hop::Delivered),
             Source::Feed(feed) if fabric.feeds[feed].router == router => hops.push(Hop::Out(feed)),
-            Source::Router(target) if epoch.igp.component[router] == epoch.igp.component[target] => {
-                hops.extend(
-                    epoch
-                        .igp
-                        .graph
-                        .next_hops(router, epoch.igp.distances_to(target))
-                        .map(|edge| Hop::Via(edge.to, edge.arc.link())),
-                );
+            Source::Router(_)
+                if let Some(address) = fabric.source_address(route.channel).filter(|_| next_hop == sender) =>
+            {
+                let (routing, address) = (epoch.routing(fabric), std::net::IpAddr::from(address));
+                let arcs = routing.lookup(router, address.into()).map(|route| routing.arcs(router, &route, address));
+                hops.extend(arcs.into_iter().flatten().map(|arc| Hop::Via(fabric.network.head(arc), arc.link())));
+            }
+            Source::Router(target) if epoch.igp.has_route(router, target) => {
+                hops.extend(epoch.igp.next_hops(router, target).map(|edge| Hop::Via(edge.to, edge.arc.link())));
             }
             Source::Router(target) => direct(hops, &|other| other == target),
             Source::Feed(_) => {}
@@ -82,16 +87,30 @@ impl State<'_> {
             let address = std::net::IpAddr::from(fabric.address(next_hop));
             let statics = &fabric.network.routers[router].static_routes;
             direct(hops, &|other| {
-                statics
-                    .iter()
-                    .any(|route| route.prefix.contains(&address) && route.via == fabric.network.routers[other].address)
+                statics.iter().any(|route| {
+                    route.prefix.contains(&address) && route.via == Some(fabric.network.routers[other].address.into())
+                })
             });
         }
+    }
+
+    /// The administrative distance of a router's best route. Its own yields to whatever it was made from.
+    pub(super) fn distance(&self, router: RouterId) -> Option<u8> {
+        let channel = &self.context.epoch.channels[self.run.speakers[router].best?.channel];
+        Some(if channel.external { EBGP_DISTANCE } else { IBGP_DISTANCE })
+    }
+
+    fn originates(&self, router: RouterId) -> bool {
+        self.run.speakers[router].best.is_some_and(|best| self.context.epoch.channels[best.channel].is_own())
     }
 
     /// A quick test that suffices for a converged prefix: every router has one route, and its next hops share its exit.
     pub(super) fn forwards_plainly(&self) -> bool {
         let (igp, speakers) = (&self.context.epoch.igp, &self.run.speakers);
+        // Areas can bend a path past a nearer exit, and another protocol may have the prefix too.
+        if self.context.epoch.rival_routing(self.context.fabric).is_some() {
+            return speakers.iter().all(|speaker| speaker.best.is_none());
+        }
         speakers.iter().all(|speaker| speaker.best.is_none())
             || RouterId::range(speakers.len()).filter(|&router| self.context.epoch.state.router_up[router]).all(
                 |router| {
@@ -102,8 +121,7 @@ impl State<'_> {
                     let route = self.run.arena.route(best.route);
                     let agrees = |edge: &crate::graph::Edge| self.run.exit(edge.to) == Some(route.exit);
                     route.exit == router
-                        || route.next_hop == route.exit.into()
-                            && igp.graph.next_hops(router, igp.distances_to(route.exit)).all(agrees)
+                        || route.next_hop == route.exit.into() && igp.next_hops(router, route.exit).all(agrees)
                 },
             )
     }
@@ -112,12 +130,30 @@ impl State<'_> {
 impl Forwarding {
     /// `states` are the prefixes that cover the destination, longest first.
     pub fn of(states: &[&State<'_>]) -> Self {
+        let routing = states.first().and_then(|first| first.context.epoch.rival_routing(first.context.fabric));
+        Self::beside(states, routing)
+    }
+
+    /// `routing` has the routes of the other protocols, which win by a longer prefix or a lower distance.
+    pub fn beside(states: &[&State<'_>], routing: Option<&Routing>) -> Self {
         let Some(first) = states.first() else { return Self::default() };
         let routers = RouterId::range(first.run.speakers.len());
-        let matched: Vec<Option<&State<'_>>> = routers
+        let mut matched: Vec<Option<&State<'_>>> = routers
             .clone()
             .map(|router| states.iter().copied().find(|state| state.run.speakers[router].best.is_some()))
             .collect();
+        let mut rivals = routing.map(|routing| routing.lookups(first.context.prefix)).unwrap_or_default();
+        for (router, rival) in routers.clone().zip(&mut rivals) {
+            let wins = |route: &Route| {
+                matched[router].is_none_or(|state| {
+                    let lengths = route.prefix.prefix_len().cmp(&state.context.prefix.prefix_len());
+                    let is_anchor = route.discard && state.originates(router) && lengths.is_eq();
+                    !is_anchor && lengths.then(state.distance(router).cmp(&Some(route.distance))).is_ge()
+                })
+            };
+            *rival = rival.take().filter(wins);
+            matched[router] = matched[router].filter(|_| rival.is_none());
+        }
         let exits_of = |router: RouterId| {
             matched[router].into_iter().flat_map(move |state| {
                 state.run.speakers[router].installed().iter().map(|route| state.run.arena.route(route.route).exit)
@@ -138,14 +174,20 @@ impl Forwarding {
                 let strays = |hop: &Hop| matches!(*hop, Hop::Via(next, _) if matched[next].is_some() && exits_of(next).all(|other| other != exit));
                 deflects |= exit != router && own[known..].iter().any(strays);
             }
+            let rival = rivals.get(router.index()).and_then(Option::as_ref).filter(|route| !route.discard);
+            if let Some((routing, route)) = routing.zip(rival) {
+                let arcs = routing.arcs(router, route, first.context.prefix.addr());
+                own.extend(arcs.iter().map(|&arc| Hop::Via(routing.network.head(arc), arc.link())));
+                own.extend(arcs.is_empty().then_some(Hop::Delivered));
+            }
             own.sort_unstable();
             own.dedup();
             graph.hops.extend(&own);
             graph.starts.push(graph.hops.len() as u32);
-            graph.exits.push(exits_of(router).next());
+            graph.exits.push(exits_of(router).next().or(rival.map(|route| route.origin)));
             graph.deflects.push(deflects);
         }
-        let is_announced = graph.exits.iter().any(Option::is_some);
+        let is_announced = states.iter().any(|state| state.run.speakers.iter().any(|speaker| speaker.best.is_some()));
         graph.judge(|router| is_announced && first.context.epoch.state.router_up[router]);
         graph
     }
@@ -166,6 +208,19 @@ impl Forwarding {
 
     pub fn routers_with(&self, fate: Fate) -> impl Iterator<Item = RouterId> {
         RouterId::range(self.fates.len()).filter(move |&router| self.fates[router] == fate)
+    }
+
+    /// Whether a packet from `source` can leave by an exit that is not as near as the one that `source` chose.
+    pub fn strays_to_another_distance(&self, source: RouterId, distance: impl Fn(RouterId) -> Cost) -> bool {
+        let (meant, mut seen, mut open) =
+            (self.exits[source].map(&distance), vec![false; self.exits.len()], vec![source]);
+        while let Some(router) = open.pop() {
+            if self.exits[router] == Some(router) && Some(distance(router)) != meant {
+                return true;
+            }
+            open.extend(self.next_routers(router).filter(|&next| !std::mem::replace(&mut seen[next], true)));
+        }
+        false
     }
 
     /// Works back from where packets end. A router that this never reaches can send a packet into a loop.

@@ -3,7 +3,7 @@
 use super::epoch::Epoch;
 use super::simulation::Simulation;
 use crate::graph::Availability;
-use crate::model::{Event, Prefix, RouterId, Source};
+use crate::model::{Event, Prefix, Source};
 use crate::text::count;
 
 const MOST_NAMED: usize = 3;
@@ -62,19 +62,13 @@ impl Simulation {
                 .then(|| format!("{} is {} already", network.name_of(router), state(up))),
             Event::Metric { arc, .. } => (!network.runs_igp(arc.link()) && arc.side() == 0)
                 .then(|| format!("the link {} runs no IGP", network.link_name(arc.link()))),
-            Event::Session { router, neighbour, .. } | Event::Reconfigure { router, neighbour, .. } => {
+            Event::Session { router, neighbour, address, .. }
+            | Event::Reconfigure { router, neighbour, address, .. } => {
                 let other = self.scenario.source_name(network, neighbour);
-                (!self.has_session(router, neighbour))
-                    .then(|| format!("{} and {other} have no session", network.name_of(router)))
+                let at = address.map(|address| format!(" at {address}")).unwrap_or_default();
+                let channels = self.fabric.channels_from(&self.epoch(0).channels, router, neighbour, address);
+                channels.is_empty().then(|| format!("{} and {other}{at} have no session", network.name_of(router)))
             }
         }
-    }
-
-    fn has_session(&self, router: RouterId, neighbour: Source) -> bool {
-        let epoch = self.epoch(0);
-        self.fabric
-            .incoming(&epoch.channels, router)
-            .skip(1)
-            .any(|id| self.fabric.source(epoch.channels[id].from) == neighbour)
     }
 }

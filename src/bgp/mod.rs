@@ -16,6 +16,7 @@ pub mod multipath;
 mod policy;
 mod queue;
 mod route;
+mod routing_table;
 mod rules;
 mod run;
 mod simulation;

@@ -63,6 +63,13 @@ impl<'a> Filtering<'a, '_> {
                     &Action::Prepend(times) => (0..times).for_each(|_| {
                         self.route.path = self.arena.prepend(PathElement::Hop(self.asn), self.route.path);
                     }),
+                    Action::RemovePrivate => {
+                        let is_public = |element: &PathElement| {
+                            !matches!(element, PathElement::Hop(64_512..=65_534 | 4_200_000_000..=4_294_967_294))
+                        };
+                        let kept: Vec<PathElement> = self.arena.items(self.route.path).filter(is_public).collect();
+                        self.route.path = self.arena.list(kept.into_iter());
+                    }
                     &Action::AddCommunity(added) => self.edit_communities(|list| list.push(added)),
                     &Action::RemoveCommunity(removed) => {
                         self.edit_communities(|list| list.retain(|&community| community != removed));

@@ -88,7 +88,7 @@ impl<'a> Context<'a> {
             return Err(Refusal::NextHopUnreachable);
         }
         let stored = arena.stored(kept);
-        let (route, neighbour_address) = (&stored.route, fabric.nodes[channel.from].address);
+        let (route, neighbour_id) = (&stored.route, fabric.nodes[channel.from].address);
         Ok(Candidate {
             merit: Merit::new(channel.is_own(), route.local_pref.unwrap_or(0), stored.path_length, route.origin),
             cost,
@@ -96,8 +96,8 @@ impl<'a> Context<'a> {
             route: kept,
             med: route.med.unwrap_or(fabric.options.missing_med().value()),
             neighbour_as: stored.neighbour_as,
-            router_id: route.originator.map_or(neighbour_address, |originator| fabric.nodes[originator].address),
-            neighbour_address,
+            router_id: route.originator.map_or(neighbour_id, |originator| fabric.nodes[originator].address),
+            neighbour_address: fabric.source_address(id).map_or(neighbour_id, u32::from),
             cluster_length: stored.cluster_length,
             internal: !channel.external,
         })

@@ -1,5 +1,6 @@
 //! A network and a scenario made ready to play, one prefix at a time.
 
+use std::collections::BTreeMap;
 use std::net::IpAddr;
 use std::sync::Arc;
 
@@ -11,7 +12,9 @@ use super::queue::Message;
 use super::run::{Ending, Run};
 use crate::control::Control;
 use crate::error::Result;
-use crate::model::{Attributes, AttributesId, Cut, Dialect, Network, Options, Prefix, Scenario, Schedule, Source};
+use crate::model::{
+    Attributes, AttributesId, Cut, Dialect, Network, Options, Origin, Prefix, Scenario, Schedule, Source,
+};
 
 /// An announcement or a withdrawal of one prefix.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -26,6 +29,8 @@ enum Content {
     Withdrawn,
     /// One of a router's configured networks.
     Bare,
+    /// From the router's own table, with this MED.
+    Redistributed(u32),
     Given(AttributesId),
 }
 
@@ -57,12 +62,6 @@ impl Simulation {
     pub fn new(network: &Network, scenario: Arc<Scenario>, options: Options) -> Result<Self> {
         let mut network = network.clone();
         let notes = if options.dialect == Dialect::Rfc { network.add_default_sessions()? } else { Vec::new() };
-        let configured: Vec<(Prefix, Source)> = network
-            .nodes()
-            .flat_map(|router| {
-                network.routers[router].networks.iter().map(move |&prefix| (prefix, Source::Router(router)))
-            })
-            .collect();
         let (fabric, first) = Epoch::first(Arc::new(network), &scenario.feeds, options);
         let first = Arc::new(first);
         let mut current = first.clone();
@@ -72,7 +71,8 @@ impl Simulation {
             }
             current.clone()
         };
-        let epochs = scenario.stages.iter().map(next_epoch).collect();
+        let epochs: Vec<_> = scenario.stages.iter().map(next_epoch).collect();
+        let configured = configured_inputs(&fabric, &epochs);
 
         let mut prefixes: Vec<Prefix> =
             scenario.prefixes().iter().copied().chain(configured.iter().map(|pair| pair.0)).collect();
@@ -94,10 +94,7 @@ impl Simulation {
                     },
                 )
             });
-            configured
-                .iter()
-                .map(|&(prefix, source)| (index_of(&prefix), Input { stage: 0, source, content: Content::Bare }))
-                .chain(given)
+            configured.iter().map(|&(prefix, input)| (index_of(&prefix), input)).chain(given)
         };
         let mut starts = vec![0u32; prefixes.len() + 1];
         all().for_each(|(index, _)| starts[index + 1] += 1);
@@ -109,17 +106,21 @@ impl Simulation {
             inputs[next[index] as usize] = input;
             next[index] += 1;
         });
+        for (prefix, _) in configured.iter().filter(|own| own.1.stage > 0) {
+            let index = index_of(prefix);
+            inputs[starts[index] as usize..starts[index + 1] as usize].sort_by_key(|input| input.stage);
+        }
         let mut simulation = Self { fabric, scenario, notes, epochs, prefixes, starts, inputs };
         simulation.notes.extend(simulation.notes_on_idle_steps(&first));
         Ok(simulation)
     }
 
-    /// With any sessions that were assumed.
     /// A router's name, or a feed's AS.
     pub fn name_of(&self, source: Source) -> String {
         self.scenario.source_name(self.network(), source)
     }
 
+    /// With any sessions that were assumed.
     pub fn network(&self) -> &Network {
         &self.fabric.network
     }
@@ -135,6 +136,12 @@ impl Simulation {
     /// The prefixes that contain `prefix`, longest first.
     pub fn covering(&self, prefix: Prefix) -> Vec<usize> {
         std::iter::successors(Some(prefix), Prefix::supernet).filter_map(|wider| self.find(wider)).collect()
+    }
+
+    /// Each is there twice, once from either end.
+    pub fn sessions_down(&self, stage: usize) -> Vec<[crate::model::RouterId; 2]> {
+        let down = self.epochs[stage].channels.iter().filter(|channel| !channel.up && !channel.is_own());
+        down.filter_map(|channel| Some([self.fabric.router(channel.from)?, self.fabric.router(channel.to)?])).collect()
     }
 
     pub fn stages(&self) -> usize {
@@ -212,6 +219,9 @@ impl Simulation {
             match input.content {
                 Content::Given(id) => self.scenario.attributes.load(id, buffer),
                 Content::Bare => *buffer = Attributes::default(),
+                Content::Redistributed(med) => {
+                    *buffer = Attributes { origin: Origin::Incomplete, med: Some(med), ..Attributes::default() };
+                }
                 Content::Withdrawn => {}
             }
             run.inject(context, input.source, (input.content != Content::Withdrawn).then_some(&mut *buffer));
@@ -314,9 +324,28 @@ impl Simulation {
     }
 }
 
+/// What routers originate by their own settings: their networks, and stage by stage what they redistribute.
+fn configured_inputs(fabric: &Fabric, epochs: &[Arc<Epoch>]) -> Vec<(Prefix, Input)> {
+    let mut inputs = Vec::new();
+    for (router, own) in fabric.network.nodes().zip(&fabric.network.routers) {
+        let input = |stage, content| Input { stage, source: Source::Router(router), content };
+        inputs.extend(own.networks.iter().map(|&prefix| (prefix, input(0, Content::Bare))));
+        let mut before = BTreeMap::new();
+        for (stage, epoch) in (0..).zip(epochs).filter(|_| !own.redistribute.is_empty()) {
+            let now = epoch.routing(fabric).for_bgp(router);
+            let changed = now.iter().filter(|(prefix, med)| before.get(*prefix) != Some(*med));
+            inputs.extend(changed.map(|(&prefix, &med)| (prefix, input(stage, Content::Redistributed(med)))));
+            let gone = before.keys().filter(|prefix| !now.contains_key(*prefix));
+            inputs.extend(gone.map(|&prefix| (prefix, input(stage, Content::Withdrawn))));
+            before = now;
+        }
+    }
+    inputs
+}
+
 /// The buffers that one thread uses again for each prefix.
 pub(super) struct Worker {
-    run: Run,
+    pub run: Run,
     buffer: Attributes,
     steps: Vec<u32>,
     /// When each message of the present stage arrived.

@@ -75,7 +75,7 @@ impl State<'_> {
         Entry {
             prefix: self.context.prefix,
             neighbour: fabric.source(from),
-            neighbour_address: fabric.address(from),
+            neighbour_address: fabric.sender_address(&self.context.epoch.channels, channel),
             exit: route.exit,
             next_hop: fabric.address(route.next_hop),
             attributes: Attributes {
@@ -175,7 +175,8 @@ impl State<'_> {
     /// Describes the message that was just delivered.
     pub(super) fn describe(&mut self, message: Message) -> Delivery {
         let (fabric, channel) = (self.context.fabric, &self.context.epoch.channels[message.channel]);
-        let (from, from_address, to) = (fabric.source(channel.from), fabric.address(channel.from), channel.receiver());
+        let (from, to) = (fabric.source(channel.from), channel.receiver());
+        let from_address = fabric.sender_address(&self.context.epoch.channels, message.channel);
         Delivery {
             prefix: self.context.prefix,
             from,

@@ -149,6 +149,13 @@ pub fn place(placer: &dyn Placer, network: &Network, values: &Values, control: &
         network.ibgp().flat_map(|session| &session.ends).any(|end| end.import.is_some() || end.export.is_some());
     design.notes.extend(has_settings.then(|| "the policies on iBGP sessions go with the old design".to_owned()));
     design.notes.extend(network.note_on_exits());
+    if !network.has_plain_igp() && !crate::routing::Igp::of(network).is_flat_toward(&network.exits()) {
+        design.notes.push(
+            "the routes to the exits are not plain shortest paths, so no design is safe by construction: verify it"
+                .to_owned(),
+        );
+        (design.lower_bound, design.proven_optimal) = (None, design.proven_optimal.map(|_| false));
+    }
     Ok(design)
 }
 

@@ -106,14 +106,13 @@ impl Moments {
             Destination::Router(target) => {
                 let target = self.pairing.ids(target)[side].filter(|&target| moment.state().router_up[target]);
                 let Some(target) = target else { return vec![Way::NONE; routers.len()] };
-                let graph = &timeline.simulation.epoch(moment.stage).igp.graph;
-                let distances = graph.distances_to(target);
-                let way = |router: RouterId| match distances[router].is_reachable() {
+                let igp = &timeline.simulation.epoch(moment.stage).igp;
+                let way = |router: RouterId| match igp.has_route(router, target) {
                     _ if router == target => Way::new(Fate::Delivered, None, [Next::Itself]),
                     true => Way::new(
-                        Fate::Delivered,
+                        if igp.delivers(router, target) { Fate::Delivered } else { Fate::BlackHole },
                         None,
-                        graph.next_hops(router, &distances).map(|edge| Next::Router(name(edge.to))),
+                        igp.next_hops(router, target).map(|edge| Next::Router(name(edge.to))),
                     ),
                     false => Way::NONE,
                 };
@@ -188,7 +187,7 @@ impl Moments {
                 .map(|edge| (name(moment.network().tail(edge.arc)), name(edge.to), edge.cost))
                 .collect()
         };
-        edges(0) == edges(1)
+        self.sides.iter().all(|moment| moment.network().has_plain_igp()) && edges(0) == edges(1)
     }
 }
 

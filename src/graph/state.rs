@@ -1,7 +1,7 @@
 //! Which routers and links work, and at what metric, as events and failures change them.
 
 use super::Graph;
-use crate::model::{Cost, Event, LinkId, Network, Role, RouterId};
+use crate::model::{ArcId, Cost, Event, LinkId, Network, Role, RouterId};
 use crate::text::keywords;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -30,9 +30,7 @@ impl Availability {
 
     pub fn under(network: &Network, failure: Option<Failure>) -> Self {
         let mut state = Self::of(network);
-        if let Some(failure) = failure {
-            state.apply(&failure.event());
-        }
+        failure.iter().flat_map(|failure| failure.events(network)).for_each(|event| state.apply(&event));
         state
     }
 
@@ -73,20 +71,29 @@ impl Availability {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Failure {
     Link(LinkId),
+    /// The interface on a LAN that this arc leaves by, with all its links.
+    Port(ArcId),
     Router(RouterId),
 }
 
 impl Failure {
-    pub fn event(self) -> Event {
+    pub fn events(self, network: &Network) -> Vec<Event> {
         match self {
-            Self::Link(link) => Event::Link { link, up: false },
-            Self::Router(router) => Event::Router { router, up: false },
+            Self::Link(link) => vec![Event::Link { link, up: false }],
+            Self::Port(arc) => {
+                network.sharing_interface(arc).map(|own| Event::Link { link: own.link(), up: false }).collect()
+            }
+            Self::Router(router) => vec![Event::Router { router, up: false }],
         }
     }
 
     pub fn name(self, network: &Network) -> String {
         match self {
             Self::Link(link) => format!("link {}", network.link_name(link)),
+            Self::Port(arc) => {
+                let interface = network.interface_of(arc).map_or("", |interface| &interface.name);
+                format!("interface {interface} of {}", network.name_of(network.tail(arc)))
+            }
             Self::Router(router) => format!("router {}", network.name_of(router)),
         }
     }
@@ -99,7 +106,7 @@ keywords! {
         /// Only the intact network.
         #[default]
         None = "none",
-        /// Each link in turn.
+        /// Each link in turn, and on a LAN each router's interface.
         Links = "links",
         /// Each router in turn.
         Routers = "routers",
@@ -115,8 +122,13 @@ impl Failures {
     }
 
     pub(crate) fn among(self, network: &Network, counts: impl Fn(LinkId) -> bool) -> impl Iterator<Item = Failure> {
-        let links = network.link_ids().filter(move |&link| matches!(self, Self::Links | Self::All) && counts(link));
-        let routers = network.routers().filter(move |_| matches!(self, Self::Routers | Self::All));
-        links.map(Failure::Link).chain(routers.map(Failure::Router))
+        let is_wanted = |link: LinkId| matches!(self, Self::Links | Self::All) && counts(link);
+        let lans: Vec<Vec<ArcId>> = network.arcs_by_interface().into_values().filter(|arcs| arcs.len() > 1).collect();
+        let on_lans: rustc_hash::FxHashSet<LinkId> = lans.iter().flatten().map(|arc| arc.link()).collect();
+        let links = network.link_ids().filter(|&link| is_wanted(link) && !on_lans.contains(&link)).map(Failure::Link);
+        let ports =
+            lans.iter().filter_map(|arcs| arcs.iter().copied().find(|arc| is_wanted(arc.link()))).map(Failure::Port);
+        let routers = network.routers().filter(|_| matches!(self, Self::Routers | Self::All));
+        links.chain(ports).chain(routers.map(Failure::Router)).collect::<Vec<_>>().into_iter()
     }
 }

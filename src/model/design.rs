@@ -116,6 +116,11 @@ impl Network {
         if session.pair()[1].index() >= self.routers.len() {
             return Err(bad!("a session names a router of another network"));
         }
+        for (router, address) in session.routers().into_iter().zip(session.addresses) {
+            if let Some(address) = address.filter(|&address| !self.routers[router].holds(address.into())) {
+                return Err(bad!("no interface of {} has the address {address}", self.name_of(router)));
+            }
+        }
         let (a, b) = (self.name_of(session.a), self.name_of(session.b));
         match (session.is_internal(), self.asn_of(session.a) == self.asn_of(session.b)) {
             _ if session.a == session.b => Err(bad!("{a} cannot have a session with itself")),

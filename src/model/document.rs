@@ -63,7 +63,7 @@ impl Document {
 
     /// Whether nothing in it brings in a route, so that BGP is played on seeded ones.
     pub(crate) fn has_assumed_routes(&self) -> bool {
-        self.scenario.is_none() && self.network.routers.iter().all(|router| router.networks.is_empty())
+        self.scenario.is_none() && self.network.routers.iter().all(|router| !router.originates())
     }
 
     fn edit_scenario(&mut self, edit: impl FnOnce(&mut Scenario)) {
@@ -74,8 +74,14 @@ impl Document {
         }
     }
 
-    /// Removes a link, with the LSPs and events that use it.
+    /// Removes a link, with the LSPs and events that use it, and the interfaces that have no other.
     pub(crate) fn remove_link(&mut self, gone: LinkId) {
+        for arc in gone.arcs() {
+            let interface = self.network.direction(arc).interface;
+            if let Some(interface) = interface.filter(|_| self.network.sharing_interface(arc).count() == 1) {
+                self.network.remove_interface(self.network.tail(arc), interface);
+            }
+        }
         let keep_link = |link: &mut LinkId| renumber(link, |link| link.after_removal(gone));
         let keep_arc = |arc: &mut ArcId| renumber(arc, |arc| Some(arc.link().after_removal(gone)?.arcs()[arc.side()]));
         self.network.links.remove(gone.index());

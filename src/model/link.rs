@@ -1,7 +1,7 @@
 //! A link, and its settings in each direction.
 
 use super::Extras;
-use super::{Cost, RouterId};
+use super::{Cost, InterfaceId, RouterId, Zone};
 
 /// One direction of a link. Bandwidths are in Mbit/s.
 #[derive(Debug, Clone, PartialEq)]
@@ -16,6 +16,8 @@ pub struct Direction {
     pub affinity: u32,
     /// Milliseconds.
     pub delay: Option<f64>,
+    /// The one that it leaves by.
+    pub interface: Option<InterfaceId>,
     /// Its id in the file that it came from.
     pub source_id: Option<String>,
     pub extras: Extras,
@@ -30,14 +32,15 @@ impl Direction {
             weight: None,
             affinity: 0,
             delay: None,
+            interface: None,
             source_id: None,
             extras: Extras::new(),
         }
     }
 
-    /// The same settings for the way back, without what identifies this direction in a file.
+    /// The same settings for the way back, without what belongs to this end.
     pub fn mirrored(&self) -> Self {
-        Self { source_id: None, extras: Extras::new(), ..*self }
+        Self { interface: None, source_id: None, extras: Extras::new(), ..*self }
     }
 }
 
@@ -49,12 +52,18 @@ pub struct Link {
     pub down: bool,
     /// Whether the IGP runs on it. `None` is yes inside an AS and no between two.
     pub igp: Option<bool>,
+    /// For the ends whose interfaces name none.
+    pub zone: Option<Zone>,
 }
 
 impl Link {
     pub fn new(a: RouterId, b: RouterId, direction: Direction) -> Self {
         let back = direction.mirrored();
-        Self { ends: [a, b], directions: [direction, back], down: false, igp: None }
+        Self::between([a, b], [direction, back])
+    }
+
+    pub fn between(ends: [RouterId; 2], directions: [Direction; 2]) -> Self {
+        Self { ends, directions, down: false, igp: None, zone: None }
     }
 
     /// A setting as text: `out/back` if the two directions differ in it.

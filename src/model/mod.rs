@@ -6,6 +6,9 @@ mod caption;
 mod design;
 mod document;
 mod ids;
+mod interface;
+mod interior;
+mod lan;
 mod link;
 mod lsp;
 mod names;
@@ -13,6 +16,7 @@ mod network;
 mod policy;
 mod policy_links;
 mod position;
+mod process;
 mod router;
 mod scenario;
 mod session;
@@ -25,12 +29,17 @@ pub use caption::{Caption, Claim, Fact, MapLayer, Toward};
 pub use document::Document;
 pub use ids::{ArcId, FeedId, LinkId, PrefixId, RouterId};
 pub(crate) use ids::{id, index_by};
+pub use interface::{Family, Interface, InterfaceId, Membership};
 pub use link::{Direction, Link};
 pub use lsp::Lsp;
 pub use names::Names;
 pub use network::Network;
 pub use policy::{Action, Match, Policy, PrefixTest, Rule};
 pub use position::{Position, Projection};
+pub use process::{
+    Announcement, AnnouncementKind, Area, AreaKind, Filter, IgpKind, IgpSettings, Isis, MetricStyle, Ospf, Process,
+    Range, Redistribution, RouteSource, Selection, Zone,
+};
 pub use router::{Role, Router, StaticRoute};
 pub use scenario::{
     Cut, Dialect, Event, Feed, Horizon, MedMode, MissingMed, Options, Protocol, Scenario, Schedule, Source, Stage,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{ArcId, Asn, Cost, LinkId, Lsp, Policy, RouterId, Session};
+use super::{ArcId, Area, Asn, Cost, IgpKind, LinkId, Lsp, Policy, RouterId, Session};
 use super::{Direction, Extras, Link, Projection, Role, Router};
 use crate::error::{Result, bad};
 use crate::text::some_of;
@@ -17,6 +17,9 @@ pub struct Network {
     pub(crate) description: String,
     pub(crate) asn: Asn,
     pub(crate) projection: Projection,
+    /// For the routers that list no process.
+    pub(crate) igp: IgpKind,
+    pub(crate) areas: Vec<Area>,
     pub(crate) routers: Vec<Router>,
     pub(crate) links: Vec<Link>,
     pub(crate) sessions: Vec<Session>,
@@ -48,8 +51,7 @@ impl Network {
     /// router that has a feed or an eBGP session, or originates a prefix.
     #[must_use]
     pub fn exits(&self) -> Vec<RouterId> {
-        let mut is_exit: Vec<bool> =
-            self.routers.iter().map(|router| router.fed || !router.networks.is_empty()).collect();
+        let mut is_exit: Vec<bool> = self.routers.iter().map(|router| router.fed || router.originates()).collect();
         let ebgp_ends = self.sessions.iter().filter(|session| !session.is_internal()).flat_map(Session::routers);
         for router in self.borders().into_iter().chain(ebgp_ends).chain(self.ends_of_assumed_ebgp()) {
             is_exit[router] = true;
@@ -87,12 +89,26 @@ impl Network {
             description: String::new(),
             asn: Self::DEFAULT_ASN,
             projection: Projection::Geographic,
+            igp: IgpKind::default(),
+            areas: Vec::new(),
             routers: Vec::new(),
             links: Vec::new(),
             sessions: Vec::new(),
             policies: Vec::new(),
             lsps: Vec::new(),
             extras: Extras::new(),
+        }
+    }
+
+    /// For what has no use for them: a full mesh is most of a network's size.
+    pub(crate) fn without_sessions(&self) -> Self {
+        Self {
+            asn: self.asn,
+            igp: self.igp,
+            areas: self.areas.clone(),
+            routers: self.routers.clone(),
+            links: self.links.clone(),
+            ..Self::new(&self.name)
         }
     }
 
@@ -186,7 +202,10 @@ impl Network {
 
     pub(crate) fn runs_igp(&self, link: LinkId) -> bool {
         let Link { ends: [a, b], igp, .. } = self.links[link];
-        self.is_internal(link) && igp.unwrap_or_else(|| self.asn_of(a) == self.asn_of(b))
+        let is_active = |arc: ArcId| self.memberships(arc).iter().any(|membership| !membership.passive);
+        self.is_internal(link)
+            && igp.unwrap_or_else(|| self.asn_of(a) == self.asn_of(b))
+            && link.arcs().into_iter().all(is_active)
     }
 
     /// Whether no router is marked as a border router, so that all count as such.

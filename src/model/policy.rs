@@ -166,6 +166,8 @@ pub enum Action {
     MedFromIgp,
     /// Prepends the router's own AS so many times.
     Prepend(u8),
+    /// Takes the private AS numbers of RFC 6996 off the path, but for those in a set.
+    RemovePrivate,
     AddCommunity(Community),
     RemoveCommunity(Community),
     StripCommunities,
@@ -195,6 +197,7 @@ impl fmt::Display for Action {
             Self::Med(value) => write!(f, "metric {value}"),
             Self::MedFromIgp => f.write_str("metric internal"),
             Self::Prepend(times) => write!(f, "as-path prepend {times}"),
+            Self::RemovePrivate => f.write_str("as-path remove-private"),
             Self::AddCommunity(community) => write!(f, "community add {community}"),
             Self::RemoveCommunity(community) => write!(f, "community remove {community}"),
             Self::StripCommunities => f.write_str("community strip"),

@@ -71,7 +71,7 @@ impl Document {
             ends.extend(feeds.map(|(id, feed)| (feed.router, Source::Feed(id), &feed.settings, None)));
             for (stage, content) in scenario.stages.iter().enumerate() {
                 for event in &content.events {
-                    if let Event::Reconfigure { router, neighbour, settings } = event {
+                    if let Event::Reconfigure { router, neighbour, settings, .. } = event {
                         ends.push((*router, *neighbour, settings, Some(stage)));
                     }
                 }

@@ -186,6 +186,8 @@ pub enum Event {
     Session {
         router: RouterId,
         neighbour: Source,
+        /// The neighbour's, which picks one of several sessions. `None` is all.
+        address: Option<Ipv4Addr>,
         up: bool,
     },
     Metric {
@@ -196,6 +198,7 @@ pub enum Event {
     Reconfigure {
         router: RouterId,
         neighbour: Source,
+        address: Option<Ipv4Addr>,
         settings: SessionEnd,
     },
 }
@@ -384,16 +387,19 @@ impl Scenario {
 
     pub fn event_text(&self, network: &Network, event: &Event) -> String {
         let up_or_down = |up: bool| if up { "up" } else { "down" };
+        let far_end = |neighbour: Source, address: Option<Ipv4Addr>| {
+            let which = address.map(|address| format!(" ({address})")).unwrap_or_default();
+            format!("{}{which}", self.source_name(network, neighbour))
+        };
         match *event {
             Event::Link { link, up } => format!("link {} {}", network.link_name(link), up_or_down(up)),
             Event::Router { router, up } => format!("router {} {}", network.name_of(router), up_or_down(up)),
-            Event::Session { router, neighbour, up } => {
-                let (router, neighbour) = (network.name_of(router), self.source_name(network, neighbour));
-                format!("session {router} - {neighbour} {}", up_or_down(up))
+            Event::Session { router, neighbour, address, up } => {
+                format!("session {} - {} {}", network.name_of(router), far_end(neighbour, address), up_or_down(up))
             }
             Event::Metric { arc, metric } => format!("the metric of {} becomes {metric}", network.arc_name(arc)),
-            Event::Reconfigure { router, neighbour, .. } => {
-                format!("new policy at {} for {}", network.name_of(router), self.source_name(network, neighbour))
+            Event::Reconfigure { router, neighbour, address, .. } => {
+                format!("new policy at {} for {}", network.name_of(router), far_end(neighbour, address))
             }
         }
     }

@@ -1,5 +1,6 @@
 //! BGP sessions: the iBGP design, and eBGP between the ASes of one network.
 
+use std::net::Ipv4Addr;
 use std::sync::Arc;
 
 use super::{Policy, RouterId};
@@ -98,6 +99,8 @@ pub struct Session {
     pub(crate) kind: SessionKind,
     /// The settings at `a`, then at `b`.
     pub(crate) ends: [SessionEnd; 2],
+    /// What `a` and `b` speak from. `None` is the router's own address.
+    pub(crate) addresses: [Option<Ipv4Addr>; 2],
 }
 
 impl Session {
@@ -126,7 +129,7 @@ impl Session {
     }
 
     pub(crate) fn new(a: RouterId, b: RouterId, kind: SessionKind) -> Self {
-        Self { a, b, kind, ends: Default::default() }
+        Self { a, b, kind, ends: Default::default(), addresses: [None; 2] }
     }
 
     /// The iBGP session in which each end is, or is not, a client of the other.
@@ -154,6 +157,16 @@ impl Session {
     /// The two ends, lower id first.
     pub(crate) fn pair(&self) -> [RouterId; 2] {
         [self.a.min(self.b), self.a.max(self.b)]
+    }
+
+    /// Two routers may have several sessions if these differ.
+    pub(crate) fn identity(&self) -> [(RouterId, Option<Ipv4Addr>); 2] {
+        let [a, b] = [(self.a, self.addresses[0]), (self.b, self.addresses[1])];
+        [a.min(b), a.max(b)]
+    }
+
+    pub(crate) fn has_own_addresses(&self) -> bool {
+        self.addresses == [None; 2]
     }
 
     pub(crate) fn joins(&self, a: RouterId, b: RouterId) -> bool {

@@ -31,7 +31,7 @@ impl Placer for Zhang {
             .take(values.get("levels")?)
             .map(|name| values.get(name))
             .collect::<Result<Vec<usize>>>()?;
-        let (graph, islands) = pops::find(network, values, control)?;
+        let (islands, igp) = (pops::find(network, values, control)?.1, crate::routing::Igp::of(network));
         let mut sessions = Vec::new();
         for island in islands {
             let mut backbone = Vec::new();
@@ -42,7 +42,7 @@ impl Placer for Zhang {
                     let (level, below) = rest.split_at(rest.len().min(size));
                     for &client in level {
                         control.check()?;
-                        let (distances, mut nearest) = (graph.distances_from(client), above.to_vec());
+                        let (distances, mut nearest) = (igp.distances_from(client), above.to_vec());
                         nearest.sort_by_key(|&reflector| distances[reflector]);
                         sessions
                             .extend(nearest.into_iter().take(2).map(|reflector| Session::client(client, reflector)));

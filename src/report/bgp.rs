@@ -149,17 +149,13 @@ pub fn forwarding_word(outcome: &Outcome) -> &'static str {
 /// reaches.
 pub fn routing_table_sizes(simulation: &Simulation, outcome: &Outcome) -> Spread {
     let (network, fabric) = (simulation.network(), &simulation.fabric);
-    let components = &simulation.epoch(simulation.stages() - 1).igp.component;
-    let mut members = vec![0; components.len()];
-    for &component in components {
-        members[component as usize] += 1;
-    }
+    let interior = simulation.epoch(simulation.stages() - 1).igp.route_counts();
     let size = |router: RouterId| {
         let host = |address: Ipv4Addr| Prefix::from(IpAddr::from(address));
         let feeds = fabric.feeds_at[router].iter().map(|&feed| host(fabric.feeds[feed].address));
         let statics = network.routers[router].static_routes.iter().map(|route| route.prefix);
         let local: BTreeSet<Prefix> = feeds.chain(statics).collect();
-        (outcome.sizes[router].loc as usize + local.len() + members[components[router] as usize] - 1) as f64
+        (outcome.sizes[router].loc as usize + local.len() + interior[router]) as f64
     };
     Spread::of(network.routers().map(size))
 }

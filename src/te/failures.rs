@@ -1,6 +1,6 @@
 //! What each single failure does to the loads.
 
-use super::ecmp::{cut_off, route};
+use super::ecmp::route;
 use super::{Control, Demand, Ledger, Result};
 use crate::graph::{Availability, Failure, Failures};
 use crate::model::ArcId;
@@ -25,13 +25,13 @@ pub fn worst_failures(
     let network = ledger.network;
     let cases: Vec<Failure> = failures.among(network, |link| network.is_internal(link)).collect();
     let already_lost: rustc_hash::FxHashSet<usize> =
-        cut_off(&ledger.graph, demands).into_iter().map(|rejected| rejected.0).collect();
+        route(ledger, &Availability::of(network), demands).rejected.into_iter().map(|rejected| rejected.0).collect();
     control.begin("failing each in turn", cases.len());
     let impact = |&failure: &Failure| {
         control.check()?;
         control.advance(1);
         let state = Availability::under(network, Some(failure));
-        let routing = route(ledger, &state.physical(network), demands);
+        let routing = route(ledger, &state, demands);
         let working = network.arcs().filter(|arc| state.works(network, arc.link()));
         let busiest = working.max_by(|&a, &b| routing.utilisation(a).total_cmp(&routing.utilisation(b)));
         let stranded = routing

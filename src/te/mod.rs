@@ -133,7 +133,7 @@ pub fn gravity_demands(network: &Network, peak: f64, most: usize, seed: u64) -> 
     let mut demands = generate::gravity(&network.lers(), 1.0, most, &mut rng(seed, 0));
     let mut ledger = Ledger::new(network);
     ledger.reserved.fill(0.0);
-    let busiest = ecmp::route(&ledger, &ledger.graph, &demands).max_utilisation();
+    let busiest = ecmp::route(&ledger, &crate::graph::Availability::of(network), &demands).max_utilisation();
     for demand in &mut demands {
         // Whole kbit/s read better in a table.
         demand.rate =

@@ -47,7 +47,10 @@ impl Engineer for IgpWeights {
     fn route(&self, ledger: Ledger<'_>, demands: &[Demand], values: &Values, control: &Control) -> Result<Routing> {
         let (iterations, largest, objective, seed): (u64, u32, Objective, u64) =
             (values.get("iterations")?, values.get("max-weight")?, values.get("objective")?, values.get("seed")?);
-        let (sinks, before) = (ecmp::sinks(ledger.graph.len(), demands), ecmp::route(&ledger, &ledger.graph, demands));
+        let (sinks, before) = (
+            ecmp::sinks(ledger.graph.len(), demands),
+            ecmp::route(&ledger, &crate::graph::Availability::of(ledger.network), demands),
+        );
         let own: Vec<Cost> = ledger.network.arcs().map(|arc| ledger.network.direction(arc).metric).collect();
         let arcs: Vec<ArcId> = ledger.graph.arcs().collect();
         let widest = arcs.iter().map(|&arc| ledger.capacities[arc]).fold(1e-6, f64::max);
@@ -89,7 +92,17 @@ impl Engineer for IgpWeights {
             percent(before.max_utilisation())
         )];
         notes.extend(stopped);
-        let routing = ecmp::route(&ledger, &state.physical(ledger.network), demands);
+        let routing = ecmp::route(&ledger, &state, demands);
+        if !ledger.network.has_plain_igp() {
+            let search = "the search takes the IGP for one area";
+            if routing.max_utilisation() > before.max_utilisation() || routing.rejected.len() > before.rejected.len() {
+                return Ok(Routing {
+                    notes: vec![format!("no metric changed: {search}, and its best does worse in this one")],
+                    ..before
+                });
+            }
+            notes.push(format!("{search}, but the loads are the real IGP's"));
+        }
         Ok(Routing { metrics: Some(state.metrics), notes, ..routing })
     }
 }

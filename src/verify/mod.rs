@@ -122,6 +122,8 @@ pub struct Verification {
     pub notes: Vec<String>,
 }
 
+const BENT: &str = "an IGP whose areas, levels or metrics make its routes to the exits other than shortest paths";
+
 pub fn verify(network: &Network, options: Options, control: &Control) -> Result<Verification> {
     let mut network = network.clone();
     let designed = network.ibgp().count();
@@ -145,17 +147,16 @@ pub fn verify(network: &Network, options: Options, control: &Control) -> Result<
     let wiring = Wiring::for_proof(&network);
     control.begin("proving", cases.len());
     let attempt = |&failure: &Option<Failure>| {
-        let gaps = wiring
-            .as_ref()
-            .ok()
-            .map(|wiring| proof::gaps(wiring, &Ranks::new(&network, &exits, failure), control))
-            .transpose();
+        let ranks = wiring.is_ok().then(|| Ranks::new(&network, &exits, failure)).filter(|ranks| ranks.is_flat);
+        let gaps =
+            wiring.as_ref().ok().zip(ranks).map(|(wiring, ranks)| proof::gaps(wiring, &ranks, control)).transpose();
         control.advance(1);
         gaps.map(|gaps| (failure, gaps))
     };
     let attempts = cases.par_iter().map(attempt).collect::<Result<Vec<_>>>()?;
     let is_proved = |gaps: &Option<Vec<_>>| gaps.as_ref().is_some_and(Vec::is_empty);
     let proved = attempts.iter().filter(|attempt| is_proved(&attempt.1)).count();
+    let is_bent = attempts.iter().any(|attempt| attempt.1.is_none());
     let open: Vec<_> = attempts.into_iter().filter(|attempt| options.always_search || !is_proved(&attempt.1)).collect();
 
     let (mut findings, mut coverage) = (Vec::new(), Coverage::default());
@@ -185,7 +186,8 @@ pub fn verify(network: &Network, options: Options, control: &Control) -> Result<
     } else {
         String::new()
     };
-    let unproved = wiring.err().map_or(String::new(), |reason| format!(" The proof does not cover {reason}."));
+    let obstacle = wiring.err().or(is_bent.then_some(BENT));
+    let unproved = obstacle.map_or(String::new(), |reason| format!(" The proof does not cover {reason}."));
     let (verdict, basis, tried) = if !findings.is_empty() {
         (Verdict::Unsafe, Basis::Counterexample, format!("Tried {}.", coverage.describe(options)))
     } else if proved == cases.len() {
@@ -199,7 +201,12 @@ pub fn verify(network: &Network, options: Options, control: &Control) -> Result<
         (Verdict::NoFaultFound, Basis::Search, format!("Not proved. Tried {}.{unproved}", coverage.describe(options)))
     } else {
         let (exits, orders) = (count(exits.len(), "exit"), count(options.orders, "message order"));
-        (Verdict::Safe, Basis::Exhaustive, format!("Checked every set of the {exits}, each under {orders}{scope}."))
+        let bent = if obstacle == Some(BENT) { unproved } else { String::new() };
+        (
+            Verdict::Safe,
+            Basis::Exhaustive,
+            format!("Checked every set of the {exits}, each under {orders}{scope}.{bent}"),
+        )
     };
     Ok(Verification { verdict, basis, tried, exits, findings, advice, notes })
 }

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use crate::error::{Result, bad};
 use crate::graph::{Availability, Failure, Graph};
 use crate::model::{Cost, Network, RouterId};
+use crate::routing::Igp;
 use crate::text::count;
 
 /// An index into [`Ranks::exits`].
@@ -19,6 +20,8 @@ pub const UNRANKED: Rank = Rank::MAX;
 pub struct Ranks {
     pub exits: Vec<RouterId>,
     pub graph: Graph,
+    /// Whether the distances are those of shortest paths in `graph`, on which the proof rests.
+    pub is_flat: bool,
     pub distance: Vec<Vec<Cost>>,
     /// By distance alone, so that exits equally near share a level.
     pub level: Vec<Vec<Rank>>,
@@ -39,11 +42,17 @@ impl Ranks {
 
     pub fn new(network: &Network, exits: &[RouterId], failure: Option<Failure>) -> Self {
         let state = Availability::under(network, failure);
-        let graph = state.igp(network);
+        let igp = Igp::new(network, &state);
         let column = |&exit: &RouterId| {
-            if state.router_up[exit] { graph.distances_to(exit) } else { vec![Cost::UNREACHABLE; graph.len()] }
+            if state.router_up[exit] {
+                igp.distances_to(exit).to_vec()
+            } else {
+                vec![Cost::UNREACHABLE; igp.graph.len()]
+            }
         };
         let distance: Vec<Vec<Cost>> = exits.par_iter().with_min_len(64).map(column).collect();
+        let working: Vec<RouterId> = exits.iter().copied().filter(|&exit| state.router_up[exit]).collect();
+        let (is_flat, graph) = (igp.is_flat_toward(&working), igp.graph);
         let mut rank = vec![vec![UNRANKED; graph.len()]; exits.len()];
         let mut level = rank.clone();
         for router in graph.nodes() {
@@ -58,7 +67,7 @@ impl Ranks {
                 level[exit][router] = tied.map_or(place as Rank, |before| level[before][router]);
             }
         }
-        Self { exits: exits.to_vec(), graph, distance, level, rank }
+        Self { exits: exits.to_vec(), graph, is_flat, distance, level, rank }
     }
 
     /// The exits that `router` can reach, nearest first.

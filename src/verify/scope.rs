@@ -27,6 +27,10 @@ pub fn beyond_the_verdict(document: &Document) -> Option<String> {
         ("MEDs", scenario.is_some_and(has_differing_meds) || policies.iter().any(|policy| sets_med(policy))),
         ("eBGP policies", !policies.is_empty()),
         ("eBGP without next-hop-self", ebgp_ends.iter().any(|end| end.next_hop_self == Some(false))),
+        (
+            "iBGP sessions between interface addresses",
+            network.sessions.iter().any(|session| session.is_internal() && !session.has_own_addresses()),
+        ),
         ("events", scenario.is_some_and(changes_the_network)),
     ];
     let present = join(parts.iter().filter(|part| part.1).map(|part| part.0), ", ");

@@ -23,7 +23,7 @@ pub fn scenario(network: &Network, exits: &[RouterId], failure: Option<Failure>,
     if let Some(seed) = order {
         (scenario.options.schedule, scenario.options.seed) = (Schedule::Random, seed);
     }
-    scenario.last_stage().events.extend(failure.map(Failure::event));
+    scenario.last_stage().events.extend(failure.into_iter().flat_map(|failure| failure.events(network)));
     for &exit in exits {
         let feed = scenario.new_feed(network, exit);
         let attributes = route_from(&feed);
@@ -69,7 +69,7 @@ impl Bench {
     pub fn new(network: Arc<Network>, exits: &[RouterId], failure: Option<Failure>) -> Self {
         let (ranks, feeds) = (Ranks::new(&network, exits, failure), scenario(&network, exits, None, None).feeds);
         let (fabric, intact) = Epoch::first(network, &feeds, Options { max_messages: 2_000_000, ..Options::default() });
-        let epoch = failure.map(|failure| intact.after(&fabric, &[failure.event()])).unwrap_or(intact);
+        let epoch = failure.map(|failure| intact.after(&fabric, &failure.events(&fabric.network))).unwrap_or(intact);
         Self { ranks, failure, fabric, epoch }
     }
 
@@ -140,9 +140,9 @@ impl Bench {
             for &router in &astray {
                 report(run.exit(router).map_or(Fault::MissingRoute, |_| Fault::FartherExit), router, run.exit(router));
             }
-            // While every router has a nearest exit, each hop brings a packet nearer to one.
-            if !astray.is_empty() {
-                let forwarding = Forwarding::of(&[&State { context, run, stage: 0, index: 0 }]);
+            // While every router has a nearest exit, each hop on a shortest path brings a packet nearer to one.
+            if !astray.is_empty() || !ranks.is_flat {
+                let forwarding = Forwarding::beside(&[&State { context, run, stage: 0, index: 0 }], None);
                 let looping = forwarding
                     .routers_with(Fate::Loop)
                     .next()
@@ -150,10 +150,16 @@ impl Bench {
                 if let Some(router) = looping {
                     report(Fault::Loop, router, run.exit(router));
                 }
-                astray
-                    .iter()
-                    .filter(|&&router| forwarding.fate(router) == Fate::Deflected)
-                    .for_each(|&router| report(Fault::Deflection, router, run.exit(router)));
+                let is_misled = |&router: &RouterId| {
+                    if ranks.is_flat {
+                        astray.contains(&router)
+                    } else {
+                        forwarding.strays_to_another_distance(router, |exit| self.epoch.igp.distances_to(exit)[router])
+                    }
+                };
+                for router in forwarding.routers_with(Fate::Deflected).filter(is_misled) {
+                    report(Fault::Deflection, router, run.exit(router));
+                }
             }
             let (first_order, first) = first_costs.get_or_insert_with(|| (order, costs.clone()));
             let differing = self.network().nodes().find(|&router| first[router] != costs[router]);

@@ -86,9 +86,9 @@ impl<'a> Packets<'a> {
                 |&other: &RouterId| network.arcs_between(router, other).all(|arc| epoch.state.link_up[arc.link()]);
             self.nodes.get(&via).is_none_or(to_neighbour)
         };
-        let fixed = network.routers[router].static_routes.iter();
-        let fixed = fixed.filter(|route| route.prefix.contains(&IpAddr::from(destination)));
-        let fixed = fixed.map(|route| (route.prefix.prefix_len(), is_up(route.via).then_some(route.via)));
+        let fixed = network.routers[router].plain_static_routes();
+        let fixed = fixed.filter(|(route, _)| route.prefix.contains(&IpAddr::from(destination)));
+        let fixed = fixed.map(|(route, via)| (route.prefix.prefix_len(), is_up(via).then_some(via)));
         learned.into_iter().chain(interior).chain(fixed).max_by_key(|route| route.0)?.1
     }
 

@@ -11,12 +11,13 @@ use super::packets::Packets;
 use crate::bgp::fabric::ChannelId;
 use crate::bgp::simulation::Simulation;
 use crate::format::cbgp::{PeerLine, Query, Selector};
-use crate::model::{Prefix, RouterId};
+use crate::model::{Prefix, RouteSource, RouterId};
+use crate::routing::Routing;
 use crate::text::{join, put, putln};
 
 pub struct Printer<'a> {
     simulation: &'a Simulation,
-    packets: Packets<'a>,
+    pub packets: Packets<'a>,
     /// The messages on each channel up to the end of a stage, for the stage that was last asked about.
     carried: Option<(usize, Vec<u64>)>,
 }
@@ -32,6 +33,30 @@ fn put_rows(mut rows: Vec<&Row>, which: Selector, out: &mut String) {
         let shown = if matches!(which, Selector::Covering(_)) { &group[..1] } else { group };
         out.extend(shown.iter().map(|row| row.text.as_str()));
     }
+}
+
+/// A route where there are interfaces. C-BGP has no connected routes: a router's own subnets are the IGP's, if any.
+fn route_lines(routing: &Routing, router: RouterId, prefix: Prefix) -> Option<String> {
+    let (network, candidates) = (&routing.network, routing.candidates(router, prefix));
+    let route = candidates.iter().find(|route| route.source != RouteSource::Connected)?;
+    let own = &network.routers[router];
+    if prefix.prefix_len() == 32 && (own.holds(prefix.addr()) || prefix.addr() == own.address) {
+        return None;
+    }
+    let kind = if route.source == RouteSource::Static { "STATIC" } else { "IGP" };
+    let on_subnet = candidates.iter().find(|route| route.source == RouteSource::Connected);
+    let hops = on_subnet.filter(|_| route.hops.is_empty()).map_or(&route.hops, |connected| &connected.hops);
+    let (mut label, mut text) = (prefix.to_string(), String::new());
+    for hop in hops {
+        let interface = hop.interface.map(|id| &own.interfaces[id]);
+        let outgoing = interface.and_then(|interface| interface.addresses.first()).map(Prefix::addr).or(hop.address)?;
+        // The IGP names a gateway only on a subnet, whose interfaces the reader names after their type.
+        let is_named = route.source == RouteSource::Static || interface.is_some_and(|own| own.name.starts_with("ptmp"));
+        let gateway = hop.address.filter(|_| is_named).unwrap_or(Ipv4Addr::UNSPECIFIED.into());
+        putln!(text, "{label}\t{gateway}\t{outgoing}\t{}\t{kind}", route.metric);
+        label = " ".repeat(label.len());
+    }
+    Some(text)
 }
 
 fn put_statistics(peers: &[PeerLine], answers: &[&Answer], out: &mut String) {
@@ -127,20 +152,20 @@ impl<'a> Printer<'a> {
     fn interior_routes(&self, stage: usize, router: RouterId, statics: usize) -> Vec<Row> {
         let (network, igp) = (self.simulation.network(), &self.simulation.epoch(stage).igp);
         let row = |prefix: Prefix, text: String| Row { peer: Ipv4Addr::UNSPECIFIED, prefix, text };
-        let mut rows = Vec::new();
-        for route in network.routers[router].static_routes.iter().take(statics) {
-            rows.push(row(
-                route.prefix,
-                format!("{0}\t{1}\t{1}\t{2}\tSTATIC\n", route.prefix, route.via, route.metric),
-            ));
+        if let Some(routing) = igp.routing() {
+            let listed =
+                routing.prefixes().filter_map(|prefix| Some(row(prefix, route_lines(routing, router, prefix)?)));
+            return listed.collect();
         }
-        for target in
-            network.nodes().filter(|&target| target != router && igp.component[target] == igp.component[router])
-        {
+        let mut rows = Vec::new();
+        for (route, via) in network.routers[router].plain_static_routes().take(statics) {
+            rows.push(row(route.prefix, format!("{0}\t{1}\t{1}\t{2}\tSTATIC\n", route.prefix, via, route.metric)));
+        }
+        for target in network.nodes().filter(|&target| target != router && igp.has_route(router, target)) {
             let (prefix, distances) =
                 (Prefix::from(IpAddr::from(network.routers[target].address)), igp.distances_to(target));
             let (mut label, mut text) = (prefix.to_string(), String::new());
-            for edge in igp.graph.next_hops(router, distances) {
+            for edge in igp.next_hops(router, target) {
                 putln!(text, "{label}\t0.0.0.0\t{}\t{}\tIGP", network.routers[edge.to].address, distances[router]);
                 label = " ".repeat(label.len());
             }
@@ -161,12 +186,17 @@ impl<'a> Printer<'a> {
         carried
     }
 
+    /// The channel from a peer, if the session is up.
+    fn channel_from(&self, stage: usize, router: RouterId, peer: &PeerLine) -> Option<ChannelId> {
+        let (fabric, channels) = (&self.simulation.fabric, &self.simulation.epoch(stage).channels);
+        let is_peers = |&id: &ChannelId| channels[id].up && fabric.sender_address(channels, id) == peer.address;
+        fabric.incoming(channels, router).find(is_peers)
+    }
+
     /// The messages sent and received, if the session is up. They include each side's OPEN, as C-BGP's do, but follow
     /// our order of messages.
     fn sequence_numbers(&mut self, stage: usize, router: RouterId, peer: &PeerLine) -> Option<[u64; 2]> {
-        let (fabric, epoch) = (&self.simulation.fabric, self.simulation.epoch(stage));
-        let is_peers = |id: &ChannelId| fabric.address(epoch.channels[*id].from) == peer.address;
-        let inward = fabric.incoming(&epoch.channels, router).find(is_peers).filter(|&id| epoch.channels[id].up)?;
+        let (epoch, inward) = (self.simulation.epoch(stage), self.channel_from(stage, router, peer)?);
         if self.carried.as_ref().is_none_or(|counted| counted.0 != stage) {
             self.carried = Some((stage, self.count_messages(stage)));
         }
@@ -176,8 +206,10 @@ impl<'a> Printer<'a> {
     fn put_peers(&mut self, stage: usize, router: RouterId, peers: &[PeerLine], out: &mut String) {
         for peer in peers {
             let numbers = self.sequence_numbers(stage, router, peer);
-            let (condition, id) = match numbers {
-                Some(_) => ("ESTABLISHED", peer.address),
+            let (condition, id) = match self.channel_from(stage, router, peer) {
+                Some(id) => {
+                    ("ESTABLISHED", self.simulation.fabric.address(self.simulation.epoch(stage).channels[id].from))
+                }
                 None if peer.enabled => ("ACTIVE", Ipv4Addr::UNSPECIFIED),
                 None => ("IDLE", Ipv4Addr::UNSPECIFIED),
             };

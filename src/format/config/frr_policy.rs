@@ -134,6 +134,7 @@ impl Compiler<'_> {
             Action::LocalPref(value) => lines.push(format!("set local-preference {value}")),
             Action::Med(value) => lines.push(format!("set metric {value}")),
             Action::MedFromIgp => return Err(bad!("FRR 8 has no `metric internal`")),
+            Action::RemovePrivate => return Err(bad!("FRR's route maps have no `as-path remove-private`")),
             Action::Prepend(0) => {}
             &Action::Prepend(times) => {
                 let now = times.min(MOST_PREPENDS);

@@ -190,7 +190,8 @@ impl Database {
         for ends in pairs {
             let [a, b] = ends.map(|(id, _)| builder.find(&id.to_string()));
             let directions = ends.map(|(_, adjacency)| Direction::new(Cost::whole(adjacency.metric.into())));
-            let link = builder.network.add_link(Link { ends: [a?, b?], directions, down: false, igp: None });
+            let link =
+                builder.network.add_link(Link { ends: [a?, b?], directions, down: false, igp: None, zone: None });
             interfaces.extend(link.arcs().into_iter().zip(ends.map(|(_, adjacency)| adjacency.interface)));
         }
         let crowded = shared.values().filter(|ends| ends.len() > 2).count();

@@ -8,6 +8,7 @@ pub mod neighbours;
 pub mod opening;
 pub mod output;
 pub mod policy;
+pub mod records;
 pub mod relations;
 pub mod rows;
 pub mod toml_tree;

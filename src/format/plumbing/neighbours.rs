@@ -22,10 +22,11 @@ impl Neighbour {
     }
 }
 
-/// Each router's configured neighbours.
+/// Each router's configured neighbours, by their own addresses. Of several sessions with one, the first is taken.
 pub fn neighbours(network: &Network, scenario: &Scenario) -> Vec<Vec<Neighbour>> {
     let mut all = vec![Vec::new(); network.routers.len()];
-    for session in &network.sessions {
+    let mut seen = rustc_hash::FxHashSet::default();
+    for session in network.sessions.iter().filter(|session| seen.insert(session.pair())) {
         for side in (0..2).filter(|&side| !session.ends[side].missing) {
             let other = session.routers()[1 - side];
             all[session.routers()[side]].push(Neighbour {

@@ -32,12 +32,13 @@ pub fn phrases_at_end(text: &str, known: &[Arc<Policy>]) -> (usize, Vec<String>)
         "next-hop in ",
         "any ",
     ];
-    const ACTIONS: [&str; 8] = [
+    const ACTIONS: [&str; 9] = [
         "accept",
         "deny",
         "local-pref ",
         "metric ",
         "as-path prepend ",
+        "as-path remove-private",
         "community add ",
         "community remove ",
         "community strip",
@@ -82,6 +83,7 @@ pub fn actions(text: &str, known: &[Arc<Policy>]) -> Result<Vec<Action>> {
             ["metric" | "med", "internal"] => Action::MedFromIgp,
             ["metric" | "med", value] => Action::Med(integer(value)?),
             ["as-path", "prepend", times] | ["prepend", times] => Action::Prepend(integer(times)?),
+            ["as-path", "remove-private"] => Action::RemovePrivate,
             ["community", "add", value] => Action::AddCommunity(community(value)?),
             ["community", "remove", value] => Action::RemoveCommunity(community(value)?),
             ["community", "strip"] => Action::StripCommunities,
@@ -89,7 +91,7 @@ pub fn actions(text: &str, known: &[Arc<Policy>]) -> Result<Vec<Action>> {
             ["jump", _] => Action::Jump(callee()?),
             _ => {
                 return Err(bad!("`{}` is not an action", excerpt(text))
-                    .hint("there are accept, deny, local-pref N, metric N, as-path prepend N, community add|remove|strip, call and jump"));
+                    .hint("there are accept, deny, local-pref N, metric N, as-path prepend N, as-path remove-private, community add|remove|strip, call and jump"));
             }
         })
     };

@@ -170,6 +170,16 @@ pub fn ipv4(text: &str) -> Result<Ipv4Addr> {
     text.trim().parse().map_err(|_| bad!("`{}` is not an IPv4 address", excerpt(text)))
 }
 
+pub fn address(text: &str) -> Result<IpAddr> {
+    text.trim().parse().map_err(|_| bad!("`{}` is not an address", excerpt(text)))
+}
+
+/// An interface's address with its subnet's length, or alone for a host.
+pub fn on_subnet(text: &str) -> Result<Prefix> {
+    let parsed = text.trim().parse().or_else(|_| address(text).map(Prefix::from));
+    parsed.map_err(|_| bad!("`{}` is not an address with its length, as 10.1.0.1/24", excerpt(text)))
+}
+
 /// A router id or a cluster id: an address, or the same 32 bits as one number.
 pub fn identifier(text: &str) -> Result<Ipv4Addr> {
     integer::<u32>(text).map(Ipv4Addr::from).or_else(|_| ipv4(text))

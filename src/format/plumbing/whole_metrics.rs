@@ -37,6 +37,11 @@ impl WholeMetrics {
         Self { scale: scale.unwrap_or(f64::from(largest) / highest) }
     }
 
+    /// For a prefix's metric, which unlike a link's may be nothing.
+    pub fn whole_or_zero(self, metric: Cost) -> u32 {
+        if metric == Cost::ZERO { 0 } else { self.whole(metric) }
+    }
+
     pub fn whole(self, metric: Cost) -> u32 {
         (metric.value() * self.scale).round().max(1.0) as u32
     }

@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use super::Setting;
 use crate::format::formats::attributed::{is_graph_setting, is_link_setting, is_markup, is_router_setting, others};
 use crate::model::{
-    Dialect, Direction, Document, Event, Extras, Feed, Link, MedMode, MissingMed, Mode, Multipath, Network, Options,
-    Role, Router, Scenario, Session, SessionEnd, Stage, TieBreak,
+    Dialect, Direction, Document, Event, Extras, Feed, IgpKind, Link, MedMode, MissingMed, Mode, Multipath, Network,
+    Options, Role, Router, Scenario, Session, SessionEnd, Stage, TieBreak,
 };
 
 #[derive(Debug, Default)]
@@ -52,10 +52,23 @@ impl Settings {
 
     fn network(&mut self, network: &Network) {
         // The projection goes with the coordinates, and a file's name can stand for the network's.
-        let Network { name: _, description, asn, projection: _, routers, links, sessions, policies, lsps, extras } =
-            network;
+        let Network {
+            name: _,
+            description,
+            asn,
+            projection: _,
+            igp,
+            areas,
+            routers,
+            links,
+            sessions,
+            policies,
+            lsps,
+            extras,
+        } = network;
         self.add(Setting::Description, !description.is_empty());
         self.add(Setting::AsNumber, *asn != Network::DEFAULT_ASN);
+        self.add(Setting::IgpSettings, *igp != IgpKind::default() || !areas.is_empty());
         self.add(Setting::Policies, !policies.is_empty());
         self.add(Setting::Lsps, !lsps.is_empty());
         self.attributes(Setting::GraphAttributes, extras, is_graph_setting);
@@ -81,6 +94,7 @@ impl Settings {
         let Router {
             name: _,
             address,
+            loopback,
             asn,
             role,
             fed: _,
@@ -93,7 +107,10 @@ impl Settings {
             // A writer that holds the mode holds its limits, or says what it does instead.
             multipath: Multipath { mode, max_paths: _, slack: _ },
             networks,
+            redistribute,
             static_routes,
+            interfaces,
+            processes,
             source_id: _,
             extras,
         } = router;
@@ -114,16 +131,29 @@ impl Settings {
         for prefix in networks {
             self.0.insert(if prefix.addr().is_ipv4() { Setting::Networks } else { Setting::Ipv6Networks });
         }
-        self.add(Setting::StaticRoutes, !static_routes.is_empty());
+        for route in static_routes {
+            self.0.insert(if route.plain_next_hop().is_some() {
+                Setting::StaticRoutes
+            } else {
+                Setting::FurtherStaticRoutes
+            });
+        }
+        // Only our TOML and FRR hold these, and the former takes them apart.
+        self.add(Setting::Interfaces, !interfaces.is_empty() || !loopback);
+        self.add(Setting::IgpSettings, !processes.is_empty());
+        self.add(Setting::RedistributionIntoBgp, !redistribute.is_empty());
         self.attributes(Setting::NodeAttributes, extras, is_router_setting);
     }
 
     fn link(&mut self, link: &Link) {
-        let Link { ends: _, directions, down, igp } = link;
+        let Link { ends: _, directions, down, igp, zone } = link;
+        self.add(Setting::IgpSettings, zone.is_some());
         self.0.insert(Setting::Links);
         self.add(Setting::LinksDown, *down);
         self.add(Setting::LinksOutsideIgp, igp.is_some());
-        for Direction { metric: _, capacity, reserved, weight, affinity, delay, source_id: _, extras } in directions {
+        for Direction { metric: _, capacity, reserved, weight, affinity, delay, interface: _, source_id: _, extras } in
+            directions
+        {
             self.add(Setting::Capacities, capacity.is_some() || weight.is_some() || *affinity != 0);
             self.add(Setting::Reserved, *reserved > 0.0);
             self.add(Setting::Delays, delay.is_some());
@@ -132,7 +162,8 @@ impl Settings {
     }
 
     fn session(&mut self, session: &Session) {
-        let Session { a: _, b: _, kind: _, ends } = session;
+        let Session { a: _, b: _, kind: _, ends, addresses } = session;
+        self.add(Setting::SessionAddresses, *addresses != [None; 2]);
         self.0.insert(if session.is_internal() { Setting::Ibgp } else { Setting::Ebgp });
         for end in ends {
             self.session_end(end, session.is_internal());
@@ -161,9 +192,9 @@ impl Settings {
             self.0.extend(events.iter().map(|event| match event {
                 Event::Link { link: _, up: _ }
                 | Event::Router { router: _, up: _ }
-                | Event::Session { router: _, neighbour: _, up: _ }
+                | Event::Session { router: _, neighbour: _, address: _, up: _ }
                 | Event::Metric { arc: _, metric: _ }
-                | Event::Reconfigure { router: _, neighbour: _, settings: _ } => Setting::Events,
+                | Event::Reconfigure { router: _, neighbour: _, address: _, settings: _ } => Setting::Events,
             }));
         }
     }

@@ -37,11 +37,18 @@ fn sample(setting: Setting) -> [String; 2] {
         Setting::LinksDown => link("down = true"),
         Setting::LinksOutsideIgp => link("igp = false"),
         Setting::Addresses => router(r#"address = "192.0.2.9""#),
+        Setting::Interfaces => top(r#"interfaces = [{ router = "A", name = "e", addresses = ["192.0.2.1/24"] }]"#),
+        Setting::IgpSettings => link("area = 1"),
+        Setting::RedistributionIntoBgp => top(r#"redistribute = [{ router = "A", from = "ospf", into = "bgp" }]"#),
+        Setting::FurtherStaticRoutes => router(r#"static = [{ prefix = "192.0.2.0/24", discard = true }]"#),
         Setting::AsNumber => top("as = 64500"),
         Setting::RoutersOwnAs => change(&two_ases, "as = 7", "as = 8"),
         Setting::Ibgp => change(&base, r#"kind = "client""#, r#"kind = "peer""#),
         Setting::Ebgp => change(&two_ases, r#""ebgp""#, r#""customer""#),
         Setting::HalfSessions => session("at-a = { missing = true }"),
+        Setting::SessionAddresses => {
+            change(&sample(Setting::Interfaces)[1], r#"= "client""#, r#"= "client", at-a = { address = "192.0.2.1" }"#)
+        }
         Setting::Policies => {
             session(r#"at-a = { import = "p" }"#).map(|text| text.replace("#tables", "[policies]\np = [\"deny\"]"))
         }

@@ -23,7 +23,7 @@ impl Lab<'_> {
                     );
                     configure(&self.socket(Source::Router(network.tail(arc)), "ospfd"), &text)?;
                 }
-                Event::Session { router, neighbour, up } => {
+                Event::Session { router, neighbour, up, .. } => {
                     let back = if let Source::Router(other) = neighbour {
                         Some((other, Source::Router(router)))
                     } else {

@@ -42,7 +42,7 @@ impl Engineer for OptimalFlow {
             )
             .hint("mark fewer LERs, or give fewer demands"));
         }
-        let igp = ecmp::route(&ledger, &graph, &carried).loads;
+        let igp = ecmp::on_shortest_paths(&ledger, &graph, &carried).loads;
         let (loads, bound) = optimise(&ledger, &sinks, &core, &igp, control)?;
         let mut routing = Routing { loads, rejected, lower_bound: Some(bound), ..ledger.routing() };
         if routing.max_utilisation() > bound * (1.0 + GAP) {

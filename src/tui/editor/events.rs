@@ -49,6 +49,7 @@ impl EventKind {
         const LINK: Parameter = Parameter::new("link", Kind::Link, "", "The arrows go through the links.");
         const ROUTER: Parameter = router("router", "The arrows go through the routers.");
         const NEIGHBOUR: Parameter = text("neighbour", "The other end: a router, or a feed, as AS64501.");
+        const ADDRESS: Parameter = text("address", "The neighbour's, to pick one of several sessions. If empty, all.");
         const ROUTE: [Parameter; 3] = [
             ROUTER,
             text("prefix", "As 192.0.2.0/24."),
@@ -62,13 +63,13 @@ impl EventKind {
             Self::Withdraw => ROUTE.into(),
             Self::Announce => [&ROUTE[..], &route_fields::FIELDS].concat(),
             Self::Router => vec![ROUTER, STATE],
-            Self::Session => vec![ROUTER, NEIGHBOUR, STATE],
+            Self::Session => vec![ROUTER, NEIGHBOUR, STATE, ADDRESS],
             Self::Metric => vec![
                 LINK,
                 text("metric", "The new metric.").or("1"),
                 Parameter::flag("one-way", false, "Whether it changes only from the first end to the second."),
             ],
-            Self::Policy => [&[ROUTER, NEIGHBOUR][..], &ONE_END].concat(),
+            Self::Policy => [&[ROUTER, NEIGHBOUR][..], &ONE_END, &[ADDRESS]].concat(),
         }
     }
 
@@ -86,10 +87,10 @@ impl EventKind {
             let [a, b] = Names::of(network).pair(typed.text("link")).map_err(|error| error.about("link"))?;
             network.require_arcs(a, b)
         };
-        let session = || -> Result<(RouterId, Source)> {
+        let session = || -> Result<_> {
             let router = named(network, typed, "router")?;
             let neighbour = neighbours::find(network, scenario, router, typed.text("neighbour"));
-            Ok((router, neighbour.map_err(|error| error.about("neighbour"))?))
+            Ok((router, neighbour.map_err(|error| error.about("neighbour"))?, typed.optional("address", values::ipv4)?))
         };
         let events = match self {
             Self::Withdraw | Self::Announce => return self.updates(typed, network, scenario),
@@ -101,12 +102,15 @@ impl EventKind {
                 arcs.map(|arc| Event::Metric { arc, metric }).collect()
             }
             Self::Router => vec![Event::Router { router: named(network, typed, "router")?, up }],
-            Self::Session => session().map(|(router, neighbour)| vec![Event::Session { router, neighbour, up }])?,
+            Self::Session => {
+                session().map(|(router, neighbour, address)| vec![Event::Session { router, neighbour, address, up }])?
+            }
             Self::Policy => {
-                let (router, neighbour) = session()?;
+                let (router, neighbour, address) = session()?;
                 vec![Event::Reconfigure {
                     router,
                     neighbour,
+                    address,
                     settings: neighbours::typed(typed, ONE_END, &document.policies())?,
                 }]
             }
@@ -194,7 +198,7 @@ pub fn change_event(stage: usize, at: usize, context: &Context<'_>) -> Result<Co
         Event::Link { up, .. } => form(EventKind::Link, up),
         Event::Router { up, .. } => form(EventKind::Router, up),
         Event::Metric { .. } => form(EventKind::Metric, true),
-        Event::Session { router, neighbour, up } => between(form(EventKind::Session, up), router, neighbour),
+        Event::Session { router, neighbour, up, .. } => between(form(EventKind::Session, up), router, neighbour),
         Event::Reconfigure { router, neighbour, .. } => between(form(EventKind::Policy, true), router, neighbour),
     };
     match old {
@@ -204,6 +208,9 @@ pub fn change_event(stage: usize, at: usize, context: &Context<'_>) -> Result<Co
         }
         Event::Reconfigure { settings, .. } => form = neighbours::filled(form, ONE_END, settings, &document),
         Event::Link { .. } | Event::Session { .. } => {}
+    }
+    if let Event::Session { address: Some(address), .. } | Event::Reconfigure { address: Some(address), .. } = old {
+        form = form.with("address", address);
     }
     let old_link = arc_of(old).map(ArcId::link);
     if let Some(arc) = arc_of(old) {

@@ -1,9 +1,10 @@
 //! Adding and changing BGP sessions. The first real one would end the assumed ones, so they become real with it.
 
 use super::neighbours::{self, EndFields, end_fields};
-use super::{ask_to_edit, ends, form_from_router, router};
+use super::{ask_to_edit, ends, form_from_router, router, text};
 use crate::control::{Parameter, Values};
 use crate::error::{Result, bad};
+use crate::format::values::ipv4;
 use crate::model::{Document, Network, RouterId, Session, SessionEnd, SessionKind};
 use crate::tui::part::{Command, Commands, Context, Layer};
 use crate::tui::widget::form::Form;
@@ -32,8 +33,13 @@ const CONFIGURED: Parameter = Parameter::choice(
     "The ends that have it. It comes up only if both do.",
 );
 
+const ADDRESSES: [Parameter; 2] = [
+    text("a-address", "The interface address that a speaks from. If empty, its own address."),
+    text("b-address", "The same for b. Two routers may have several sessions if the addresses differ."),
+];
+
 fn fields(has_assumed: bool) -> Vec<Parameter> {
-    [&FIELDS[..], has_assumed.then_some(ASSUMED).as_slice(), &ENDS[0], &ENDS[1], &[CONFIGURED]].concat()
+    [&FIELDS[..], has_assumed.then_some(ASSUMED).as_slice(), &ENDS[0], &ENDS[1], &[CONFIGURED], &ADDRESSES].concat()
 }
 
 fn with_ends(form: Form, ends: &[SessionEnd; 2], document: &Document) -> Form {
@@ -60,6 +66,10 @@ fn typed(document: &Document, values: &Values) -> Result<Session> {
         let missing = !["both", name].contains(&values.text("configured"));
         *end = SessionEnd { missing, ..neighbours::typed(values, fields, &policies)? };
     }
+    for (side, field) in ADDRESSES.iter().enumerate() {
+        let own = network.routers[session.routers()[side]].address;
+        session.addresses[side] = values.optional(field.name, ipv4)?.filter(|&address| address != own);
+    }
     network.check_session(&session).map(|()| session)
 }
 
@@ -70,8 +80,8 @@ fn keep_assumed(network: &mut Network, [a, b]: [RouterId; 2]) -> Result<()> {
     Ok(())
 }
 
-fn require_no_session(network: &Network, [a, b]: [RouterId; 2]) -> Result<()> {
-    if network.sessions.iter().any(|other| other.joins(a, b)) {
+fn require_new(network: &Network, session: &Session) -> Result<()> {
+    if network.sessions.iter().any(|other| other.identity() == session.identity()) {
         Err(bad!("these two have a session already"))
     } else {
         Ok(())
@@ -96,7 +106,7 @@ pub fn add(assumed: Option<[RouterId; 2]>, context: &Context<'_>) -> Result<Comm
     let title = if assumed.is_some() { "Change an assumed session" } else { "Add a session" };
     let ask = ask_to_edit(title, form, context, move |document, values| {
         let (session, network) = (typed(document, values)?, &mut document.network);
-        require_no_session(network, session.routers())?;
+        require_new(network, &session)?;
         if has_assumed && values.text("assumed") == "keep" {
             keep_assumed(network, session.routers()).map_err(|error| error.about("assumed"))?;
         }
@@ -109,7 +119,10 @@ pub fn add(assumed: Option<[RouterId; 2]>, context: &Context<'_>) -> Result<Comm
 pub fn change(at: usize, context: &Context<'_>) -> Commands {
     let (network, old) = (context.network(), &context.network().sessions[at]);
     let form = with_ends(Form::new(&fields(false)), &old.ends, &context.document());
-    let form = between(form, old.routers(), old.kind, network);
+    let mut form = between(form, old.routers(), old.kind, network);
+    for (field, address) in ADDRESSES.iter().zip(old.addresses) {
+        form = form.with(field.name, address.map(|address| address.to_string()).unwrap_or_default());
+    }
     let ask = ask_to_edit("Change a session", form, context, move |document, values| {
         let (mut session, network) = (typed(document, values)?, &mut document.network);
         // Its new ends may be in an AS that has only an assumed mesh.
@@ -119,7 +132,7 @@ pub fn change(at: usize, context: &Context<'_>) -> Commands {
         if [old.b, old.a] == session.routers() && old.ends == session.ends {
             session.ends.reverse();
         }
-        require_no_session(network, session.routers())?;
+        require_new(network, &session)?;
         network.sessions.insert(at, session);
         Ok(())
     });

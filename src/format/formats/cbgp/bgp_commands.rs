@@ -261,11 +261,11 @@ impl Interpreter {
                 }
                 for (index, other) in pairs() {
                     let (router, via) = (node(config, index)?, address(other));
-                    config.network.routers[router].static_routes.push(StaticRoute {
-                        prefix: std::net::IpAddr::from(via).into(),
-                        via,
-                        metric: Cost::ZERO,
-                    });
+                    config.network.routers[router].static_routes.push(StaticRoute::new(
+                        std::net::IpAddr::from(via).into(),
+                        Some(via.into()),
+                        Cost::ZERO,
+                    ));
                     config.add_peer(router, via, graph.asn(other))?;
                     if index < other {
                         config.add_link(router, node(config, other)?, None)?;

@@ -7,7 +7,7 @@ use crate::model::{Action, Attributes, Community, Event, Network, Scenario, Sour
 fn turns_next_hop_self_off(network: &Network, scenario: &Scenario) -> bool {
     let mut neighbours = neighbours(network, scenario);
     scenario.stages.iter().flat_map(|stage| &stage.events).any(|event| {
-        let Event::Reconfigure { router, neighbour, settings } = event else { return false };
+        let Event::Reconfigure { router, neighbour, settings, .. } = event else { return false };
         neighbours[*router].iter_mut().filter(|known| known.source == *neighbour).any(|known| {
             let old = std::mem::replace(known, Neighbour { settings: settings.clone(), ..known.clone() });
             old.next_hop_self() && !known.next_hop_self()

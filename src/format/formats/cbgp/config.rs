@@ -249,12 +249,18 @@ impl Config {
                 events.extend(change.map(|pair| Event::Reconfigure {
                     router: peer.router,
                     neighbour,
+                    address: None,
                     settings: pair[1].2.clone(),
                 }));
             }
             let up = peers().all(|peer| peer.at(stage).is_some_and(|entry| entry.1));
             if up != std::mem::replace(&mut was_up, up) {
-                events.push(Event::Session { router: self.peers[ends[0].0].router, neighbour: ends[0].1, up });
+                events.push(Event::Session {
+                    router: self.peers[ends[0].0].router,
+                    neighbour: ends[0].1,
+                    address: None,
+                    up,
+                });
             }
         }
         peers().map(|peer| peer.history[0].2.clone()).collect()

@@ -63,11 +63,11 @@ impl Interpreter {
                         .next()
                         .unwrap_or_default(),
                 )?;
-                config.network.routers[node].static_routes.push(StaticRoute {
-                    prefix: values::prefix(prefix)?,
-                    via,
-                    metric: Cost::whole(values::integer(metric)?),
-                });
+                config.network.routers[node].static_routes.push(StaticRoute::new(
+                    values::prefix(prefix)?,
+                    Some(via.into()),
+                    Cost::whole(values::integer(metric)?),
+                ));
             }
             _ => return self.inspect_node(node, words),
         }

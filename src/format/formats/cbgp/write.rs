@@ -140,12 +140,12 @@ impl Writer<'_> {
             self.attach(self.address(feed.router), feed.address, false);
         }
         for router in network.routers.iter().filter(|router| router.role != Role::External) {
-            for route in router.static_routes.iter().filter(|route| route.prefix.addr() != route.via) {
+            for (route, via) in router.plain_static_routes().filter(|(route, via)| route.prefix.addr() != *via) {
                 putln!(
                     self.out,
                     "net node {} route add --oif={} {} {}",
                     router.address,
-                    route.via,
+                    via,
                     route.prefix,
                     route.metric.value().round()
                 );
@@ -247,7 +247,7 @@ impl Writer<'_> {
         let find =
             |router: RouterId, source| self.neighbours[router].iter().position(|neighbour| neighbour.source == source);
         match *event {
-            Event::Session { router, neighbour, up } => {
+            Event::Session { router, neighbour, up, .. } => {
                 let back =
                     if let Source::Router(other) = neighbour { Some((other, self.address(router))) } else { None };
                 let ends: Vec<_> = find(router, neighbour)
@@ -258,7 +258,7 @@ impl Writer<'_> {
                 self.shut.retain(|end| !ends.contains(end));
                 self.shut.extend(ends.into_iter().filter(|_| !up));
             }
-            Event::Reconfigure { router, neighbour, ref settings } => {
+            Event::Reconfigure { router, neighbour, ref settings, .. } => {
                 if let Some(at) = find(router, neighbour) {
                     let new = Neighbour { settings: settings.clone(), ..self.neighbours[router][at].clone() };
                     let old = std::mem::replace(&mut self.neighbours[router][at], new.clone());

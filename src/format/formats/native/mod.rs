@@ -2,9 +2,12 @@
 
 mod captions;
 mod comments;
+mod links;
+mod others;
 mod policies;
 mod read;
 mod read_scenario;
+mod records;
 mod write;
 mod write_scenario;
 
@@ -24,6 +27,7 @@ const TOPOLOGY_KEYS: &[&str] = &[
     "description",
     "topology",
     "as",
+    "igp",
     "coordinates",
     "border",
     "routers",

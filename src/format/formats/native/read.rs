@@ -4,25 +4,27 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::links::LinkReader;
+use super::others::read_others;
 use super::policies::{read_end, read_policies};
 use super::read_scenario::read_scenario;
+use super::records::read_list;
 use super::{END_KEYS, SCENARIO_KEYS, TOPOLOGY_KEYS};
 use crate::error::{AtLine, Result, bad};
-use crate::format::formats::attributed;
 use crate::format::plumbing::builder::Builder;
 use crate::format::plumbing::input::Provenance;
+use crate::format::plumbing::records::List;
 use crate::format::plumbing::toml_tree::{self, Value};
 use crate::format::plumbing::values;
-use crate::model::Extras;
 use crate::model::{
-    ArcId, Cost, Demand, Direction, Document, Link, Lsp, Multipath, Names, Network, Position, Router, RouterId,
-    Session, SessionKind, StaticRoute,
+    ArcId, Demand, Document, Lsp, Multipath, Names, Network, Position, Router, RouterId, Session, SessionKind,
 };
 use crate::text::printable;
 
 const ROUTER_KEYS: &[&str] = &[
     "name",
     "address",
+    "loopback",
     "as",
     "role",
     "at",
@@ -38,7 +40,6 @@ const ROUTER_KEYS: &[&str] = &[
     "static",
     "other",
 ];
-const DIRECTION_KEYS: &[&str] = &["metric", "capacity", "reserved", "weight", "affinity", "delay", "other"];
 
 pub fn read(text: &str, provenance: &Provenance) -> Result<Document> {
     let root = toml_tree::parse(text)?;
@@ -47,13 +48,18 @@ pub fn read(text: &str, provenance: &Provenance) -> Result<Document> {
             .hint("routelab sweep PLAN -o DIR runs it")
             .at(list.line));
     }
-    root.allow(&[TOPOLOGY_KEYS, SCENARIO_KEYS])?;
+    root.allow(&[TOPOLOGY_KEYS, List::WORDS, SCENARIO_KEYS])?;
     let mut document = match root.get("topology") {
         Some(name) if ["routers", "links", "as", "coordinates"].iter().any(|key| root.get(key).is_some()) => {
             return Err(bad!("a file has either `topology` or its own `routers`, `links`, `as` and `coordinates`")
                 .at(name.line));
         }
-        Some(name) => name.read(|name| crate::format::load_named(name, provenance))?,
+        Some(name) => {
+            let mut named = name.read(|name| crate::format::load_named(name, provenance))?;
+            named.network.igp = root.parse("igp", str::parse)?.unwrap_or(named.network.igp);
+            List::ALL.iter().try_for_each(|&list| read_list(list, &root, None, &mut named.network))?;
+            named
+        }
         None if root.get("routers").or(root.get("links")).or(root.get("name")).is_none() => {
             return Err(bad!("this file has no `routers` or `links`")
                 .hint("a scenario goes after its topology: routelab simulate TOPOLOGY SCENARIO")
@@ -97,39 +103,17 @@ fn read_graph(root: &Value<'_>, provenance: &Provenance) -> Result<Document> {
         None => builder.judge_coordinates(crate::model::Projection::Plane),
     }
     let declared = root.get("routers").is_some();
-    for item in root.list("links") {
-        let mut end = |name: &str| if declared { builder.find(name) } else { builder.find_or_add(name) };
-        let link = match item.items() {
-            [a, b, metric @ ..] if metric.len() < 2 => {
-                let metric = metric.first().map_or(Ok(Cost::ONE), |metric| metric.read(values::metric))?;
-                Link::new(a.read(&mut end)?, b.read(&mut end)?, Direction::new(metric))
-            }
-            _ => {
-                item.allow(&[&["a", "b"], DIRECTION_KEYS, &["back", "down", "igp"]])?;
-                let forward = read_direction(item, &Direction::new(Cost::ONE))?;
-                let mut link = Link::new(item.require("a", &mut end)?, item.require("b", &mut end)?, forward);
-                if let Some(back) = item.get("back") {
-                    back.allow(&[DIRECTION_KEYS])?;
-                    link.directions[1] = read_direction(back, &link.directions[0])?;
-                }
-                Link {
-                    down: item.parse("down", values::flag)?.unwrap_or(false),
-                    igp: item.parse("igp", values::flag)?,
-                    ..link
-                }
-            }
-        };
-        builder.network.add_link(link);
+    if let Some(list) = List::WORDS[1..].iter().find_map(|key| root.get(key)).filter(|_| !declared) {
+        return Err(bad!("this list needs the file to list its `routers`").at(list.line));
     }
+    builder.network.igp = root.parse("igp", str::parse)?.unwrap_or_default();
+    List::ALL.iter().try_for_each(|&list| read_list(list, root, None, &mut builder.network))?;
+    for (router, item) in builder.network.nodes().zip(root.list("routers")) {
+        read_list(List::Statics, item, Some(router), &mut builder.network)?;
+    }
+    let mut reader = LinkReader { builder: &mut builder, declared };
+    root.list("links").iter().try_for_each(|item| reader.read(item))?;
     builder.finish()
-}
-
-fn read_others(item: &Value<'_>) -> Result<Extras> {
-    if let Some(other) = item.get("other").filter(|other| !other.is_table()) {
-        return Err(bad!("`other` is a table, as in {{ circuit = \"A7\" }}").at(other.line));
-    }
-    let entries = item.get("other").into_iter().flat_map(Value::entries);
-    entries.map(|(key, value)| Ok((attributed::foreign(key), attributed::typed(value.text()?)))).collect()
 }
 
 fn read_router(item: &Value<'_>) -> Result<Router> {
@@ -146,15 +130,6 @@ fn read_router(item: &Value<'_>) -> Result<Router> {
         [] => None,
         [x, y] if (0.0..=1.0).contains(&x) && (0.0..=1.0).contains(&y) => Some(Position { x, y }),
         _ => return Err(bad!("`pin` takes two numbers from 0 to 1: across the map, and down it").at(item.line)),
-    };
-    let static_route = |route: &Value<'_>| {
-        route.allow(&[&["prefix", "via", "metric"]])?;
-        let metric = route.parse("metric", values::metric)?.unwrap_or_default();
-        Ok(StaticRoute {
-            prefix: route.require("prefix", values::prefix)?,
-            via: route.require("via", values::ipv4)?,
-            metric,
-        })
     };
     let blank = item.require("name", |name| Ok(Router::new(name)))?;
     Ok(Router {
@@ -175,25 +150,9 @@ fn read_router(item: &Value<'_>) -> Result<Router> {
             slack: item.parse("slack", values::integer)?.unwrap_or(blank.multipath.slack),
         },
         networks: item.parse_list("networks", values::prefix)?,
-        static_routes: item.list("static").iter().map(static_route).collect::<Result<_>>()?,
+        loopback: item.parse("loopback", values::flag)?.unwrap_or(true),
         extras: read_others(item)?,
         ..blank
-    })
-}
-
-fn read_direction(item: &Value<'_>, base: &Direction) -> Result<Direction> {
-    // `none` lets the way back lack what the way out has.
-    fn unless_none<T>(parse: fn(&str) -> Result<T>) -> impl FnOnce(&str) -> Result<Option<T>> {
-        move |text| if text.eq_ignore_ascii_case("none") { Ok(None) } else { parse(text).map(Some) }
-    }
-    Ok(Direction {
-        capacity: item.parse("capacity", unless_none(values::rate))?.unwrap_or(base.capacity),
-        reserved: item.parse("reserved", values::rate)?.unwrap_or(base.reserved),
-        weight: item.parse("weight", unless_none(values::metric))?.unwrap_or(base.weight),
-        affinity: item.parse("affinity", values::mask)?.unwrap_or(base.affinity),
-        delay: item.parse("delay", unless_none(values::amount))?.unwrap_or(base.delay),
-        extras: read_others(item)?,
-        ..Direction::new(item.parse("metric", values::metric)?.unwrap_or(base.metric))
     })
 }
 
@@ -212,14 +171,16 @@ fn read_sessions(root: &Value<'_>, network: &Network, names: &Names<'_>) -> Resu
         };
         let default = if network.asn_of(a) == network.asn_of(b) { SessionKind::Peer } else { SessionKind::Ebgp };
         let mut session = Session::new(a, b, kind.unwrap_or(default));
-        for (end, key) in session.ends.iter_mut().zip(["at-a", "at-b"]) {
+        for (side, key) in ["at-a", "at-b"].into_iter().enumerate() {
             if let Some(settings) = item.get(key) {
-                settings.allow(&[END_KEYS, &["missing"]])?;
-                *end = read_end(settings, &network.policies)?;
+                settings.allow(&[END_KEYS, &["missing", "address"]])?;
+                session.ends[side] = read_end(settings, &network.policies)?;
+                let own = network.routers[session.routers()[side]].address;
+                session.addresses[side] = settings.parse("address", values::ipv4)?.filter(|&address| address != own);
             }
         }
         network.check_session(&session).at(item.line)?;
-        if !seen.insert(session.pair()) {
+        if !seen.insert(session.identity()) {
             return Err(bad!("{} and {} have a session already", network.name_of(a), network.name_of(b)).at(item.line));
         }
         Ok(session)
@@ -281,5 +242,5 @@ fn read_demands(root: &Value<'_>, network: &Network) -> Result<Vec<Demand>> {
 /// Reads a file's demands for `network`. Any topology in the file is ignored.
 pub fn read_demands_file(text: &str, network: &Network) -> Result<Vec<Demand>> {
     let root = toml_tree::parse(text)?;
-    root.allow(&[TOPOLOGY_KEYS, SCENARIO_KEYS]).and_then(|()| read_demands(&root, network))
+    root.allow(&[TOPOLOGY_KEYS, List::WORDS, SCENARIO_KEYS]).and_then(|()| read_demands(&root, network))
 }

@@ -38,7 +38,7 @@ pub fn read_scenario_file(
     warnings: &mut Vec<String>,
 ) -> Result<Scenario> {
     let root = toml_tree::parse(text)?;
-    root.allow(&[TOPOLOGY_KEYS, SCENARIO_KEYS])?;
+    root.allow(&[TOPOLOGY_KEYS, crate::format::plumbing::records::List::WORDS, SCENARIO_KEYS])?;
     if SCENARIO_KEYS.iter().all(|key| root.get(key).is_none()) {
         return Err(bad!("this file has no `feeds` or `events`, so it is not a scenario").at(1));
     }
@@ -230,7 +230,7 @@ impl Reader<'_> {
             return Err(bad!("an event needs one of: {}", join(EVENTS, ", ")).suggest(first, EVENTS.iter().copied()));
         };
         let allow = |more: &[&str], rest: &[&str]| item.allow(&[&[kind], more, rest, TIMING_KEYS]);
-        let up = kind.ends_with("-up");
+        let (up, address) = (kind.ends_with("-up"), || item.parse("address", values::ipv4));
         let events = match kind {
             "announce" | "withdraw" => {
                 allow(&["feed", "router"], if kind == "announce" { ROUTE_KEYS } else { &[] })?;
@@ -262,9 +262,14 @@ impl Reader<'_> {
                     .collect()
             }
             "reconfigure" => {
-                allow(END_KEYS, &[])?;
+                allow(END_KEYS, &["address"])?;
                 let (router, neighbour) = self.session(value)?;
-                vec![Event::Reconfigure { router, neighbour, settings: read_end(item, self.policies)? }]
+                vec![Event::Reconfigure {
+                    router,
+                    neighbour,
+                    address: address()?,
+                    settings: read_end(item, self.policies)?,
+                }]
             }
             "link-down" | "link-up" => {
                 self.arcs(value)?.into_iter().map(|arc| Event::Link { link: arc.link(), up }).collect()
@@ -272,10 +277,13 @@ impl Reader<'_> {
             "router-down" | "router-up" => {
                 vec![Event::Router { router: value.read(|name| self.names.router(name))?, up }]
             }
-            _ => self.session(value).map(|(router, neighbour)| vec![Event::Session { router, neighbour, up }])?,
+            _ => {
+                let (router, neighbour) = self.session(value)?;
+                vec![Event::Session { router, neighbour, address: address()?, up }]
+            }
         };
         if kind.contains('-') {
-            allow(&[], &[])?;
+            allow(if kind.starts_with("session") { &["address"] } else { &[] }, &[])?;
         }
         self.scenario.last_stage().events.extend(events);
         Ok(())

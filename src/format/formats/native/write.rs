@@ -4,14 +4,17 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::links::put_links;
+use super::others::others;
 use super::policies::{put_policies, with_end};
+use super::records::{inline, put_lists};
 use super::write_scenario::{put_events, put_options_and_feeds};
 use super::{comments, ordinal};
 use crate::format::formats::attributed;
-use crate::format::plumbing::toml_tree::{FORMAT, Inline, is_toml, put_list, quoted, quoted_list};
+use crate::format::plumbing::records::List;
+use crate::format::plumbing::toml_tree::{FORMAT, Inline, is_toml, put_list, quoted_list};
 use crate::format::plumbing::values::rate_text;
-use crate::model::Extras;
-use crate::model::{Cost, Demand, Direction, Document, Link, Lsp, Multipath, Network, Policy, Role, Router, Session};
+use crate::model::{Demand, Document, IgpKind, Lsp, Multipath, Network, Policy, Role, RouterId, Session};
 use crate::text::join;
 
 pub fn write(document: &Document) -> String {
@@ -22,10 +25,12 @@ pub fn write(document: &Document) -> String {
         .text("name", Some(&network.name))
         .text("description", Some(&network.description).filter(|text| !text.is_empty()))
         .raw("as", Some(network.asn))
+        .text("igp", Some(network.igp).filter(|&igp| igp != IgpKind::default()))
         .text("coordinates", placed.then_some(network.projection))
         .lines();
-    put_list(&mut out, "routers", network.routers.iter().map(router));
-    put_list(&mut out, "links", network.links.iter().map(|item| link(network, item)));
+    put_list(&mut out, "routers", network.nodes().map(|id| router(network, id)));
+    put_links(&mut out, network);
+    put_lists(&mut out, network);
     put_list(&mut out, "sessions", network.sessions.iter().map(|item| session(network, item)));
     let mut ordinals = FxHashMap::default();
     put_list(
@@ -52,22 +57,14 @@ pub fn write(document: &Document) -> String {
     }
 }
 
-/// The attributes from another format that mean nothing to us.
-fn others(extras: &Extras, is_setting: fn(&str) -> bool) -> Inline {
-    attributed::others(extras, is_setting).fold(Inline::default(), |table, (key, text)| table.text(&quoted(key), text))
-}
-
-fn router(router: &Router) -> Inline {
+fn router(network: &Network, id: RouterId) -> Inline {
+    let router = &network.routers[id];
     let (own, usual) = (router.multipath, Multipath::default());
-    let statics = router.static_routes.iter().map(|route| {
-        Inline::default()
-            .text("prefix", Some(route.prefix))
-            .text("via", Some(route.via))
-            .raw("metric", Some(route.metric.value()))
-    });
+    let statics = List::Statics.records_at(network, Some(id)).into_iter().map(|(_, record)| inline(&record, "router"));
     Inline::default()
         .text("name", Some(&router.name))
         .text("address", Some(router.address))
+        .raw("loopback", (!router.loopback).then_some(false))
         .raw("as", router.asn)
         .text("role", Some(router.role).filter(|&role| role != Role::Core))
         .raw("at", router.position.map(|at| format!("[{}, {}]", at.x, at.y)))
@@ -84,41 +81,14 @@ fn router(router: &Router) -> Inline {
         .table("other", others(&router.extras, attributed::is_router_setting))
 }
 
-/// Adds the settings in which `way` differs from `base`.
-fn direction(table: Inline, way: &Direction, base: &Direction) -> Inline {
-    let fields = |way: &Direction| {
-        [
-            ("metric", Some(way.metric.value().to_string())),
-            ("capacity", way.capacity.map(|capacity| quoted(&rate_text(capacity)))),
-            ("reserved", Some(quoted(&rate_text(way.reserved)))),
-            ("weight", way.weight.map(|weight| weight.value().to_string())),
-            ("affinity", Some(format!("{:#x}", way.affinity))),
-            ("delay", way.delay.map(|delay| delay.to_string())),
-        ]
-    };
-    let changed = fields(way).into_iter().zip(fields(base)).filter(|(own, base)| own != base);
-    changed
-        .fold(table, |table, ((key, value), _)| table.raw(key, Some(value.unwrap_or_else(|| quoted("none")))))
-        .table("other", others(&way.extras, attributed::is_link_setting))
-}
-
-fn link(network: &Network, link: &Link) -> Inline {
-    let [forward, back] = &link.directions;
-    let ends =
-        Inline::default().text("a", Some(network.name_of(link.ends[0]))).text("b", Some(network.name_of(link.ends[1])));
-    direction(ends, forward, &Direction::new(Cost::UNREACHABLE))
-        .table("back", direction(Inline::default(), back, forward))
-        .flag("down", link.down)
-        .raw("igp", link.igp)
-}
-
 fn session(network: &Network, session: &Session) -> Inline {
+    let end = |side: usize| with_end(Inline::default().text("address", session.addresses[side]), &session.ends[side]);
     Inline::default()
         .text("a", Some(network.name_of(session.a)))
         .text("b", Some(network.name_of(session.b)))
         .text("kind", Some(session.kind))
-        .table("at-a", with_end(Inline::default(), &session.ends[0]))
-        .table("at-b", with_end(Inline::default(), &session.ends[1]))
+        .table("at-a", end(0))
+        .table("at-b", end(1))
 }
 
 fn lsp(network: &Network, lsp: &Lsp, ordinal: impl FnMut(crate::model::ArcId) -> usize) -> Inline {

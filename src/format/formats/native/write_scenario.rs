@@ -47,12 +47,14 @@ fn event(network: &Network, scenario: &Scenario, event: &Event) -> Inline {
     match *event {
         Event::Link { link, up } => table.raw(&key("link", up), Some(link_ends(network, link.arcs()[0]))),
         Event::Router { router, up } => table.text(&key("router", up), Some(network.name_of(router))),
-        Event::Session { router, neighbour, up } => table.raw(&key("session", up), ends(router, neighbour)),
+        Event::Session { router, neighbour, address, up } => {
+            table.raw(&key("session", up), ends(router, neighbour)).text("address", address)
+        }
         Event::Metric { arc, metric } => {
             table.raw("metric", Some(metric.value())).raw("link", Some(link_ends(network, arc))).flag("one-way", true)
         }
-        Event::Reconfigure { router, neighbour, ref settings } => {
-            with_end(table.raw("reconfigure", ends(router, neighbour)), settings)
+        Event::Reconfigure { router, neighbour, address, ref settings } => {
+            with_end(table.raw("reconfigure", ends(router, neighbour)).text("address", address), settings)
         }
     }
 }

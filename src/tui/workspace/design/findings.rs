@@ -67,7 +67,7 @@ impl Design {
         });
         let failures = match finding.failure {
             None => "none",
-            Some(Failure::Link(_)) => "links",
+            Some(Failure::Link(_) | Failure::Port(_)) => "links",
             Some(Failure::Router(_)) => "routers",
         };
         let mut values = Values::defaults(VERIFY);

@@ -40,20 +40,19 @@ pub fn finding(scene: &mut Scene, network: &Network, finding: &Finding) {
     scene.explain_mark(Glyph::STAR, "exit");
     if let Some(failure) = finding.failure {
         scene.title = format!("{} down", failure.name(network));
-        match failure {
-            Failure::Router(router) => {
-                scene.fail_router(router);
-                scene.path.push(router);
+        if let Failure::Router(router) = failure {
+            scene.fail_router(router);
+            scene.path.push(router);
+        }
+        for event in failure.events(network) {
+            let crate::model::Event::Link { link, .. } = event else { continue };
+            let ends = network.links[link].ends;
+            // The IGP's layer has it as a link that works.
+            if let Some(at) = scene.lines.iter().position(|line| line.ends == ends && line.kind == LineKind::Link) {
+                scene.lines.remove(at);
             }
-            Failure::Link(link) => {
-                let ends = network.links[link].ends;
-                // The IGP's layer has it as a link that works.
-                if let Some(at) = scene.lines.iter().position(|line| line.ends == ends && line.kind == LineKind::Link) {
-                    scene.lines.remove(at);
-                }
-                scene.failed_link(ends);
-                scene.path.extend(ends);
-            }
+            scene.failed_link(ends);
+            scene.path.extend(ends);
         }
     }
     let sessions = finding.remedy.as_ref().map_or(&[][..], |remedy| &remedy.sessions);

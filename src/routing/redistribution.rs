@@ -1,0 +1,146 @@
+//! Taking routes from a router's table into one of its IGP processes, or into BGP.
+
+use std::collections::BTreeMap;
+
+use super::Routing;
+use super::adverts::{External, Plane, Spread};
+use super::layout::SpeakerId;
+use super::route::{Kind, Route};
+use super::trees::Lens;
+use crate::model::{Cost, Prefix, Redistribution, RouteSource, RouterId, Selection, StaticRoute, Zone};
+
+/// Routers that feed each other's redistribution may count upward for ever.
+const MOST_ROUNDS: usize = 32;
+const OSPF_METRIC: Cost = Cost::whole(20);
+
+impl Plane {
+    /// Whether an IGP's route could decide what a speaker redistributes.
+    fn depends_on_igps(&self, speaker: SpeakerId) -> bool {
+        let router = &self.layout.network.routers[self.layout.speakers[speaker].router];
+        let has_floating = router.static_routes.iter().any(|route| route.distance > StaticRoute::USUAL_DISTANCE);
+        self.layout.process(speaker).redistribute.iter().any(|each| match each.from {
+            Selection::Connected | Selection::DefaultAlways => false,
+            Selection::Static => has_floating,
+            Selection::Ospf | Selection::Isis | Selection::Bgp | Selection::Default => true,
+        })
+    }
+
+    fn selects(&self, speaker: SpeakerId, rule: &Redistribution, spread: &Spread, route: Option<&Route>) -> bool {
+        let at = self.layout.speakers[speaker].at;
+        let foreign = route.filter(|route| route.kind != Kind::Beyond && route.process.is_none_or(|own| own.0 != at));
+        match (rule.from, spread.prefix.prefix_len()) {
+            (Selection::DefaultAlways, length) => length == 0,
+            (Selection::Default, length) => length == 0 && foreign.is_some(),
+            (_, 0) => false,
+            // What the process announces anyway needs no second announcement.
+            (Selection::Connected, _)
+                if spread.adverts.iter().any(|advert| {
+                    advert.cause == super::adverts::Cause::Attached
+                        && self.layout.vertices[advert.vertex].speaker == speaker
+                }) =>
+            {
+                false
+            }
+            _ => foreign.is_some_and(|route| rule.takes(route.source)) && rule.allows(spread.prefix),
+        }
+    }
+
+    /// What a speaker announces for a prefix to which its router uses `route`.
+    fn redistributed(&self, speaker: SpeakerId, spread: &Spread, route: Option<&Route>) -> Spread {
+        let (process, mut new) = (self.layout.process(speaker), Spread::default());
+        let is_isis = process.isis().is_some();
+        let rules = process.redistribute.iter().filter(|rule| self.selects(speaker, rule, spread, route));
+        for rule in rules.take(if is_isis { usize::MAX } else { 1 }) {
+            let usual = match (is_isis, spread.prefix.prefix_len()) {
+                (true, _) => Cost::ZERO,
+                (false, 0) => Cost::ONE,
+                (false, _) => OSPF_METRIC,
+            };
+            let (metric, adds_up) = (rule.metric.unwrap_or(usual), rule.adds_up.unwrap_or(is_isis));
+            let vertices = if is_isis || rule.zone.is_some() {
+                self.layout.vertices_in(speaker, rule.zone.or(process.zone).or(Some(Zone::Level2)))
+            } else {
+                self.layout.speakers[speaker].vertices.clone()
+            };
+            self.inject(External { speaker, metric, adds_up, forward: None }, &vertices, &mut new);
+        }
+        new
+    }
+
+    /// Adds what needs no IGP to be known, and lists the speakers that do need one.
+    pub(super) fn add_redistributed(&mut self) {
+        let speakers = SpeakerId::range(self.layout.speakers.len()).filter(|_| self.is_in_use());
+        let (waiting, ready): (Vec<_>, Vec<_>) = speakers
+            .filter(|&speaker| !self.layout.process(speaker).redistribute.is_empty())
+            .partition(|&speaker| self.depends_on_igps(speaker));
+        self.redistributors = waiting;
+        for place in (0..self.origins.len()).filter(|_| !ready.is_empty()) {
+            let (origin, mut added) = (&self.origins[place], Vec::new());
+            let mut routers: Vec<_> = origin.local.iter().map(|own| own.0).collect();
+            routers.extend(
+                ready
+                    .iter()
+                    .filter(|_| origin.prefix.prefix_len() == 0)
+                    .map(|&speaker| self.layout.speakers[speaker].router),
+            );
+            routers.sort_unstable();
+            routers.dedup();
+            for router in routers {
+                let own = origin
+                    .local_at(router)
+                    .filter(|route| route.source != RouteSource::Bgp)
+                    .min_by_key(|route| route.rank());
+                let speakers =
+                    self.layout.speakers_of[router].iter().filter(|speaker| ready.binary_search(speaker).is_ok());
+                added.extend(speakers.map(|&speaker| self.redistributed(speaker, origin, own)));
+            }
+            add_all(&mut self.origins[place], &added);
+        }
+    }
+
+    /// Lets one redistributing router after another act on what the others announce, until none changes its mind.
+    pub(super) fn settle(&self, origin: &Spread) -> Spread {
+        let complete = |added: &[Spread]| {
+            let mut start = origin.clone();
+            add_all(&mut start, added);
+            let mut spread = self.with_summaries(&start);
+            self.translate(&mut spread);
+            spread
+        };
+        let mut added = vec![Spread::default(); self.redistributors.len()];
+        let mut spread = complete(&added);
+        for _ in 0..MOST_ROUNDS {
+            let mut is_steady = true;
+            for (at, &speaker) in self.redistributors.iter().enumerate() {
+                let routes = self.candidates(self.layout.speakers[speaker].router, &spread, Lens::From);
+                let new = self.redistributed(speaker, &spread, routes.first());
+                if new != added[at] {
+                    (added[at], is_steady) = (new, false);
+                    spread = complete(&added);
+                }
+            }
+            if is_steady {
+                return spread;
+            }
+        }
+        Spread { is_unsettled: true, ..spread }
+    }
+}
+
+impl Routing {
+    /// The prefixes that a router takes from its table into BGP, with their MEDs. Its `networks` are there anyway.
+    pub fn for_bgp(&self, router: RouterId) -> BTreeMap<Prefix, u32> {
+        let own = &self.network.routers[router];
+        let taken = |route: Route| {
+            let rule = own.redistribute.iter().find(|rule| rule.takes(route.source) && rule.allows(route.prefix))?;
+            Some((route.prefix, rule.metric.unwrap_or(route.metric).value().round() as u32))
+        };
+        self.table(router).into_iter().filter(|route| !own.networks.contains(&route.prefix)).filter_map(taken).collect()
+    }
+}
+
+fn add_all(spread: &mut Spread, added: &[Spread]) {
+    spread.adverts.extend(added.iter().flat_map(|new| &new.adverts));
+    spread.adverts.sort_unstable();
+    spread.externals.extend(added.iter().flat_map(|new| &new.externals));
+}
