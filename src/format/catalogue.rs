@@ -5,7 +5,7 @@
 use super::Purpose;
 use super::formats::attributed::{dot, edge_list, gml, graphml, node_link};
 use super::formats::drawing::{self, Picture};
-use super::formats::{as_rel, brite, cbgp, demands, feed, matrix, native, ospf, repetita, rocketfuel, sndlib, totem};
+use super::formats::{as_rel, brite, cbgp, demands, feed, lsdb, matrix, native, repetita, rocketfuel, sndlib, totem};
 use super::plumbing::input::{Provenance, Stream};
 use super::plumbing::opening::Opening;
 use super::plumbing::{json, toml_tree, xml};
@@ -142,6 +142,13 @@ static ENTRIES: &[Entry] = &[
         }),
         ..BLANK
     },
+    // Huawei's prompt looks like a tag.
+    Entry {
+        name: "an OSPF or IS-IS database",
+        sign: Sign::Text(|opening| lsdb::is_dump(opening.text)),
+        topology: Some(|text, source| lsdb::read(text, &source.stem)),
+        ..BLANK
+    },
     Entry {
         name: "XML of another kind",
         sign: Sign::Text(|opening| xml::is_xml(opening.text)),
@@ -176,12 +183,6 @@ static ENTRIES: &[Entry] = &[
         name: "a Rocketfuel map",
         sign: Sign::Text(|opening| rocketfuel::is_map(opening.text)),
         topology: Some(|text, source| rocketfuel::read(text, &source.stem)),
-        ..BLANK
-    },
-    Entry {
-        name: "FRR's OSPF database",
-        sign: Sign::Text(|opening| ospf::is_frr_database(opening.text)),
-        topology: Some(|text, source| ospf::read_frr(text, &source.stem)),
         ..BLANK
     },
     Entry {

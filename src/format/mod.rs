@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 pub use catalogue::Format;
 pub use formats::native::write_scenario_file;
-pub use formats::{as_rel, cbgp, demands, drawing, feed, ospf};
+pub use formats::{as_rel, cbgp, demands, drawing, feed, lsdb};
 pub use plumbing::input::Columns;
 pub use plumbing::{input, output, policy, records, rows, toml_tree, values, xml};
 pub use purpose::{could_be_demands, is_script, purpose};
@@ -59,6 +59,9 @@ fn load_from(path: &Path, provenance: &Provenance) -> Result<Document> {
         let built_in = library::topologies().into_iter().chain(library::scenarios()).map(|entry| entry.name);
         let error = bad!("there is no such file or built-in network").hint("`routelab list` shows the built-in ones");
         return Err(error.suggest(&path.to_string_lossy(), built_in).in_file(path.display()));
+    }
+    if path.is_dir() {
+        return lsdb::read_folder(path, provenance).map_err(|error| error.in_file(path.display()));
     }
     read(Stream::open(path)?, provenance).map_err(|error| error.in_file(input::display(path)))
 }

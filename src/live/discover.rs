@@ -6,7 +6,7 @@ use std::net::{IpAddr, Ipv4Addr, SocketAddr, ToSocketAddrs};
 use super::snmp::{Agent, Cipher, Hash, Value};
 use crate::control::{Control, Kind, Parameter, Values};
 use crate::error::{Result, bad};
-use crate::format::ospf::Database;
+use crate::format::lsdb::ospf::Database;
 use crate::format::values;
 use crate::model::{Document, Prefix};
 use crate::text::{count, printable, some_of};
@@ -45,6 +45,9 @@ const IP_IF_INDEX: &[u64] = &[1, 3, 6, 1, 2, 1, 4, 20, 1, 2];
 const IP_ADDRESS_IF_INDEX: &[u64] = &[1, 3, 6, 1, 2, 1, 4, 34, 1, 3, 1, 4];
 const OSPF_ROUTER_ID: &[u64] = &[1, 3, 6, 1, 2, 1, 14, 1, 1, 0];
 const OSPF_LSDB_ADVERTISEMENT: &[u64] = &[1, 3, 6, 1, 2, 1, 14, 4, 1, 8];
+const OSPF_EXT_LSDB_ADVERTISEMENT: &[u64] = &[1, 3, 6, 1, 2, 1, 14, 12, 1, 7];
+/// The same in the table that RFC 4750 put in its place.
+const OSPF_AS_LSDB_ADVERTISEMENT: &[u64] = &[1, 3, 6, 1, 2, 1, 14, 19, 1, 7];
 const IF_HIGH_SPEED: &[u64] = &[1, 3, 6, 1, 2, 1, 31, 1, 1, 1, 15];
 /// Silent routers cost a time-out each, so several are asked at once.
 const AT_ONCE: usize = 16;
@@ -69,7 +72,12 @@ struct Answer {
 
 fn read_database(agent: &mut Agent<'_>) -> Result<Database> {
     let mut database = Database::default();
-    for (index, value) in agent.walk(OSPF_LSDB_ADVERTISEMENT)? {
+    let mut externals = agent.walk(OSPF_EXT_LSDB_ADVERTISEMENT)?;
+    if externals.is_empty() {
+        externals = agent.walk(OSPF_AS_LSDB_ADVERTISEMENT)?;
+    }
+    // An index begins with the area, which means nothing for an external LSA.
+    for (index, value) in agent.walk(OSPF_LSDB_ADVERTISEMENT)?.into_iter().chain(externals) {
         let (Value::Bytes(lsa), [a, b, c, d, ..]) = (value, &index[..]) else {
             return Err(bad!("a malformed reply: a row of the link-state database is not an LSA"));
         };
@@ -78,15 +86,6 @@ fn read_database(agent: &mut Agent<'_>) -> Result<Database> {
             .map_err(|error| error.about("a malformed reply"))?;
     }
     Ok(database)
-}
-
-fn interfaces(database: &Database, id: Ipv4Addr) -> Vec<Ipv4Addr> {
-    database
-        .routers
-        .range((id, Ipv4Addr::UNSPECIFIED)..=(id, Ipv4Addr::BROADCAST))
-        .flat_map(|(_, lsa)| &lsa.adjacencies)
-        .map(|adjacency| adjacency.interface)
-        .collect()
 }
 
 /// An unnumbered link gives its interface's index in place of an address, and nothing says which it is.
@@ -119,10 +118,10 @@ fn interview(agent: &mut Agent<'_>, id: Ipv4Addr, known: &Database) -> Result<An
         answer.name =
             Some(printable(String::from_utf8_lossy(&name).trim()).into_owned()).filter(|name| !name.is_empty());
     }
-    if known.routers.iter().any(|(key, lsa)| key.0 == id && lsa.area_border) {
+    if known.is_border(id) {
         answer.database = read_database(agent)?;
     }
-    for interface in [interfaces(known, id), interfaces(&answer.database, id)].concat() {
+    for interface in [known.interfaces(id), answer.database.interfaces(id)].concat() {
         let index = interface_index(agent, interface)?;
         answer.speeds.extend(speed(agent, index)?.map(|megabits| (interface, megabits)));
     }
@@ -149,25 +148,24 @@ pub fn discover(values: &Values, control: &Control) -> Result<Document> {
             .hint("on FRR, start ospfd with `-M snmp` and configure `agentx`"));
     };
     let mut database = read_database(&mut agent)?;
-    if database.routers.is_empty() {
+    if database.routers().is_empty() {
         return Err(bad!("the link-state database of {first} has no router in it"));
     }
     let mut answers: BTreeMap<Ipv4Addr, Option<Result<Answer>>> =
         BTreeMap::from([(own.into(), Some(interview(&mut agent, own.into(), &database)))]);
     loop {
         let mut waiting: Vec<Ipv4Addr> =
-            database.routers.keys().map(|key| key.0).filter(|id| !answers.contains_key(id)).collect();
-        waiting.dedup();
+            database.routers().into_iter().filter(|id| !answers.contains_key(id)).collect();
         control.begin("asking the routers", waiting.len() + answers.len());
         control.advance(answers.len());
         waiting.truncate(AT_ONCE);
         if waiting.is_empty() {
-            return assemble(&database, &answers, host, allowed.is_empty());
+            return assemble(database, &answers, host, allowed.is_empty());
         }
         let ask = |id: Ipv4Addr| {
             let addresses = [id]
                 .into_iter()
-                .chain(interfaces(&database, id))
+                .chain(database.interfaces(id))
                 .map(IpAddr::from)
                 .filter(|address| allowed.iter().any(|range| range.contains(address)));
             let attempt = |address| {
@@ -185,10 +183,9 @@ pub fn discover(values: &Values, control: &Control) -> Result<Document> {
                 .collect()
         });
         control.check()?;
-        for (id, mut answer) in waiting.into_iter().zip(heard) {
-            if let Some(Ok(answer)) = &mut answer {
-                database.routers.append(&mut answer.database.routers);
-                database.networks.append(&mut answer.database.networks);
+        for (id, answer) in waiting.into_iter().zip(heard) {
+            if let Some(Ok(answer)) = &answer {
+                database.absorb(&answer.database);
             }
             answers.insert(id, answer);
         }
@@ -196,27 +193,22 @@ pub fn discover(values: &Values, control: &Control) -> Result<Document> {
 }
 
 fn assemble(
-    database: &Database,
+    mut database: Database,
     answers: &BTreeMap<Ipv4Addr, Option<Result<Answer>>>,
     host: &str,
     none_allowed: bool,
 ) -> Result<Document> {
-    let (mut document, interfaces) = database.to_document(&format!("OSPF at {host}"))?;
-    let network = &mut document.network;
-    let answer_of = |address: &Ipv4Addr| answers.get(address).and_then(|answer| answer.as_ref()?.as_ref().ok());
-    for (arc, interface) in interfaces {
-        network.direction_mut(arc).capacity = answer_of(&network.routers[network.tail(arc)].address)
-            .and_then(|answer| answer.speeds.get(&interface).copied());
+    for (&id, answer) in answers.iter().filter_map(|(id, answer)| Some((id, answer.as_ref()?.as_ref().ok()?))) {
+        answer.speeds.iter().for_each(|(&interface, &megabits)| database.set_bandwidth(id, interface, megabits));
+        if let Some(name) = &answer.name {
+            let is_taken = database.hosts.values().any(|other| other == name);
+            database.hosts.insert(id, if is_taken { format!("{name} {id}") } else { name.clone() });
+        }
     }
-    for link in &mut network.links {
+    let mut document = database.to_document(&format!("OSPF at {host}"))?;
+    for link in &mut document.network.links {
         let known = link.directions[0].capacity.or(link.directions[1].capacity);
         link.directions.iter_mut().for_each(|way| way.capacity = way.capacity.or(known));
-    }
-    let mut taken: rustc_hash::FxHashSet<String> = network.routers.iter().map(|router| router.name.clone()).collect();
-    for router in &mut network.routers {
-        if let Some(name) = answer_of(&router.address).and_then(|answer| answer.name.clone()) {
-            router.name = if taken.insert(name.clone()) { name } else { format!("{name} {}", router.address) };
-        }
     }
     let failed: Vec<_> =
         answers.iter().filter_map(|(id, answer)| Some((id, answer.as_ref()?.as_ref().err()?))).collect();

@@ -107,7 +107,7 @@ fn a_script_cannot_include_itself_and_opening_one_writes_nothing() {
 #[test]
 fn every_sample_topology_loads_from_standard_input_too() {
     let folder = Folder::new();
-    for name in "frr.json links.csv links.txt net.brite net.gml net.graphml net.toml nodelink.json repetita.graph script.cli sndlib.txt sndlib.xml totem.xml".split(' ') {
+    for name in "frr.json isis.txt ospf.txt links.csv links.txt net.brite net.gml net.graphml net.toml nodelink.json repetita.graph script.cli sndlib.txt sndlib.xml totem.xml".split(' ') {
         let path = in_project(&format!("tests/samples/{name}"));
         let direct = folder.json(&format!("info '{path}'"), 0);
         let piped = folder.command("info - --json").stdin(std::fs::File::open(&path).unwrap()).output().unwrap();
