@@ -13,11 +13,12 @@ static SCENARIOS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
 const ALIASES: [(&str, &str); 2] = [("Cesnet", "Cesnet201006"), ("Garr", "Garr201201")];
 
 /// Each builds on those before it.
-const COURSE: [&str; 17] = [
+const COURSE: [&str; 18] = [
     "one-ebgp-session",
     "prefer-a-provider",
     "link-fails-and-returns",
     "two-parts-meet",
+    "ospf-areas",
     "count-to-infinity",
     "three-router-loop",
     "mira-beats-cspf",

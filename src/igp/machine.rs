@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use super::distance_vector::DistanceVector;
-use super::link_state::{LinkStateProtocol, Lsa};
+use super::link_state::LinkStateProtocol;
+use super::link_state_tree::Lsa;
 use super::step::{Change, Happening, Route};
 use super::wires::Wires;
 use crate::error::{Result, bad};
 use crate::graph::{Availability, Graph};
-use crate::model::{ArcId, Cost, Event, Network, Options, Protocol, RouterId, Scenario};
+use crate::model::{ArcId, Cost, Event, Network, Options, Protocol, RouterId, Scenario, Zone};
+use crate::routing::Zones;
 use crate::text::count;
 
 #[derive(Debug, Clone)]
@@ -61,7 +63,7 @@ impl Machine {
         let state = Availability::of(&network);
         let wires = Wires::new(&network, Graph::new(&network, &state.metrics, |_| false), options);
         let speakers = match options.protocol {
-            Protocol::LinkState => Speakers::Link(LinkStateProtocol::new(routers)),
+            Protocol::LinkState => Speakers::Link(LinkStateProtocol::new(Zones::of(&network))),
             _ => Speakers::Vector(DistanceVector::new(
                 &wires,
                 options.horizon,
@@ -188,12 +190,13 @@ impl Machine {
     }
 
     /// A link-state router's copy of another's LSA.
-    pub fn lsa(&self, router: RouterId, origin: RouterId) -> Option<&Lsa> {
-        if let Speakers::Link(protocol) = &self.speakers {
-            protocol.lsa(router, origin).map(AsRef::as_ref)
-        } else {
-            None
-        }
+    pub fn lsa(&self, router: RouterId, origin: RouterId, zone: Zone) -> Option<&Lsa> {
+        if let Speakers::Link(protocol) = &self.speakers { protocol.lsa(router, origin, zone) } else { None }
+    }
+
+    /// Link state's. Distance vector knows of none.
+    pub fn zones(&self) -> Option<&Zones> {
+        if let Speakers::Link(protocol) = &self.speakers { Some(&protocol.zones) } else { None }
     }
 
     /// The router before `destination` in a link-state router's tree.

@@ -2,6 +2,7 @@
 
 mod distance_vector;
 mod link_state;
+mod link_state_tree;
 mod machine;
 mod recording;
 mod step;

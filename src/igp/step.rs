@@ -1,6 +1,6 @@
 //! What one step of an interior protocol does, and the routes that it changes.
 
-use crate::model::{Cost, RouterId};
+use crate::model::{Cost, RouterId, Zone};
 
 /// A router whose route to a destination may have changed, and that destination.
 pub type Change = (RouterId, RouterId);
@@ -39,6 +39,7 @@ pub enum Happening {
         from: RouterId,
         to: RouterId,
         origin: RouterId,
+        zone: Zone,
         sequence: u32,
         fresh: bool,
         bytes: u64,

@@ -4,7 +4,9 @@ use serde_json::{Value, json};
 
 use super::{Cell, Report, Table, number, row};
 use crate::igp::{Episode, EpisodeKind, Happening, Machine, Recording};
+use crate::model::Zone;
 use crate::model::{Cost, Network, Protocol, RouterId};
+use crate::routing::Zones;
 use crate::text::{count, grouped, join, some_of};
 
 pub fn happening(machine: &Machine) -> String {
@@ -23,11 +25,12 @@ pub fn happening(machine: &Machine) -> String {
         Happening::Timeout { entries } => {
             format!("180 s pass, and what split horizon left out expires: {}", count(*entries, "route"))
         }
-        Happening::Lsa { from, to, origin, sequence, fresh, .. } => format!(
-            "{} > {}: {}'s LSA {sequence}, {}",
+        Happening::Lsa { from, to, origin, zone, sequence, fresh, .. } => format!(
+            "{} > {}: {}'s LSA {sequence}{}, {}",
             name(from),
             name(to),
             name(origin),
+            if machine.zones().is_some_and(Zones::are_several) { format!(" in {zone}") } else { String::new() },
             if *fresh { "new" } else { "known already" }
         ),
         Happening::Summary { from, to, lacking, .. } => {
@@ -68,18 +71,36 @@ pub fn routes(machine: &Machine, router: RouterId) -> Table {
     Table::of(columns, network.nodes().map(row).collect())
 }
 
-/// A row for each node, in order.
+/// A row for each router of each zone that `router` is in.
 pub fn database(machine: &Machine, router: RouterId) -> Table {
-    let network = &machine.network;
-    let row = |origin: RouterId| match machine.lsa(router, origin) {
-        Some(lsa) => row![
-            network.name_of(origin),
-            lsa.sequence,
-            join(lsa.links.iter().map(|link| format!("{} {}", network.name_of(link.to), link.cost)), ", ")
-        ],
-        None => row![network.name_of(origin), "", "no LSA"],
+    let (network, Some(zones)) = (&machine.network, machine.zones()) else { return Table::new(&["origin"], []) };
+    let row = |origin: RouterId, zone: Zone| {
+        let (lsa, name) = (machine.lsa(router, origin, zone), |router| network.name_of(router));
+        let links = lsa.map(|lsa| join(lsa.links.iter().map(|link| format!("{} {}", name(link.to), link.cost)), ", "));
+        let summaries =
+            lsa.iter().flat_map(|lsa| &lsa.summaries).map(|each| format!("{} {}", name(each.destination), each.cost));
+        let summaries =
+            lsa.and_then(|lsa| lsa.default).map(|cost| format!("default {cost}")).into_iter().chain(summaries);
+        let sequence = lsa.map_or(String::new(), |lsa| lsa.sequence.to_string());
+        row![name(origin), sequence, links.unwrap_or_else(|| "no LSA".to_owned()), zone, join(summaries, ", ")]
     };
-    Table::new(&["origin", "sequence", "links"], network.nodes().map(row))
+    let members = |zone: Zone| {
+        network.nodes().filter(move |&origin| zones.members[origin].zones.iter().any(|own| own.zone == zone))
+    };
+    let rows = zones.members[router].zones.iter().flat_map(|own| members(own.zone).map(|origin| row(origin, own.zone)));
+    let columns = &["origin", "sequence", "links", "in", "summaries"][..if zones.are_several() { 5 } else { 3 }];
+    Table::new(columns, rows.map(|row| row[..columns.len()].to_vec()))
+}
+
+/// What the network has, and this protocol's play leaves out.
+fn left_out(recording: &Recording) -> Option<String> {
+    let network = &recording.end.network;
+    if recording.options.protocol != Protocol::LinkState {
+        return (!network.has_plain_igp())
+            .then(|| "distance vector knows no areas or levels: it runs over all the links".to_owned());
+    }
+    let has_more = network.routers.iter().any(|router| router.processes.len() > 1);
+    has_more.then(|| "only each router's first IGP process is played: `routes` has them all".to_owned())
 }
 
 fn label(recording: &Recording) -> String {
@@ -114,6 +135,7 @@ pub fn outcome(recording: &Recording) -> Report {
         end.network.name,
         if recording.converged { "converged" } else { "undecided at the limit on messages" }
     ));
+    report.warnings.extend(left_out(recording));
     report.fact("messages", grouped(recording.total(|stage| stage.messages)));
     report.fact("bytes", grouped(recording.total(|stage| stage.bytes)));
     report.fact("time", format!("{} ms", &*milliseconds(recording.total(|stage| stage.time))));
