@@ -5,8 +5,8 @@ mod protocols;
 
 pub use generators::{GENERATORS, Generated, Generator};
 pub use protocols::{
-    VERIFY, bgp_simulation, igp_comparison, igp_recording, multipath_comparison, protocol_values, scenario_in_effect,
-    scenario_of, verify_options,
+    VERIFY, bgp_simulation, igp_comparison, igp_recording, multipath_comparison, protocol_values, routing,
+    scenario_in_effect, scenario_of, verify_options,
 };
 
 use crate::control::{Control, Parameter, Values};

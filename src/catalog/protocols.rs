@@ -2,17 +2,19 @@
 
 use std::sync::Arc;
 
-use crate::bgp::{Simulation, multipath};
+use crate::bgp::{Simulation, Timeline, multipath};
 use crate::control::Control;
 use crate::control::{Kind, Parameter, Values};
 use crate::error::Result;
 use crate::format::values;
-use crate::graph::{Failures, generate};
+use crate::graph::{Availability, Failures, generate};
 use crate::igp::Recording;
 use crate::model::Mode;
 use crate::model::{
-    Document, Horizon, MedMode, MissingMed, Multipath, Options, Protocol, Scenario, Schedule, TieBreak,
+    Document, Horizon, MedMode, MissingMed, Multipath, Options, Protocol, Router, RouterId, Scenario, Schedule,
+    TieBreak,
 };
+use crate::routing::{Outside, Routing};
 use crate::text::count;
 use crate::verify;
 
@@ -146,6 +148,38 @@ pub fn scenario_of(document: &Document, values: &Values) -> Result<Arc<Scenario>
 /// The same, with the default seed.
 pub fn scenario_in_effect(document: &Document) -> Result<Arc<Scenario>> {
     scenario_of(document, &protocol_values(Protocol::Bgp, None))
+}
+
+/// The routing tables at the end of a stage, counted from 1, or else of the last, with notes. Those of `routers` have
+/// BGP's routes, but none that is only assumed.
+pub fn routing(
+    document: &Document,
+    values: &Values,
+    stage: Option<usize>,
+    routers: &[RouterId],
+    control: &Control,
+) -> Result<(Routing, Vec<String>)> {
+    let (network, scenario) = (&document.network, document.scenario.clone().unwrap_or_default());
+    let (stages, mut notes) = (stage.unwrap_or(scenario.stages.len()), Vec::new());
+    if !(1..=scenario.stages.len()).contains(&stages) {
+        return Err(crate::error::bad!(
+            "stage: the scenario has {}, counted from 1",
+            count(scenario.stages.len(), "stage")
+        ));
+    }
+    notes.extend(
+        (stage.is_none() && stages > 1)
+            .then(|| format!("these are the tables after {}", scenario.headline(network, stages - 1))),
+    );
+    if scenario.feeds.is_empty() && scenario.prefixes().is_empty() && !network.routers.iter().any(Router::originates) {
+        let mut working = Availability::of(network);
+        scenario.stages[..stages].iter().flat_map(|stage| &stage.events).for_each(|event| working.apply(event));
+        return Ok((Routing::new(network, &working, &Outside::default()), notes));
+    }
+    let timeline = Timeline::new(bgp_simulation(document, values)?, control)?;
+    notes.extend(timeline.simulation.notes.iter().cloned());
+    notes.extend((!timeline.outcome.converged()).then(|| "BGP does not settle: one of its states is shown".to_owned()));
+    Ok((timeline.routing(timeline.stage_end(stages - 1), routers, control)?, notes))
 }
 
 pub fn bgp_simulation(document: &Document, values: &Values) -> Result<Simulation> {

@@ -11,6 +11,7 @@ use super::files::{Convert, Export, Generate};
 use super::flags::{Common, Topology};
 use super::internet::Inflation;
 use super::live::{Discover, Lab};
+use super::routes::Routes;
 use super::simulate::{Igp, Multipath, Simulate};
 use super::traffic::Traffic;
 
@@ -141,6 +142,11 @@ pub enum Batch {
         after_help = "Examples:\n  routelab igp count-to-infinity --protocol dv --messages\n  routelab igp three-router-loop --compare"
     )]
     Igp(Igp),
+    /// Show each router's routing table: connected, static, OSPF, IS-IS and BGP
+    #[command(
+        after_help = "Examples:\n  routelab routes ospf-areas --router Edge\n  routelab routes ospf-areas --router Edge --prefix 198.51.100.1"
+    )]
+    Routes(Routes),
     /// Route traffic demands
     #[command(
         after_help = "Examples:\n  routelab te Abilene -a optimal-flow\n  routelab te Abilene -a fair,fair-multipath\n  routelab te Abilene -a ecmp --failures links"

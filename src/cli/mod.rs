@@ -19,6 +19,7 @@ mod flags;
 mod internet;
 mod live;
 mod manual;
+mod routes;
 mod simulate;
 mod traffic;
 
@@ -54,6 +55,7 @@ impl Context<'_> {
             Batch::Verify(args) => self.verify(args),
             Batch::Compare(args) => self.compare(args),
             Batch::Simulate(args) => self.simulate(args),
+            Batch::Routes(args) => self.routes(args),
             Batch::Diff(args) => self.diff(args),
             Batch::Lesson { lesson } => {
                 lesson.as_deref().map_or_else(|| Ok(report::lesson::course()), |path| self.lesson(path))

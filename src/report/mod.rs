@@ -16,6 +16,7 @@ pub mod multipath;
 mod plot;
 pub mod policy;
 pub mod rib;
+pub mod routes;
 mod table;
 pub mod topology;
 pub mod traffic;

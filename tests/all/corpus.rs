@@ -290,3 +290,38 @@ fn a_dump_gives_the_routes_that_bgpdumps_text_of_it_gives() {
         assert!(from_mrt.contains("prefix = ") && from_mrt == routes("dump.txt"), "{}", file.display());
     }
 }
+
+#[test]
+#[ignore = "needs the corpus"]
+fn real_databases_give_the_real_routers_tables_or_a_reason() {
+    let folder = Folder::new();
+    for dump in with_extension(&path("lsdb"), "txt") {
+        let output = folder.output(&format!("routes {} --json", quoted(&dump)));
+        let is_refused = ["ospf-huawei.txt", "ospf-xr.txt"].iter().any(|name| dump.ends_with(name));
+        assert_eq!(output.status.success(), !is_refused, "{output:?}");
+        assert!(
+            !is_refused || String::from_utf8_lossy(&output.stderr).contains("no link is reported by both its ends")
+        );
+    }
+    let mut compared = 0;
+    for name in ["lsdb/isis-eos-1", "lsdb/isis-eos-2", "lsdb/isis-eos-3"] {
+        // These routers use at most 8 equal paths, which their databases do not say.
+        let saved = folder.run(&format!("convert {} -o - --to toml", quoted(format!("{name}.txt"))), 0);
+        folder.write("a.toml", &saved.replace("protocol = \"isis\"", "protocol = \"isis\", max-paths = 8"));
+        let (ours, real) = (
+            folder.json("routes a.toml", 0),
+            serde_json::from_str::<Value>(&read(format!("{name}.routes.json"))).unwrap(),
+        );
+        for (router, table) in real.as_object().unwrap() {
+            for (prefix, real) in table.as_object().unwrap() {
+                let ours = list(&ours["routes"][router]).iter().find(|route| route["prefix"] == **prefix).unwrap();
+                let seen = |route: &Value| {
+                    (route["protocol"].clone(), number(&route["metric"]), crate::areas::names(&route["next_hops"]))
+                };
+                assert_eq!(seen(ours), seen(real), "{name}: {prefix}");
+                compared += 1;
+            }
+        }
+    }
+    assert_eq!(compared, 146);
+}

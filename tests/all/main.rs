@@ -1,6 +1,7 @@
 //! Tests of the built program. Those that need the corpus or a daemon are ignored unless asked for.
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+mod areas;
 mod cbgp;
 mod commands;
 mod corpus;

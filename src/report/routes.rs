@@ -1,0 +1,202 @@
+//! A router's routing table, and why a route is in it.
+
+use std::net::IpAddr;
+
+use serde_json::{Value, json};
+
+use super::{Cell, Report, Table, number, row};
+use crate::model::{Network, Prefix, RouteSource, RouterId};
+use crate::routing::{End, Hop, Kind, Route, Routing};
+use crate::text::{count, join};
+
+pub const COLUMNS: &[&str] = &["prefix", "protocol", "kind", "distance", "metric", "next hops"];
+
+fn hop_text(network: &Network, router: RouterId, hop: &Hop) -> String {
+    let neighbour = hop.arc.map(|arc| network.name_of(network.head(arc)));
+    let interface = hop.interface.map(|id| network.routers[router].interfaces[id].name.as_str());
+    match (hop.address.map(|address| address.to_string()), neighbour.or(interface)) {
+        (Some(address), Some(name)) if name != address => format!("{address} ({name})"),
+        (Some(address), _) => address,
+        (None, name) => name.unwrap_or_default().to_owned(),
+    }
+}
+
+fn hops_text(network: &Network, router: RouterId, route: &Route) -> String {
+    match &route.hops[..] {
+        _ if route.discard => "discard".to_owned(),
+        [] if route.kind == Kind::Beyond => "out of this network".to_owned(),
+        hops => join(hops.iter().map(|hop| hop_text(network, router, hop)), ", "),
+    }
+}
+
+pub fn row(network: &Network, router: RouterId, route: &Route) -> Vec<Cell> {
+    row![
+        route.prefix,
+        route.source,
+        route.kind,
+        route.distance,
+        Cell::cost(route.metric),
+        hops_text(network, router, route)
+    ]
+}
+
+/// Parallel unnumbered links have the same.
+fn next_hop_addresses(route: &Route) -> Vec<IpAddr> {
+    route.hops.iter().filter_map(|hop| hop.address).collect()
+}
+
+fn route_json(network: &Network, route: &Route) -> Value {
+    let texts = |addresses: &[IpAddr]| addresses.iter().map(IpAddr::to_string).collect::<Vec<_>>();
+    let neighbours: Vec<&str> =
+        route.hops.iter().filter_map(|hop| Some(network.name_of(network.head(hop.arc?)))).collect();
+    json!({
+        "prefix": route.prefix.to_string(),
+        "protocol": route.source.word(),
+        "kind": Some(route.kind.word()).filter(|kind| !kind.is_empty()),
+        "distance": route.distance,
+        "metric": number(route.metric.value()),
+        "next_hops": texts(&next_hop_addresses(route)),
+        "next_routers": neighbours,
+        "bgp_next_hops": texts(if route.source == RouteSource::Bgp { &route.recursive } else { &[] }),
+        "discard": route.discard,
+    })
+}
+
+/// As JSON or as text, since either can be large.
+pub fn tables(routing: &Routing, tables: &[(RouterId, Vec<Route>)], as_json: bool) -> Report {
+    let (network, mut report) = (&routing.network, Report { warnings: routing.notes(), ..Report::default() });
+    let mut by_router = serde_json::Map::new();
+    for (router, routes) in tables {
+        let name = network.name_of(*router);
+        if as_json {
+            by_router.insert(name.to_owned(), routes.iter().map(|route| route_json(network, route)).collect());
+        } else {
+            report.heading(format!("{name}: {}", count(routes.len(), "route")));
+            report.table("", Table::new(COLUMNS, routes.iter().map(|route| row(network, *router, route))));
+        }
+    }
+    report.json.insert("routes".to_owned(), by_router.into());
+    report
+}
+
+/// One table for all the routers.
+pub fn flat_table(network: &Network, tables: &[(RouterId, Vec<Route>)]) -> Table {
+    let rows = tables.iter().flat_map(|(router, routes)| {
+        routes.iter().map(|route| [row![network.name_of(*router)], row(network, *router, route)].concat())
+    });
+    Table::new(&[&["router"], COLUMNS].concat(), rows)
+}
+
+/// Where a route comes from, as a clause.
+fn provenance(network: &Network, router: RouterId, route: &Route) -> String {
+    let (origin, announced) = (network.name_of(route.origin), route.announced);
+    let zone = route.process.map(|own| own.1.to_string()).unwrap_or_default();
+    let recursive = join(&route.recursive, ", ");
+    let by_way = if recursive.is_empty() { String::new() } else { format!(", by way of its route to {recursive}") };
+    match (route.kind, route.source) {
+        (Kind::Configured, RouteSource::Connected) if route.hops.is_empty() => "it has the prefix itself".to_owned(),
+        (Kind::Configured, RouteSource::Connected) => {
+            format!("{} is on that subnet", hops_text(network, router, route))
+        }
+        (Kind::Configured, _) => format!("it has a static route{by_way}"),
+        (Kind::Beyond, _) => {
+            "it announces the prefix itself, and the network does not say how it gets there".to_owned()
+        }
+        (Kind::Intra | Kind::Level1 | Kind::Level2, _) => {
+            format!("{origin} announces it in {zone} at {announced}, and the path adds the rest")
+        }
+        (Kind::Inter, _) => {
+            format!("the border router {origin} announces it into {zone} at {announced}, and the path adds the rest")
+        }
+        (Kind::Leaked, _) => format!("{origin} leaks it from level 2 at {announced}, and the path adds the rest"),
+        (Kind::External1 | Kind::Nssa1, _) => {
+            format!("{origin} announces it as external at {announced}, to which type 1 adds the path{by_way}")
+        }
+        (Kind::External2 | Kind::Nssa2, _) => format!(
+            "{origin} announces it as external at {announced}, and under type 2 the path only breaks ties{by_way}"
+        ),
+        (Kind::Attached, _) => format!("{origin} is the nearest router of level 1 with the attached bit"),
+        (Kind::Range, _) => format!("it is its own range for {zone}, and no more specific route matches"),
+        (Kind::Ebgp | Kind::Ibgp, _) => format!("BGP's best route leaves by {origin}, with the next hop {recursive}"),
+    }
+}
+
+fn standing(route: &Route, used: &Route) -> String {
+    let is_part = route.hops.iter().all(|hop| used.hops.contains(hop));
+    if route.distance != used.distance {
+        format!("lost: distance {} is above {}", route.distance, used.distance)
+    } else if route.source != used.source {
+        "lost: another protocol has it at that distance".to_owned()
+    } else if route.kind != used.kind {
+        format!("lost: {} comes first", used.kind)
+    } else if route.metric != used.metric {
+        "lost: higher metric".to_owned()
+    } else {
+        (if is_part { "in use" } else { "lost: a farther or less preferred way there" }).to_owned()
+    }
+}
+
+fn packet(routing: &Routing, router: RouterId, destination: Prefix, report: &mut Report) {
+    let (network, trace) = (&routing.network, routing.trace(router, destination));
+    let step = |(here, route): &(RouterId, Option<Route>)| {
+        let cells = route.as_ref().map_or(row!["no route", "", "", "", "", ""], |route| row(network, *here, route));
+        [row![network.name_of(*here)], cells].concat()
+    };
+    let (end, ending) = match trace.end {
+        End::Delivered => ("delivered", "arrives"),
+        End::NoRoute => ("no-route", "meets a router with no route"),
+        End::Discarded => ("discarded", "is discarded"),
+        End::Loop => ("loop", "loops"),
+    };
+    report.table(
+        &format!("A packet, by each router's first next hop, {ending}"),
+        Table::new(&[&["router"], COLUMNS].concat(), trace.steps.iter().map(step)),
+    );
+    report.set(json!({ "trace": { "routers": trace.steps.iter().map(|step| network.name_of(step.0)).collect::<Vec<_>>(), "end": end } }));
+}
+
+/// The route that a router uses for `destination`, the others that it knows, and where a packet goes.
+pub fn why(routing: &Routing, router: RouterId, destination: Prefix) -> Report {
+    let (network, mut report) = (&routing.network, Report::default());
+    let (name, used) = (network.name_of(router), routing.lookup(router, destination));
+    let sentence = used.as_ref().map_or(format!("{name} has no route that covers {destination}."), |route| {
+        let action = match hops_text(network, router, route) {
+            _ if route.discard => format!("discards packets for {}", route.prefix),
+            _ if route.source == RouteSource::Connected || route.hops.is_empty() => {
+                format!("reaches {} directly", route.prefix)
+            }
+            hops => {
+                format!("sends packets for {} to {hops}, by {} at metric {}", route.prefix, route.source, route.metric)
+            }
+        };
+        format!("{name} {action}: {}.", provenance(network, router, route))
+    });
+    report.heading(&sentence);
+    report.set(
+        json!({ "why": { "sentence": sentence, "route": used.as_ref().map(|route| route_json(network, route)) } }),
+    );
+    if let Some(used) = used {
+        let known = routing.alternatives(router, used.prefix);
+        let alternative = |route: &Route| {
+            let zone = route.process.map(|own| own.1.to_string()).unwrap_or_default();
+            row![
+                route.source,
+                route.kind,
+                zone,
+                network.name_of(route.origin),
+                Cell::cost(route.metric),
+                standing(route, &used),
+                hops_text(network, router, route)
+            ]
+        };
+        report.table(
+            "The ways that it knows",
+            Table::new(
+                &["protocol", "kind", "in", "from", "metric", "why", "next hops"],
+                known.iter().map(alternative),
+            ),
+        );
+        packet(routing, router, destination, &mut report);
+    }
+    report
+}
