@@ -61,6 +61,9 @@ pub struct Lab {
     #[arg(long, value_name = "FILE", num_args = 0..=1, require_equals = true)]
     #[allow(clippy::option_option, reason = "a flag whose value is optional")]
     pub snmp: Option<Option<PathBuf>>,
+    /// Save each router's OSPF and IS-IS databases in this folder, as they are at the end
+    #[arg(long, value_name = "DIR")]
+    pub databases: Option<PathBuf>,
     /// Then run a shell command inside the first router's network
     #[arg(long, value_name = "COMMAND")]
     pub exec: Option<String>,
@@ -109,6 +112,10 @@ impl Context<'_> {
         self.cancel_on_interrupt()?;
         let mut lab = lab::Lab::start(&timeline, &settings, &self.control)?;
         let mut report = report::lab::observed(network, &lab.play()?, args.ribs);
+        if let Some(folder) = &args.databases {
+            crate::format::output::create_folder(folder)?;
+            lab.databases()?.iter().try_for_each(|(name, log)| self.write(&folder.join(name), log))?;
+        }
         if let Some(command) = &args.exec {
             let (succeeded, printed) = lab.execute(first, command)?;
             report.heading(if succeeded { "The command printed" } else { "The command failed" });

@@ -1,6 +1,6 @@
 //! Where real routers have a setting, but do something else with it than the simulator does.
 
-use super::{Deployment, Target, frr, ios, junos};
+use super::{Deployment, Target, frr, frr_igp, ios, junos};
 use crate::model::{Action, Community, MissingMed, Mode, Multipath, RouterId};
 use crate::text::{join, some_of};
 
@@ -25,6 +25,10 @@ pub fn cautions(deployment: &Deployment<'_>, target: Target) -> Vec<String> {
             missing_med(deployment),
             special_communities(deployment),
             parallel_peerings(deployment),
+            frr_igp::note_on_left_out(deployment),
+            (target == Target::Containerlab
+                && deployment.ports.iter().flatten().any(|port| port.arcs.len() != 1 && port.name != super::LOOPBACK))
+            .then(|| "the topology has no LANs, or interfaces without a link: add those yourself".to_owned()),
         ],
         Target::Ios => vec![
             at(&sends_over(ios::MOST_BEST_PATHS), "with ADD-PATH and max-paths over 3, IOS sends all paths"),
@@ -62,7 +66,7 @@ fn special_communities(deployment: &Deployment<'_>) -> Option<String> {
 
 fn parallel_peerings(deployment: &Deployment<'_>) -> Option<String> {
     let network = deployment.network;
-    let links = |a: RouterId, b: RouterId| deployment.ports[a].iter().filter(|&&arc| network.head(arc) == b).count();
+    let links = |a: RouterId, b: RouterId| deployment.arcs(a).filter(|&arc| network.head(arc) == b).count();
     let pairs = network.sessions.iter().filter(|session| !session.is_internal() && links(session.a, session.b) > 1);
     let names = some_of(pairs.map(|session| join(network.names(&session.routers()), " - ")), 5);
     (!names.is_empty()).then(|| format!("of parallel links, eBGP runs on the first only and fails with it: {names}"))

@@ -2,6 +2,7 @@
 
 use super::Deployment;
 use crate::format::plumbing::output::slug;
+use crate::model::LinkId;
 use crate::text::putln;
 
 const DAEMONS: &str = "zebra=yes\nbgpd=yes\nospfd=yes\nvtysh_enable=yes\n";
@@ -18,10 +19,15 @@ pub fn files(deployment: &Deployment<'_>) -> [(String, String); 2] {
         );
     }
     out.push_str("  links:\n");
-    for link in network.link_ids().filter(|&link| network.is_internal(link)) {
+    let is_direct =
+        |link: LinkId| link.arcs().iter().all(|&arc| deployment.port(arc).is_some_and(|port| port.arcs.len() == 1));
+    for link in network.link_ids().filter(|&link| is_direct(link)) {
         let [a, b] =
             link.arcs().map(|arc| format!("{}:{}", deployment.hosts[network.tail(arc)], deployment.interface(arc)));
         putln!(out, "    - endpoints: [\"{a}\", \"{b}\"]");
     }
-    [(format!("{name}.clab.yml"), out), ("daemons".to_owned(), DAEMONS.to_owned())]
+    let has_isis =
+        network.routers().any(|router| network.processes(router).iter().any(|process| process.isis().is_some()));
+    let isis = if has_isis { "isisd=yes\n" } else { "" };
+    [(format!("{name}.clab.yml"), out), ("daemons".to_owned(), DAEMONS.to_owned() + isis)]
 }

@@ -1,9 +1,10 @@
-//! A whole router's configuration for FRR, daemon by daemon.
+//! A whole router's configuration for FRR, and the part of it that is BGP's.
 
 use std::net::Ipv4Addr;
 
+pub use super::frr_igp::Timers;
 use super::frr_policy::route_map;
-use super::{Deployment, Neighbour};
+use super::{Deployment, Neighbour, frr_igp};
 use crate::error::{Result, bad};
 use crate::format::plumbing::relations::Way;
 use crate::model::{Action, Match, MedMode, MissingMed, Mode, RouterId, Rule, Source, TieBreak};
@@ -13,63 +14,18 @@ pub const MOST_EQUAL_PATHS: u8 = 64;
 /// What FRR takes a missing MED for, when it is to be the worst.
 pub const WORST_MED: u32 = u32::MAX;
 
-/// Real timers, or ones that converge in seconds.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Timers {
-    Default,
-    Lab,
-}
-
 pub fn whole(deployment: &Deployment<'_>, router: RouterId) -> Result<String> {
     let head = format!("frr defaults traditional\nhostname {}\nip forwarding\n!\n", deployment.hosts[router]);
-    Ok([
-        head,
-        zebra(deployment, router),
-        ospfd(deployment, router, Timers::Default),
-        bgpd(deployment, router, Timers::Default)?,
-    ]
-    .concat())
-}
-
-pub fn zebra(deployment: &Deployment<'_>, router: RouterId) -> String {
-    let mut out = format!("interface lo\n ip address {}/32\n", deployment.network.routers[router].address);
-    for &arc in &deployment.ports[router] {
-        putln!(
-            out,
-            "interface {}\n description to {}",
-            deployment.interface(arc),
-            deployment.hosts[deployment.network.head(arc)]
-        );
-        putln!(out, " ip address {}/30", Deployment::interface_address(arc));
-    }
-    out + "!\n"
-}
-
-pub fn ospfd(deployment: &Deployment<'_>, router: RouterId, timers: Timers) -> String {
-    let mut out = "interface lo\n ip ospf area 0\n".to_owned();
-    for &arc in deployment.ports[router].iter().filter(|arc| deployment.network.runs_igp(arc.link())) {
-        putln!(out, "interface {}\n ip ospf area 0\n ip ospf network point-to-point", deployment.interface(arc));
-        putln!(out, " ip ospf cost {}", deployment.metrics.whole(deployment.network.direction(arc).metric));
-        out.push_str(if timers == Timers::Lab {
-            " ip ospf hello-interval 1\n ip ospf dead-interval 20\n ip ospf retransmit-interval 3\n"
-        } else {
-            ""
-        });
-    }
-    putln!(out, "router ospf\n ospf router-id {}", deployment.network.routers[router].address);
-    out + if timers == Timers::Lab {
-        " timers throttle spf 0 50 200\n timers throttle lsa all 0\n timers lsa min-arrival 0\n!\n"
-    } else {
-        "!\n"
-    }
+    let interior = frr_igp::daemons(deployment, router, Timers::Default).into_iter().map(|daemon| daemon.1);
+    Ok([head].into_iter().chain(interior).chain([bgpd(deployment, router, Timers::Default)?]).collect())
 }
 
 /// The address that a session is opened to: a loopback inside the AS, the link's far end between ASes.
 pub fn peering_address(deployment: &Deployment<'_>, router: RouterId, neighbour: &Neighbour) -> Result<Ipv4Addr> {
     match neighbour.source {
         Source::Router(other) if neighbour.external => {
-            let arc = deployment.ports[other].iter().find(|&&arc| deployment.network.head(arc) == router);
-            arc.map(|&arc| Deployment::interface_address(arc)).ok_or_else(|| {
+            let arc = deployment.arcs(other).find(|&arc| deployment.network.head(arc) == router);
+            arc.map(|arc| deployment.interface_address(arc)).ok_or_else(|| {
                 bad!("{} and {} have an eBGP session but no link", deployment.hosts[router], deployment.hosts[other])
             })
         }
@@ -95,6 +51,7 @@ pub fn bgpd(deployment: &Deployment<'_>, router: RouterId, timers: Timers) -> Re
     if !next_hop_self && external().any(Neighbour::next_hop_self) {
         return Err(bad!("{} sets next-hop-self for only some of its eBGP sessions, which FRR cannot", own.name));
     }
+    let source = if own.interfaces.is_empty() { super::LOOPBACK.to_owned() } else { own.address.to_string() };
     let (mut maps, mut family) = (String::new(), String::new());
     let mut out = format!(
         "router bgp {asn}\n bgp router-id {}\n no bgp ebgp-requires-policy\n no bgp network import-check\n",
@@ -130,7 +87,7 @@ pub fn bgpd(deployment: &Deployment<'_>, router: RouterId, timers: Timers) -> Re
             Source::Feed(_) => putln!(out, " neighbor {address} disable-connected-check"),
         }
         let internal = !neighbour.external && matches!(neighbour.source, Source::Router(_));
-        out.extend(internal.then(|| format!(" neighbor {address} update-source lo\n")));
+        out.extend(internal.then(|| format!(" neighbor {address} update-source {source}\n")));
         out.extend((timers == Timers::Lab).then(|| format!(" neighbor {address} timers connect 1\n neighbor {address} timers 3 9\n neighbor {address} advertisement-interval 0\n")));
         for (wanted, word) in [
             (neighbour.client, "route-reflector-client"),

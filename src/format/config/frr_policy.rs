@@ -74,8 +74,8 @@ impl Compiler<'_> {
         let network = self.deployment.network;
         let holds = |address| net.contains(&IpAddr::V4(address));
         let mut entries = Vec::new();
-        for &arc in self.deployment.ports.iter().flatten() {
-            let (router, address) = (network.tail(arc), Deployment::interface_address(arc));
+        for arc in network.nodes().flat_map(|router| self.deployment.arcs(router)) {
+            let (router, address) = (network.tail(arc), self.deployment.interface_address(arc));
             let wanted = holds(network.routers[router].address);
             if network.asn_of(router) != network.asn_of(network.head(arc)) && wanted != holds(address) {
                 entries.push(format!("{} {address}/32", if wanted { "permit" } else { "deny" }));

@@ -3,21 +3,26 @@
 mod cautions;
 mod containerlab;
 pub mod frr;
+pub mod frr_igp;
 mod frr_policy;
+mod frr_redistribution;
 mod ios;
 mod junos;
+mod ports;
 mod posix;
 
 use std::net::Ipv4Addr;
 
 pub use self::cautions::cautions;
+pub use self::ports::{LOOPBACK, Port};
 use crate::error::Result;
 use crate::format::plumbing::neighbours::{Neighbour, neighbours};
 use crate::format::plumbing::output::slug;
 use crate::format::plumbing::relations::Filters;
 use crate::format::plumbing::whole_metrics::WholeMetrics;
 use crate::format::settings::{Settings, Writer};
-use crate::model::{ArcId, Document, Mode, Multipath, Network, Options, RouterId, Scenario, Source};
+use crate::model::{ArcId, Document, Mode, Multipath, Network, Options, Prefix, RouterId, Scenario, Source};
+use crate::routing::Zones;
 use crate::text::keywords;
 
 keywords! {
@@ -69,8 +74,8 @@ pub struct Deployment<'a> {
     /// Safe as host names and file names, and all different.
     pub hosts: Vec<String>,
     pub neighbours: Vec<Vec<Neighbour>>,
-    /// The arcs that leave each router. The n-th is its interface `eth<n>`, from 1.
-    pub ports: Vec<Vec<ArcId>>,
+    pub ports: Vec<Vec<Port>>,
+    zones: Zones,
     pub metrics: WholeMetrics,
     filters: Filters,
 }
@@ -91,16 +96,22 @@ impl<'a> Deployment<'a> {
             }
             name
         };
-        let mut ports = vec![Vec::new(); network.routers.len()];
-        network.arcs().filter(|arc| network.is_internal(arc.link())).for_each(|arc| ports[network.tail(arc)].push(arc));
-        let metrics = WholeMetrics::of(network, scenario, 0xFFFE, warnings);
+        let has_ospf =
+            network.nodes().any(|router| network.processes(router).iter().any(|process| process.ospf().is_some()));
+        let largest = match (has_ospf, network.has_plain_igp()) {
+            (true, true) => 0xFFFE,
+            (true, false) => 0xFFFF,
+            (false, _) => 0xFF_FFFF,
+        };
+        let metrics = WholeMetrics::of(network, scenario, largest, warnings);
         Ok(Self {
             network,
             scenario,
             options,
             hosts: network.nodes().map(host).collect(),
             neighbours: neighbours(network, scenario),
-            ports,
+            ports: ports::ports(network),
+            zones: Zones::of(network),
             metrics,
             filters: Filters::new(network, scenario)?,
         })
@@ -124,12 +135,24 @@ impl<'a> Deployment<'a> {
         (matches!(mode, Mode::Ecmp | Mode::AddPath) && max_paths > 1).then_some(max_paths)
     }
 
-    pub fn interface(&self, arc: ArcId) -> String {
-        format!("eth{}", self.ports[self.network.tail(arc)].partition_point(|&other| other <= arc))
+    /// The arcs that leave a router for another.
+    pub fn arcs(&self, router: RouterId) -> impl Iterator<Item = ArcId> {
+        self.ports[router].iter().flat_map(|port| port.arcs.iter().copied())
     }
 
-    /// Each link is a /30 of the shared address space, 100.64.0.0/10.
-    pub fn interface_address(arc: ArcId) -> Ipv4Addr {
-        (u32::from(Ipv4Addr::new(100, 64, 0, 0)) + 4 * arc.link().index() as u32 + 1 + arc.side() as u32).into()
+    /// Every link between two routers has one at each end.
+    pub fn port(&self, arc: ArcId) -> Option<&Port> {
+        self.ports[self.network.tail(arc)].iter().find(|port| port.arcs.contains(&arc))
+    }
+
+    pub fn interface(&self, arc: ArcId) -> &str {
+        self.port(arc).map_or("", |port| &port.name)
+    }
+
+    pub fn interface_address(&self, arc: ArcId) -> Ipv4Addr {
+        match self.port(arc).and_then(|port| port.addresses.first()) {
+            Some(Prefix::V4(address)) => address.addr(),
+            _ => Ipv4Addr::UNSPECIFIED,
+        }
     }
 }

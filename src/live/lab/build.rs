@@ -6,6 +6,7 @@ use super::vty::configure;
 use super::{Lab, Settings, feeds};
 use crate::error::{Error, Result};
 use crate::format::config::frr::{self, Timers};
+use crate::format::config::{LOOPBACK, frr_igp};
 use crate::format::output::create_folder;
 use crate::format::output::write;
 use crate::live::find_program;
@@ -72,6 +73,39 @@ impl Lab<'_> {
         folder.join(format!("{daemon}.vty"))
     }
 
+    /// A LAN is a bridge in a namespace of its own. A subnet with no other router ends there too, on no bridge.
+    fn put_links(&self, script: &mut String) {
+        let (deployment, network, mut bridges) = (&self.deployment, self.deployment.network, Vec::new());
+        putln!(script, "ip netns add switch");
+        for (router, port) in
+            network.routers().flat_map(|router| deployment.ports[router].iter().map(move |port| (router, port)))
+        {
+            let (near, far) =
+                (format!("{} netns r{}", port.name, router.index()), format!("r{}{}", router.index(), port.name));
+            match (port.arcs.first(), port.lan(network)) {
+                _ if port.name == LOOPBACK => {}
+                (Some(arc), None) if arc.side() == 1 => {}
+                (Some(&arc), None) => {
+                    let (name, other) = (deployment.interface(arc.reversed()), network.head(arc).index());
+                    putln!(script, "ip link add {near} type veth peer name {name} netns r{other}");
+                }
+                (_, lan) => {
+                    putln!(script, "ip link add {near} type veth peer name {far} netns switch");
+                    let bridge = lan.map(|lan| format!("lan{}", lan.index()));
+                    if let Some(new) = bridge.clone().filter(|bridge| !bridges.contains(bridge)) {
+                        putln!(script, "inside switch ip link add {new} up type bridge mcast_snooping 0");
+                        bridges.push(new);
+                    }
+                    putln!(
+                        script,
+                        "inside switch ip link set {far} {} up",
+                        bridge.map(|bridge| format!("master {bridge}")).unwrap_or_default()
+                    );
+                }
+            }
+        }
+    }
+
     fn wiring(&self) -> String {
         let (deployment, mut script) = (&self.deployment, String::new());
         let (network, feeds) = (deployment.network, &deployment.scenario.feeds);
@@ -86,11 +120,7 @@ impl Lab<'_> {
                 "inside {namespace} sh -c 'ip link set lo up; cd /proc/sys/net; echo 1 >ipv4/ip_forward; echo 0 >ipv4/conf/all/rp_filter; echo 0 >ipv4/conf/default/rp_filter'"
             );
         }
-        for link in network.link_ids().filter(|&link| network.is_internal(link)) {
-            let [a, b] =
-                link.arcs().map(|arc| format!("{} netns r{}", deployment.interface(arc), network.tail(arc).index()));
-            putln!(script, "ip link add {a} type veth peer name {b}");
-        }
+        self.put_links(&mut script);
         for (id, feed) in FeedId::range(feeds.len()).zip(feeds) {
             let (number, router, near, far) = (id.index(), feed.router.index(), feeds::near_address(id), feed.address);
             putln!(script, "ip link add feed{number} netns r{router} type veth peer name eth0 netns f{number}");
@@ -118,7 +148,13 @@ impl Lab<'_> {
             );
             steps.push(or_report(&command, "snmpd", &format!("{dir}/snmpd.log")));
         }
-        steps.push(programs.start(&namespace, "ospfd", if settings.snmp.is_some() { "-M snmp" } else { "" }));
+        for (daemon, _) in &frr_igp::daemons(&self.deployment, router, Timers::Lab)[1..] {
+            steps.push(programs.start(
+                &namespace,
+                daemon,
+                if settings.snmp.is_some() && *daemon == "ospfd" { "-M snmp" } else { "" },
+            ));
+        }
         steps.push(programs.start(&namespace, "bgpd", ""));
         Ok(steps.join(" && "))
     }
@@ -150,15 +186,15 @@ impl Lab<'_> {
         }
         for (router, bgp) in network.routers().zip(bgp) {
             self.control.check()?;
-            let agent = if settings.snmp.is_some() { "agentx\n" } else { "" };
-            let texts = [
-                ("zebra", frr::zebra(&self.deployment, router)),
-                ("ospfd", agent.to_owned() + &frr::ospfd(&self.deployment, router, Timers::Lab)),
-                ("bgpd", feeds::route_maps(&self.deployment, Source::Router(router)) + &bgp),
-            ];
-            texts
-                .iter()
-                .try_for_each(|(daemon, text)| configure(&self.socket(Source::Router(router), daemon), text))?;
+            let bgp = ("bgpd", feeds::route_maps(&self.deployment, Source::Router(router)) + &bgp);
+            for (daemon, text) in frr_igp::daemons(&self.deployment, router, Timers::Lab).into_iter().chain([bgp]) {
+                let first = match daemon {
+                    "ospfd" if settings.snmp.is_some() => "agentx".to_owned(),
+                    "isisd" => format!("hostname {}", self.deployment.hosts[router]),
+                    _ => "!".to_owned(),
+                };
+                configure(&self.socket(Source::Router(router), daemon), &format!("{first}\n{text}"))?;
+            }
         }
         feeds.into_iter().try_for_each(|feed| {
             configure(&self.socket(Source::Feed(feed), "bgpd"), &feeds::configuration(&self.deployment, feed))

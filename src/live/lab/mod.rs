@@ -2,6 +2,7 @@
 
 mod build;
 mod feeds;
+mod interior;
 mod observe;
 mod sandbox;
 mod stages;
@@ -17,7 +18,7 @@ use crate::control::Control;
 use crate::error::{Result, bad};
 use crate::format::config::{Deployment, Target, cautions};
 use crate::format::settings::{self, Writer};
-use crate::model::{Cut, Event, PathElement, RouterId, Source};
+use crate::model::{ArcId, Cut, Event, PathElement, RouterId, Source};
 use crate::text::{count, shell_word};
 
 #[derive(Debug, Clone, Default)]
@@ -76,6 +77,26 @@ fn check(simulation: &Simulation) -> Result<()> {
     refused.iter().find(|refusal| refusal.0).map_or(Ok(()), |refusal| Err(bad!("the lab cannot run {}", refusal.1)))
 }
 
+/// A switch cannot keep two of its routers apart, or give one of them a metric for each of the others.
+fn check_lans(simulation: &Simulation, deployment: &Deployment<'_>) -> Result<()> {
+    let network = simulation.network();
+    for state in (0..simulation.stages()).map(|stage| &simulation.epoch(stage).state) {
+        let is_up = |arc: ArcId| {
+            deployment.port(arc).is_some_and(|port| stages::is_up(network, state, network.tail(arc), port))
+        };
+        for arcs in deployment.ports.iter().flatten().map(|port| &port.arcs).filter(|arcs| arcs.len() > 1) {
+            let is_odd = |arc: &&ArcId| {
+                state.metrics[**arc] != state.metrics[arcs[0]]
+                    || !state.link_up[arc.link()] && is_up(**arc) && is_up(arc.reversed())
+            };
+            if let Some(arc) = arcs.iter().find(is_odd) {
+                return Err(bad!("the lab cannot change {} alone, as it is on a LAN", network.link_name(arc.link())));
+            }
+        }
+    }
+    Ok(())
+}
+
 /// What the real routers will lack, or do otherwise.
 fn departures(deployment: &Deployment<'_>) -> Vec<String> {
     let scenario = deployment.scenario;
@@ -101,6 +122,7 @@ impl<'a> Lab<'a> {
         }
         let (network, scenario, mut notes) = (simulation.network(), &simulation.scenario, simulation.notes.clone());
         let deployment = Deployment::new(network, scenario, simulation.fabric.options, &mut notes)?;
+        check_lans(simulation, &deployment)?;
         notes.extend(departures(&deployment));
         let programs = build::Programs::find(settings.snmp.is_some())?;
         control.begin("starting the routers", 0);
@@ -119,13 +141,14 @@ impl<'a> Lab<'a> {
             self.control.set_progress(stage as u64, stages as u64);
             self.apply_events(stage)?;
             if stage == 0 {
-                self.control.set_status("waiting for OSPF and the sessions");
+                self.control.set_status("waiting for the IGP and the sessions");
                 self.wait(stage)?;
             }
             self.apply_updates(stage)?;
             self.control.set_status(format!("stage {} of {stages}: waiting until it is quiet", stage + 1));
             let tables = self.wait(stage)?;
             observations.extend(self.compare(stage, &tables));
+            observations.extend(self.compare_interior(stage, &self.simulated_interior(stage)?)?);
         }
         Ok(Observed { stages, observations, notes: self.notes.clone() })
     }

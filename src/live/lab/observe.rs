@@ -9,7 +9,6 @@ use serde_json::Value;
 use super::Lab;
 use super::vty::tell;
 use crate::error::{Error, Result};
-use crate::format::config::Deployment;
 use crate::format::values;
 use crate::model::{Prefix, RouterId, Source};
 
@@ -17,22 +16,33 @@ use crate::model::{Prefix, RouterId, Source};
 const QUIET: Duration = Duration::from_secs(3);
 const PATIENCE: Duration = Duration::from_secs(90);
 
+/// How long routers whose tables differ from ours may be at rest, before that counts. Their timers are that slow.
+const QUIET_IF_DIFFERENT: Duration = Duration::from_secs(20);
+
 /// A router's choice for one prefix.
 #[derive(Debug, Clone, PartialEq, Eq, serde::Serialize)]
-pub struct Choice {
-    /// The best route's first, then those of the other routes in use.
-    pub next_hops: Vec<String>,
-    pub as_path: String,
-    pub local_pref: u64,
+#[serde(untagged)]
+pub enum Choice {
+    /// The best route's next hop comes first, then those of the other routes in use.
+    Bgp { next_hops: Vec<String>, as_path: String, local_pref: u64 },
+    /// Its next hops are the neighbours' names.
+    Interior { protocol: String, distance: u64, metric: u64, next_hops: Vec<String> },
 }
 
 impl std::fmt::Display for Choice {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{} [{}] pref {}", self.next_hops.join(" + "), self.as_path, self.local_pref)
+        match self {
+            Self::Bgp { next_hops, as_path, local_pref } => {
+                write!(f, "{} [{as_path}] pref {local_pref}", next_hops.join(" + "))
+            }
+            Self::Interior { protocol, distance, metric, next_hops } => {
+                write!(f, "{} [{protocol} {distance}/{metric}]", next_hops.join(" + "))
+            }
+        }
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Observation {
     pub stage: usize,
     pub router: RouterId,
@@ -50,7 +60,7 @@ impl Observation {
 pub type Tables = BTreeMap<(RouterId, Prefix), Choice>;
 
 impl Lab<'_> {
-    fn show(&self, router: RouterId, daemon: &str, what: &str) -> Result<Value> {
+    pub(super) fn show(&self, router: RouterId, daemon: &str, what: &str) -> Result<Value> {
         let text = tell(&self.socket(Source::Router(router), daemon), &[format!("show {what} json")])?;
         serde_json::from_str(if text.trim().is_empty() { "{}" } else { &text })
             .map_err(|error| Error::system(format!("FRR's `show {what} json` is not JSON: {error}")))
@@ -59,8 +69,9 @@ impl Lab<'_> {
     /// What to call a next hop, whichever of a router's addresses it is.
     fn next_hop_name(&self, router: RouterId, address: Ipv4Addr) -> String {
         let network = self.deployment.network;
-        let by_link =
-            || network.arcs().find(|&arc| Deployment::interface_address(arc) == address).map(|arc| network.tail(arc));
+        let by_link = || {
+            network.arcs().find(|&arc| self.deployment.interface_address(arc) == address).map(|arc| network.tail(arc))
+        };
         let owner = if address.is_unspecified() {
             Some(router)
         } else {
@@ -82,7 +93,7 @@ impl Lab<'_> {
         next_hops.sort();
         next_hops.dedup();
         next_hops.insert(0, self.next_hop_name(router, best));
-        Choice { next_hops, as_path, local_pref }
+        Choice::Bgp { next_hops, as_path, local_pref }
     }
 
     fn read_table(&self, router: RouterId, tables: &mut Tables) -> Result<()> {
@@ -123,45 +134,45 @@ impl Lab<'_> {
             .flatten()
             .filter(|(_, peer)| peer["state"] == "Established")
             .count();
-        let neighbours = self.show(router, "ospfd", "ip ospf neighbor")?;
-        let adjacencies = neighbours["neighbors"]
-            .as_object()
-            .into_iter()
-            .flatten()
-            .flat_map(|(_, list)| list.as_array().into_iter().flatten());
-        let is_full = |adjacency: &&Value| {
-            ["nbrState", "state"]
-                .iter()
-                .any(|key| adjacency[key].as_str().is_some_and(|state| state.starts_with("Full")))
-        };
-        // An LSA that is still to be sent again may change a path.
-        let is_settled = |adjacency: &&Value| {
-            ["linkStateRetransmissionListCounter", "retransmitCounter"]
-                .iter()
-                .all(|key| adjacency[key].as_u64().unwrap_or(0) == 0)
-        };
         let sessions = simulation
             .fabric
             .incoming(&epoch.channels, router)
             .skip(1)
             .filter(|&channel| epoch.channels[channel].up)
             .count();
-        Ok((
-            established == sessions
-                && adjacencies.filter(is_full).filter(is_settled).count() == epoch.igp.graph.edges(router).len(),
-            summary["tableVersion"].as_u64().unwrap_or(0),
-        ))
+        let has_neighbours =
+            self.has_interior_detail() || self.ospf_neighbours(router)? == epoch.igp.graph.edges(router).len();
+        Ok((established == sessions && has_neighbours, summary["tableVersion"].as_u64().unwrap_or(0)))
+    }
+
+    /// Those that are full, and have nothing left to be sent again, which could change a path.
+    fn ospf_neighbours(&self, router: RouterId) -> Result<usize> {
+        let neighbours = self.show(router, "ospfd", "ip ospf neighbor")?;
+        let lists = neighbours["neighbors"].as_object().into_iter().flatten();
+        let is_full = |adjacency: &&Value| {
+            ["nbrState", "state"]
+                .iter()
+                .any(|key| adjacency[key].as_str().is_some_and(|state| state.starts_with("Full")))
+        };
+        let is_settled = |adjacency: &&Value| {
+            ["linkStateRetransmissionListCounter", "retransmitCounter"]
+                .iter()
+                .all(|key| adjacency[key].as_u64().unwrap_or(0) == 0)
+        };
+        Ok(lists.flat_map(|(_, list)| list.as_array().into_iter().flatten()).filter(is_full).filter(is_settled).count())
     }
 
     pub(super) fn wait(&mut self, stage: usize) -> Result<Tables> {
         let up = &self.timeline.simulation.epoch(stage).state.router_up;
         let routers: Vec<RouterId> = self.deployment.network.routers().filter(|&router| up[router]).collect();
         let (began, mut changed, mut last) = (Instant::now(), Instant::now(), Vec::new());
-        while changed.elapsed() < QUIET {
+        let (simulated, mut interior) = (self.simulated_interior(stage)?, Vec::<Observation>::new());
+        while changed.elapsed() < if interior.iter().all(Observation::agrees) { QUIET } else { QUIET_IF_DIFFERENT } {
             self.control.check()?;
             std::thread::sleep(Duration::from_millis(200));
             let health = routers.iter().map(|&router| self.read_health(router, stage)).collect::<Result<Vec<_>>>()?;
-            if health != last || health.iter().any(|router| !router.0) {
+            let earlier = std::mem::replace(&mut interior, self.compare_interior(stage, &simulated)?);
+            if health != last || earlier != interior || health.iter().any(|router| !router.0) {
                 (changed, last) = (Instant::now(), health);
             }
             if began.elapsed() > PATIENCE {

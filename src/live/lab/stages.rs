@@ -6,8 +6,17 @@ use super::Lab;
 use super::vty::configure;
 use crate::error::Result;
 use crate::format::config::frr::peering_address;
-use crate::model::{Event, Source};
+use crate::format::config::{LOOPBACK, Port};
+use crate::graph::Availability;
+use crate::model::{Event, IgpKind, Network, RouterId, Source};
 use crate::text::putln;
+
+pub(super) fn is_up(network: &Network, state: &Availability, router: RouterId, port: &Port) -> bool {
+    match port.arcs[..] {
+        [arc] => state.works(network, arc.link()),
+        _ => state.router_up[router] && (port.arcs.is_empty() || port.arcs.iter().any(|arc| state.link_up[arc.link()])),
+    }
+}
 
 impl Lab<'_> {
     pub(super) fn apply_events(&mut self, stage: usize) -> Result<()> {
@@ -16,12 +25,15 @@ impl Lab<'_> {
         for event in &deployment.scenario.stages[stage].events {
             match *event {
                 Event::Metric { arc, metric } if network.runs_igp(arc.link()) => {
-                    let text = format!(
-                        "interface {}\nip ospf cost {}",
-                        deployment.interface(arc),
-                        deployment.metrics.whole(metric)
-                    );
-                    configure(&self.socket(Source::Router(network.tail(arc)), "ospfd"), &text)?;
+                    let (router, metric) = (network.tail(arc), deployment.metrics.whole(metric));
+                    for membership in network.memberships(arc).iter().filter(|membership| membership.metric.is_none()) {
+                        let (daemon, setting) = match network.processes(router)[membership.process].kind() {
+                            IgpKind::Ospf => ("ospfd", "ip ospf cost"),
+                            IgpKind::Isis => ("isisd", "isis metric"),
+                        };
+                        let text = format!("interface {}\n{setting} {metric}", deployment.interface(arc));
+                        configure(&self.socket(Source::Router(router), daemon), &text)?;
+                    }
                 }
                 Event::Session { router, neighbour, up, .. } => {
                     let back = if let Source::Router(other) = neighbour {
@@ -48,9 +60,9 @@ impl Lab<'_> {
         // A router is down when all its links are.
         let (mut script, word) = (String::from(":\n"), |up: bool| if up { "up" } else { "down" });
         for router in network.routers() {
-            let links = deployment.ports[router].iter().map(|&arc| {
-                format!("link set {} {}", deployment.interface(arc), word(link_state.works(network, arc.link())))
-            });
+            let ports = deployment.ports[router].iter().filter(|port| port.name != LOOPBACK);
+            let links =
+                ports.map(|port| format!("link set {} {}", port.name, word(is_up(network, link_state, router, port))));
             let feeds = simulation.fabric.feeds_at[router]
                 .iter()
                 .map(|feed| format!("link set feed{} {}", feed.index(), word(link_state.router_up[router])));

@@ -12,6 +12,7 @@ use crate::program::{Folder, PROGRAM, files, in_project, list, wait_until};
 use crate::terminal::Terminal;
 
 mod differential;
+mod interior;
 
 const LAB: &str = "format = 1\nrouters = [{ name = \"A\", role = \"border\" }, \"B\", { name = \"C\", role = \"border\" }, \"D\"]\nlinks = [\n\
     { a = \"A\", b = \"B\", metric = 10, back = { metric = 25 } },\n[\"B\", \"C\", 7], [\"C\", \"D\", 3], [\"D\", \"A\", 40]]\n";
