@@ -130,6 +130,7 @@ pub fn run(simulation: &Simulation, outputs: &[Output], control: &Control) -> Re
                 number += 1;
             }
             Output::Mode(_) => {}
+            Output::Disabled(arcs) => printer.packets.disabled.clone_from(arcs),
             Output::Redirect(name) => {
                 is_redirected = name.is_some();
                 transcript.files.extend(name.clone().map(|name| (name, String::new())));
@@ -165,7 +166,9 @@ pub fn dump_tables(simulation: &Simulation, control: &Control) -> Result<String>
         };
         section("RT table data".to_owned(), Query::RoutingTable(Selector::All, own.static_routes.len()));
         section("RIB table data".to_owned(), Query::Rib(Selector::All));
-        for peer in fabric.incoming(&epoch.channels, router).skip(1).map(|id| fabric.address(epoch.channels[id].from)) {
+        for peer in
+            fabric.incoming(&epoch.channels, router).skip(1).map(|id| fabric.sender_address(&epoch.channels, id))
+        {
             section(format!("RIB in table data with {peer}"), Query::AdjacentIn(Some(peer), Selector::All));
             section(format!("RIB out table data with {peer}"), Query::AdjacentOut(Some(peer), Selector::All));
         }

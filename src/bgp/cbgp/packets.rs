@@ -8,17 +8,27 @@ use crate::bgp::fabric::NodeId;
 use crate::bgp::forwarding::Hop;
 use crate::bgp::simulation::Simulation;
 use crate::format::cbgp::Probe;
-use crate::model::{Asn, Cost, Prefix, RouterId};
+use crate::model::{ArcId, Asn, Cost, Prefix, RouterId};
 use crate::text::{join, put, putln};
 
 const TIME_EXCEEDED: &str = "icmp error (time-exceeded)";
 
+/// With `--ecmp`, no more ways than these are printed.
+const MOST_WAYS: usize = 10_000;
+
 /// A router's best route to one prefix.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 struct Best {
     next_hop: NodeId,
-    /// The neighbour that packets go to.
-    via: Option<Ipv4Addr>,
+    steps: Vec<Step>,
+}
+
+/// Where a packet goes from a router.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Step {
+    /// The next node's own address.
+    to: Ipv4Addr,
+    arc: Option<ArcId>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,6 +42,7 @@ enum End {
 pub struct Packets<'a> {
     simulation: &'a Simulation,
     pub steps: FxHashMap<usize, &'a [u32]>,
+    pub disabled: Vec<ArcId>,
     nodes: FxHashMap<Ipv4Addr, RouterId>,
     /// Each router's best route, by stage and prefix, once it has been needed.
     tables: FxHashMap<(usize, usize), Vec<Option<Best>>>,
@@ -41,7 +52,7 @@ impl<'a> Packets<'a> {
     pub fn new(simulation: &'a Simulation, steps: FxHashMap<usize, &'a [u32]>) -> Self {
         let network = simulation.network();
         let nodes = network.nodes().map(|node| (network.routers[node].address, node)).collect();
-        Self { simulation, steps, nodes, tables: FxHashMap::default() }
+        Self { simulation, steps, disabled: Vec::new(), nodes, tables: FxHashMap::default() }
     }
 
     fn best(&mut self, stage: usize, index: usize, router: RouterId) -> Option<Best> {
@@ -53,16 +64,25 @@ impl<'a> Packets<'a> {
             let best = |router: RouterId| {
                 let (best, mut hops) = (tables.run.speakers[router].best?, Vec::new());
                 tables.next_hops(router, &best, &mut hops);
-                let via = hops.into_iter().min().and_then(|hop| match hop {
-                    Hop::Via(next, _) => Some(network.routers[next].address),
-                    Hop::Out(feed) => Some(simulation.fabric.feeds[feed].address),
+                hops.sort_unstable();
+                let step = |hop: Hop| match hop {
+                    Hop::Via(next, link) => {
+                        let arc = link.arcs().into_iter().find(|&arc| network.tail(arc) == router);
+                        Some(Step { to: network.routers[next].address, arc })
+                    }
+                    Hop::Out(feed) => {
+                        let address = simulation.fabric.feeds[feed].address;
+                        let owner = network.routers.iter().find(|node| node.holds(address.into()));
+                        Some(Step { to: owner.map_or(address, |owner| owner.address), arc: None })
+                    }
                     Hop::Delivered => None,
-                });
-                Some(Best { next_hop: tables.run.arena.route(best.route).next_hop, via })
+                };
+                let next_hop = tables.run.arena.route(best.route).next_hop;
+                Some(Best { next_hop, steps: hops.into_iter().filter_map(step).collect() })
             };
             network.nodes().map(best).collect()
         };
-        self.tables.entry((stage, index)).or_insert_with(replay)[router]
+        self.tables.entry((stage, index)).or_insert_with(replay)[router].clone()
     }
 
     /// The longest of the prefixes that cover `destination` to which the router has a route.
@@ -72,43 +92,71 @@ impl<'a> Packets<'a> {
         covering.find_map(|index| Some((prefixes[index], self.best(stage, index, router)?)))
     }
 
-    /// By longest match. Of equally long routes a static one wins, then the IGP's.
-    fn next(&mut self, stage: usize, router: RouterId, destination: Ipv4Addr) -> Option<Ipv4Addr> {
-        let (network, epoch) = (self.simulation.network(), self.simulation.epoch(stage));
-        let learned = self.longest(stage, router, IpAddr::from(destination).into());
-        let learned = learned.map(|(prefix, best)| (prefix.prefix_len(), best.via));
-        let interior = self.nodes.get(&destination).and_then(|&target| {
-            let edge = epoch.igp.graph.next_hops(router, epoch.igp.distances_to(target)).next()?;
-            Some((32, Some(network.routers[edge.to].address)))
-        });
-        let is_up = |via: Ipv4Addr| {
-            let to_neighbour =
-                |&other: &RouterId| network.arcs_between(router, other).all(|arc| epoch.state.link_up[arc.link()]);
-            self.nodes.get(&via).is_none_or(to_neighbour)
-        };
-        let fixed = network.routers[router].plain_static_routes();
-        let fixed = fixed.filter(|(route, _)| route.prefix.contains(&IpAddr::from(destination)));
-        let fixed = fixed.map(|(route, via)| (route.prefix.prefix_len(), is_up(via).then_some(via)));
-        learned.into_iter().chain(interior).chain(fixed).max_by_key(|route| route.0)?.1
+    fn step(&self, arc: ArcId) -> Step {
+        Step { to: self.address(self.simulation.network().head(arc)), arc: Some(arc) }
     }
 
-    /// The addresses that a packet passes, its source first, and how its way ends.
-    fn follow(&mut self, stage: usize, source: Ipv4Addr, probe: &Probe) -> (Vec<Ipv4Addr>, End) {
-        let mut visited = vec![source];
-        loop {
-            let (here, earlier) = (visited[visited.len() - 1], &visited[..visited.len() - 1]);
-            if here == probe.destination {
-                return (visited, End::Arrived);
-            } else if probe.stops_at_loop && earlier.contains(&here) {
-                return (visited, End::Looped);
+    /// The routes other than BGP's that match, each with its length. Of equally long ones, the last wins.
+    fn interior(&self, stage: usize, router: RouterId, destination: Ipv4Addr) -> Vec<(u8, Vec<Step>)> {
+        let (network, epoch, address) = (self.simulation.network(), self.simulation.epoch(stage), destination.into());
+        if let Some(routing) = epoch.igp.routing() {
+            let steps = |route| routing.arcs(router, route, address).into_iter().map(|arc| self.step(arc)).collect();
+            let route = routing.lookup(router, address.into());
+            return route.iter().map(|route| (route.prefix.prefix_len(), steps(route))).collect();
+        }
+        let edges = self.nodes.get(&destination).into_iter().flat_map(|&target| epoch.igp.next_hops(router, target));
+        let shortest: Vec<Step> = edges.map(|edge| self.step(edge.arc)).collect();
+        let toward = |via: Ipv4Addr| {
+            let arc = self.nodes.get(&via).and_then(|&other| network.arcs_between(router, other).next());
+            Vec::from_iter(arc.is_none_or(|arc| epoch.state.link_up[arc.link()]).then_some(Step { to: via, arc }))
+        };
+        let fixed = network.routers[router].plain_static_routes().filter(|(route, _)| route.prefix.contains(&address));
+        let fixed = fixed.map(|(route, via)| (route.prefix.prefix_len(), toward(via)));
+        (!shortest.is_empty()).then_some((32, shortest)).into_iter().chain(fixed).collect()
+    }
+
+    /// By longest match. Of equally long routes a static one wins, then the IGP's.
+    fn next(&mut self, stage: usize, router: RouterId, destination: Ipv4Addr) -> Vec<Step> {
+        let learned = self.longest(stage, router, IpAddr::from(destination).into());
+        let learned = learned.map(|(prefix, best)| (prefix.prefix_len(), best.steps));
+        let matching = learned.into_iter().chain(self.interior(stage, router, destination));
+        matching.max_by_key(|route| route.0).map(|route| route.1).unwrap_or_default()
+    }
+
+    fn has_address(&self, node: Ipv4Addr, address: Ipv4Addr) -> bool {
+        let holds = |&router: &RouterId| self.simulation.network().routers[router].holds(address.into());
+        node == address || self.nodes.get(&node).is_some_and(holds)
+    }
+
+    /// Each way that a packet takes, its source first, and how it ends. There is one, unless `--ecmp` asks for all.
+    fn ways(&mut self, stage: usize, source: Ipv4Addr, probe: &Probe) -> Vec<(Vec<Step>, End)> {
+        let (mut open, mut ended) = (vec![vec![Step { to: source, arc: None }]], Vec::new());
+        while let Some(way) = open.pop().filter(|_| ended.len() < MOST_WAYS) {
+            let (here, earlier) = (way[way.len() - 1].to, &way[..way.len() - 1]);
+            if self.has_address(here, probe.destination) {
+                ended.push((way, End::Arrived));
+            } else if probe.stops_at_loop && earlier.iter().any(|step| step.to == here) {
+                ended.push((way, End::Looped));
             } else if earlier.len() >= probe.ttl.into() {
-                return (visited, End::TimeExceeded);
-            }
-            match self.nodes.get(&here).copied().and_then(|router| self.next(stage, router, probe.destination)) {
-                Some(next) => visited.push(next),
-                None => return (visited, End::NoRoute),
+                ended.push((way, End::TimeExceeded));
+            } else {
+                let router = self.nodes.get(&here).copied();
+                let mut steps = router.map(|router| self.next(stage, router, probe.destination)).unwrap_or_default();
+                steps.truncate(if probe.ecmp { steps.len() } else { 1 });
+                let works = |step: &&Step| step.arc.is_none_or(|arc| !self.disabled.contains(&arc));
+                open.extend(steps.iter().rev().filter(works).map(|&step| [&way[..], &[step]].concat()));
+                if steps.is_empty() || !steps.iter().all(|step| works(&step)) {
+                    ended.push((way, End::NoRoute));
+                }
             }
         }
+        ended
+    }
+
+    /// The nodes on the first way.
+    fn follow(&mut self, stage: usize, source: Ipv4Addr, probe: &Probe) -> (Vec<Ipv4Addr>, End) {
+        let (way, end) = self.ways(stage, source, &Probe { ecmp: false, ..*probe }).remove(0);
+        (way.iter().map(|step| step.to).collect(), end)
     }
 
     fn address(&self, router: RouterId) -> Ipv4Addr {
@@ -116,7 +164,15 @@ impl<'a> Packets<'a> {
     }
 
     fn arrives(&mut self, stage: usize, from: Ipv4Addr, destination: Ipv4Addr) -> bool {
-        let probe = Probe { destination, prefix: None, ttl: u8::MAX, stops_at_loop: true, delay: false, weight: false };
+        let probe = Probe {
+            destination,
+            prefix: None,
+            ttl: u8::MAX,
+            stops_at_loop: true,
+            ecmp: false,
+            delay: false,
+            weight: false,
+        };
         self.follow(stage, from, &probe).1 == End::Arrived
     }
 
@@ -126,7 +182,15 @@ impl<'a> Packets<'a> {
     }
 
     pub fn put_route(&mut self, stage: usize, router: RouterId, probe: &Probe, out: &mut String) {
-        let (visited, end) = self.follow(stage, self.address(router), probe);
+        let ways = self.ways(stage, self.address(router), probe);
+        for (way, end) in &ways {
+            self.put_way(stage, way, *end, probe, out);
+        }
+        out.push_str(if ways.len() == MOST_WAYS { "any further ways are left out\n" } else { "" });
+    }
+
+    fn put_way(&self, stage: usize, way: &[Step], end: End, probe: &Probe, out: &mut String) {
+        let visited: Vec<Ipv4Addr> = way.iter().map(|step| step.to).collect();
         let status = match end {
             End::Arrived => "SUCCESS",
             End::Looped => "LOOP",
@@ -135,9 +199,7 @@ impl<'a> Packets<'a> {
         let target = probe.prefix.map_or(probe.destination.to_string(), |prefix| prefix.to_string());
         put!(out, "{}\t{target}\t{status}\t{}\t{}", visited[0], visited.len(), join(&visited, " "));
         let (network, working) = (self.simulation.network(), &self.simulation.epoch(stage).state);
-        let arc =
-            |pair: &[Ipv4Addr]| network.arcs_between(*self.nodes.get(&pair[0])?, *self.nodes.get(&pair[1])?).next();
-        let arcs = || visited.windows(2).filter_map(arc);
+        let arcs = || way.iter().filter_map(|step| step.arc);
         if probe.delay {
             put!(
                 out,
@@ -159,7 +221,7 @@ impl<'a> Packets<'a> {
         match end {
             End::NoRoute if visited.len() == 1 => (None, "host unreachable"),
             _ if !self.arrives(stage, last, visited[0]) => (None, "no reply"),
-            End::Arrived => (Some(last), "reply"),
+            End::Arrived => (Some(probe.destination), "reply"),
             End::NoRoute => (Some(last), "icmp error (host-unreachable)"),
             End::TimeExceeded | End::Looped => (Some(last), TIME_EXCEEDED),
         }
@@ -175,8 +237,11 @@ impl<'a> Packets<'a> {
     pub fn put_traceroute(&mut self, stage: usize, router: RouterId, probe: &Probe, out: &mut String) {
         for ttl in 1..=probe.ttl {
             let (from, outcome) = self.echo(stage, router, &Probe { ttl, ..*probe });
-            let from = from.map_or("*".to_owned(), |address| address.to_string());
-            putln!(out, "{ttl:3}\t{from} ({from})\t{outcome}");
+            let node =
+                from.map(|from| self.nodes.keys().copied().find(|&node| self.has_address(node, from)).unwrap_or(from));
+            let [from, node] =
+                [from, node].map(|address| address.map_or("*".to_owned(), |address| address.to_string()));
+            putln!(out, "{ttl:3}\t{from} ({node})\t{outcome}");
             if outcome != TIME_EXCEEDED {
                 break;
             }

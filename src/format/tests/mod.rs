@@ -136,7 +136,7 @@ fn bad_files_get_a_line_and_a_cause() {
         ("format = 1\nrouters = [\"A\"]\nlinks = [[\"A\", \"Bb\"]]", 3, "Bb"),
         ("format = 99\nrouters = []", 1, "99"),
         ("Topology: ( 1 Nodes, 2 Edges )\nNodes: ( 1 )\n0 1 1 0 0 -1 RT_NODE", 3, "cut off"),
-        ("net add node 1.0.0.1\nnet add subnet 10.0.0.0/24 transit", 2, "subnet"),
+        ("net add node 1.0.0.1\nnet add link 1.0.0.1 10.0.0.1/24", 2, "subnet"),
         ("source,target,metric,Metric\nA,B,1,2", 1, "two columns"),
         ("source,target,capacity (Mbps),capacity (Gbps)\nA,B,1,2", 1, "two columns"),
         ("source,target,delay (min)\nA,B,2", 2, "unit of time"),

@@ -4,6 +4,7 @@ use std::net::Ipv4Addr;
 
 use super::config::Config;
 use super::interpreter::{Context, Filter, Handled, Interpreter};
+use super::parts::Peer;
 use super::words::options;
 use super::{Output, ShowMode};
 use crate::error::{Result, bad};
@@ -40,7 +41,7 @@ impl Interpreter {
                 }
                 config.network.routers[node].asn = Some(short_asn(values::asn(asn)?)?);
             }
-            ["options", name @ ("med" | "local-pref"), _] if config.peers.iter().any(super::config::Peer::has_run) => {
+            ["options", name @ ("med" | "local-pref"), _] if config.peers.iter().any(Peer::has_run) => {
                 return Err(bad!("`{name}` holds for the whole script, so it must come before the first `sim run`"));
             }
             ["options", "med", mode @ ("deterministic" | "always-compare")] => {
@@ -92,7 +93,9 @@ impl Interpreter {
         {
             let address = config.network.routers[other].address;
             if !config.peer_index.contains_key(&(router, address)) {
-                config.add_peer(router, address, asn)?.up = true;
+                let source = Some(config.network.routers[router].address);
+                let peer = config.add_peer(router, address, asn)?;
+                (peer.up, peer.source) = (true, source);
             }
         }
         self.spend(members.len().pow(2))
@@ -150,12 +153,25 @@ impl Interpreter {
                     self.record.add_to(&mut config.scenario, feed);
                 }
             }
-            ["rr-client" | "virtual"] if peer.has_run() => {
+            ["rr-client" | "virtual"] | ["update-source", _] if peer.has_run() => {
                 return Err(bad!("`{}` must come before the session's first `sim run`", words[0]));
             }
             ["rr-client"] => peer.client = true,
             ["virtual"] => config.make_virtual(index),
             ["next-hop-self"] => peer.next_hop_self = true,
+            [setting @ ("update-source" | "next-hop"), address] => {
+                let (address, own) = (Config::address(address)?, &config.network.routers[peer.router]);
+                if address != own.address && !own.holds(address.into()) {
+                    return Err(bad!("{} has no interface with the address {address}", own.name));
+                } else if *setting == "update-source" {
+                    peer.source = Some(address);
+                } else {
+                    let (name, id) = (&own.name, own.address);
+                    config
+                        .warnings
+                        .insert(format!("`next-hop {address}` is left out: {name}'s routes go out with {id}"));
+                }
+            }
             ["down"] => peer.up = false,
             [verb @ ("up" | "reset")] => {
                 // The session must be seen down before it comes up again.
@@ -206,6 +222,10 @@ impl Interpreter {
     pub(super) fn rule(&mut self, filter: Filter, at: usize, words: &[&str]) -> Handled {
         match words {
             ["match", text @ ..] => self.rules(filter)[at].condition = policy::condition(&text.join(" "))?,
+            ["action", text @ ..] if text.join(" ").starts_with("red-community") && !text.concat().contains(',') => {
+                let warning = "redistribution communities are not modelled: each `red-community` action is left out";
+                self.config.warnings.insert(warning.to_owned());
+            }
             ["action", text @ ..] => {
                 let actions = policy::actions(&text.join(" "), &self.config.network.policies)?;
                 self.rules(filter)[at].actions.extend(actions);
@@ -261,9 +281,10 @@ impl Interpreter {
                 }
                 for (index, other) in pairs() {
                     let (router, via) = (node(config, index)?, address(other));
+                    let host = std::net::IpAddr::from(via);
                     config.network.routers[router].static_routes.push(StaticRoute::new(
-                        std::net::IpAddr::from(via).into(),
-                        Some(via.into()),
+                        host.into(),
+                        Some(host),
                         Cost::ZERO,
                     ));
                     config.add_peer(router, via, graph.asn(other))?;

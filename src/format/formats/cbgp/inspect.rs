@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 use std::net::IpAddr;
 
-use super::config::{Config, Peer};
+use super::config::Config;
 use super::interpreter::{Assertion, Context, Handled, Interpreter};
+use super::parts::Peer;
 use super::{Output, PeerLine, Probe, Query, Selector, ShowMode, words};
 use crate::error::{Result, bad};
 use crate::format::plumbing::{policy, values};
@@ -20,9 +21,10 @@ fn selector(word: &str) -> Result<Selector> {
     }
 }
 
-/// `None` if it has an option that asks for more than one packet's way.
+/// `None` if it has an option that routelab lacks.
 fn probe(words: &[&str]) -> Result<Option<Probe>> {
-    let Ok((options, plain)) = words::options(words, &["ttl", "check-loop", "deflection", "delay", "weight"]) else {
+    let Ok((options, plain)) = words::options(words, &["ttl", "check-loop", "ecmp", "deflection", "delay", "weight"])
+    else {
         return Ok(None);
     };
     let [target] = plain[..] else { return Err(bad!("this command takes one address")) };
@@ -32,8 +34,9 @@ fn probe(words: &[&str]) -> Result<Option<Probe>> {
         _ => Config::address(target)?,
     };
     let ttl = options.get("ttl").map_or(Ok(u8::MAX), |ttl| values::integer(ttl))?;
-    let [stops_at_loop, delay, weight] = ["check-loop", "delay", "weight"].map(|name| options.contains_key(name));
-    Ok(Some(Probe { destination, prefix, ttl, stops_at_loop, delay, weight }))
+    let [stops_at_loop, ecmp, delay, weight] =
+        ["check-loop", "ecmp", "delay", "weight"].map(|name| options.contains_key(name));
+    Ok(Some(Probe { destination, prefix, ttl, stops_at_loop, ecmp, delay, weight }))
 }
 
 fn as_route(words: &[&str]) -> Result<Query> {
@@ -55,6 +58,11 @@ impl ShowMode {
 
 impl Interpreter {
     pub fn show(&mut self, router: RouterId, query: Query) -> Handled {
+        if matches!(query, Query::PacketRoute(_) | Query::Ping(_) | Query::Traceroute(_) | Query::PeersReachable(_)) {
+            let disabled = self.config.disabled();
+            self.outputs.extend((disabled != self.disabled).then(|| Output::Disabled(disabled.clone())));
+            self.disabled = disabled;
+        }
         self.outputs.push(Output::Show { stage: self.config.close_stage(false)?, router, query });
         Ok(true)
     }
@@ -117,8 +125,7 @@ impl Interpreter {
     pub(super) fn inspect_net(&mut self, words: &[&str]) -> Handled {
         match words {
             ["show", "nodes", which] => self.list_addresses(&self.nodes_where(|_| true), which),
-            // A script with a subnet is refused, so there is none to list.
-            ["show", "subnets"] => Ok(true),
+            ["show", "subnets"] => self.print(self.config.subnets_text()),
             _ => Ok(false),
         }
     }
@@ -137,7 +144,8 @@ impl Interpreter {
                 self.show(node, Query::RoutingTable(selector(which)?, statics))
             }
             ["show", "info"] => self.print(self.node_info(node)),
-            ["show", "links"] => self.print(self.node_links(node)),
+            ["show", "links"] => self.print(self.config.links_text(node)),
+            ["show", "ifaces"] => self.print(self.config.interfaces_text(node)),
             _ => Ok(false),
         }
     }
@@ -154,20 +162,7 @@ impl Interpreter {
         let mut text = format!("id       : {}\n", router.address);
         putln!(text, "domain   :{}", domain.map_or(String::new(), |domain| format!(" {domain}")));
         text.extend(self.given_name(node).map(|name| format!("name     : {name}\n")));
-        putln!(text, "addresses: {}\nlatitude : {y:.6}\nlongitude: {x:.6}", router.address);
-        text
-    }
-
-    fn node_links(&self, node: RouterId) -> String {
-        let (network, mut text) = (&self.config.network, String::new());
-        let mut arcs: Vec<_> = network.arcs().filter(|&arc| network.tail(arc) == node).collect();
-        arcs.sort_by_key(|&arc| network.routers[network.head(arc)].address);
-        for arc in arcs {
-            let (link, far) = (&self.config.links[arc.link()], network.routers[network.head(arc)].address);
-            let (delay, weight) = (network.direction(arc).delay.unwrap_or(0.0), link.weights[arc.side()]);
-            let state = if link.enabled[arc.side()] { "UP" } else { "DOWN" };
-            putln!(text, "ptp\t{far}\t{far}\t{delay}\t{}\t{state}", weight.unwrap_or_default());
-        }
+        putln!(text, "addresses: {}\nlatitude : {y:.6}\nlongitude: {x:.6}", self.config.addresses_text(node));
         text
     }
 

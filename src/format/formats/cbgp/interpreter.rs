@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use rustc_hash::FxHashMap;
 
 use super::config::Config;
+use super::parts::Way;
 use super::words::only_inspects;
 use super::{Output, Script, words};
 use crate::error::{AtLine, Error, Result, bad};
 use crate::format::formats::feed::Record;
 use crate::format::plumbing::input::{self, LARGEST_FILE, Provenance};
-use crate::model::{ArcId, AsGraph, Asn, Prefix, RouterId, Rule};
+use crate::model::{ArcId, AsGraph, Asn, Prefix, RouterId, Rule, Schedule};
 use crate::text::excerpt;
 
 /// Whose rules a command edits.
@@ -25,7 +26,7 @@ pub enum Filter {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Context {
     Node(RouterId),
-    Link(ArcId),
+    Link(Way),
     Router(RouterId),
     Peer(usize),
     Filter(Filter),
@@ -52,6 +53,8 @@ pub struct Interpreter {
     pub outputs: Vec<Output>,
     pub line: usize,
     pub exits_on_error: bool,
+    /// What the last [`Output::Disabled`] said.
+    pub disabled: Vec<ArcId>,
     has_quit: bool,
     fault: Option<Error>,
     passed_over: Vec<String>,
@@ -77,6 +80,7 @@ impl Interpreter {
             outputs,
             line: 0,
             exits_on_error: true,
+            disabled: Vec::new(),
             has_quit: false,
             fault: None,
             passed_over: Vec::new(),
@@ -111,6 +115,10 @@ impl Interpreter {
         Ok(())
     }
 
+    pub fn pass_over(&mut self, words: &[&str]) {
+        self.passed_over.push(format!("`{}` (line {})", excerpt(&words.join(" ")), self.line));
+    }
+
     fn read_line(&mut self, line: &str, provenance: &Provenance) -> Result<()> {
         let line = words::substitute(line, &self.definitions)?;
         self.spend(line.len())?;
@@ -128,7 +136,7 @@ impl Interpreter {
             outcome => {
                 match outcome {
                     Err(error) => _ = self.fault.get_or_insert(error.at(self.line)),
-                    Ok(_) => self.passed_over.push(format!("`{}` (line {})", excerpt(&words.join(" ")), self.line)),
+                    Ok(_) => self.pass_over(&words),
                 }
                 self.outputs.truncate(printed);
                 self.contexts = contexts;
@@ -142,7 +150,7 @@ impl Interpreter {
             ["set", "exit-on-error", state] => self.exits_on_error = state != "off",
             [] | ["set", "autoflush" | "mem-limit", ..] | ["require", ..] | ["pause"] | ["time", "save"] => {}
             ["quit"] => self.has_quit = true,
-            ["print", text] => self.outputs.push(Output::Text(text.to_owned())),
+            ["print", text] => self.outputs.push(Output::Text(words::without_colours(text))),
             ["define", name, value] => drop(self.definitions.insert(name.to_owned(), value.to_owned())),
             ["include", name] => self.include(name, provenance)?,
             ["exit"] => self.leave(self.contexts.len().saturating_sub(1))?,
@@ -182,7 +190,7 @@ impl Interpreter {
                 Ok(true)
             }
             Context::Node(node) => self.node(node, words),
-            Context::Link(arc) => self.link(arc, words),
+            Context::Link(way) => self.link(way, words),
             Context::Router(router) => self.router(router, words),
             Context::Peer(peer) => self.peer(peer, words),
             Context::Filter(filter) => self.filter(filter, words),
@@ -219,7 +227,11 @@ impl Interpreter {
         match words {
             ["run"] => drop(self.config.close_stage(true)?),
             // A run ends when it is quiet or is proved to oscillate, so it needs no time limit.
-            ["stop", ..] | ["options", "log-level" | "scheduler", _] => {}
+            ["stop", ..] | ["options", "log-level", _] => {}
+            ["options", "scheduler", kind] => {
+                let schedule = if *kind == "dynamic" { Schedule::Timed } else { Schedule::default() };
+                self.config.scenario.options.schedule = schedule;
+            }
             ["queue", "info"] => return self.show(RouterId::new(0), super::Query::Queue),
             _ => return Ok(false),
         }
@@ -229,8 +241,8 @@ impl Interpreter {
 
 fn unsupported(words: &[&str]) -> Error {
     let error = bad!("the command `{}` is not supported", excerpt(&words.join(" ")));
-    if words.iter().any(|word| ["subnet", "iface", "tunnel", "link-ptp", "ipip-enable"].contains(word)) {
-        return error.hint("interfaces, subnets and tunnels are not modelled: join nodes with `net add link`");
+    if words.iter().any(|word| ["tunnel", "tun", "virtual", "ipip-enable"].contains(word)) {
+        return error.hint("tunnels are not modelled");
     }
     error
 }

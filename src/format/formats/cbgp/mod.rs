@@ -7,8 +7,12 @@ mod bgp_commands;
 mod cautions;
 mod config;
 mod inspect;
+mod interfaces;
 mod interpreter;
 mod net_commands;
+mod parts;
+mod peers;
+mod wiring;
 mod words;
 mod write;
 
@@ -19,7 +23,7 @@ pub use write::write;
 use crate::error::{Error, Result};
 use crate::format::plumbing::input::Provenance;
 use crate::format::plumbing::opening::Opening;
-use crate::model::{Asn, Document, Match, Prefix, RouterId};
+use crate::model::{ArcId, Asn, Document, Match, Prefix, RouterId};
 
 #[derive(Debug, Clone)]
 pub struct Script {
@@ -43,6 +47,8 @@ pub enum Output {
         router: RouterId,
         query: Query,
     },
+    /// The links' ends that lose packets from here on, whether or not the IGP has heard of it.
+    Disabled(Vec<ArcId>),
     /// How routes are printed from here on.
     Mode(ShowMode),
     /// Where the text goes from here on: to a file, or with `None` to standard output.
@@ -68,12 +74,15 @@ pub enum ShowMode {
 
 /// How to follow a packet, and what to add up on its way.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[expect(clippy::struct_excessive_bools, reason = "one for each of the command's options")]
 pub struct Probe {
     pub destination: Ipv4Addr,
     /// Set if the script gave a prefix.
     pub prefix: Option<Prefix>,
     pub ttl: u8,
     pub stops_at_loop: bool,
+    /// Every equal way is followed.
+    pub ecmp: bool,
     pub delay: bool,
     pub weight: bool,
 }

@@ -7,11 +7,15 @@ use rustc_hash::FxHashMap;
 use crate::error::{Result, bad};
 use crate::format::plumbing::input::LONGEST_LINE;
 
-/// Replaces `$NAME` and `${NAME}`. A `$` before anything else, as at the end of a regular expression, stays.
+/// Replaces `$NAME` and `${NAME}`. A `$` before anything else, as at the end of a regular expression, stays, and so
+/// does all of a comment or inside single quotes.
 pub fn substitute<'a>(line: &'a str, definitions: &FxHashMap<String, String>) -> Result<Cow<'a, str>> {
-    if !line.contains('$') {
+    if !line.contains('$') || line.starts_with('#') {
         return Ok(line.into());
     }
+    let opens_quote = |&(at, _): &(usize, &str)| line[..at].ends_with(char::is_whitespace) && !line[..at].contains('"');
+    let (line, quoted) =
+        line.split_at(line.match_indices('\'').next().filter(opens_quote).map_or(line.len(), |quote| quote.0));
     let mut pieces = line.split('$');
     let mut out = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {
@@ -29,7 +33,19 @@ pub fn substitute<'a>(line: &'a str, definitions: &FxHashMap<String, String>) ->
             return Err(bad!("the line grows past 1 MiB"));
         }
     }
-    Ok(out.into())
+    Ok((out + quoted).into())
+}
+
+/// Leaves out the likes of `\e[31;1m`, which C-BGP turns into a terminal's codes.
+pub fn without_colours(text: &str) -> String {
+    let mut pieces = text.split("\\e");
+    let first = pieces.next().unwrap_or_default();
+    let after_code = |piece| {
+        let code =
+            str::strip_prefix(piece, '[').map(|code| code.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';'));
+        code.and_then(|code| code.strip_prefix('m')).unwrap_or(piece)
+    };
+    [first].into_iter().chain(pieces.map(after_code)).collect()
 }
 
 /// Words are split at spaces. Inside single quotes all is as it stands. Inside double ones, `\n`, `\t`, `\"` and `\\` are escapes.
@@ -85,13 +101,14 @@ pub fn options<'a>(words: &[&'a str], known: &[&str]) -> Result<(FxHashMap<&'a s
     Ok((options, plain))
 }
 
-const VERBS: [&str; 14] = [
+const VERBS: [&str; 15] = [
     "show",
     "assert",
     "debug",
     "ping",
     "traceroute",
     "record-route",
+    "record",
     "export",
     "check",
     "dump",
