@@ -39,6 +39,8 @@ pub enum Target {
     },
     Demand(usize),
     Lsp(usize),
+    /// An interface, a static route or a setting of the IGP.
+    Record(crate::format::records::Place),
     /// Something of the workspace's own, such as a run or a prefix. The view that it is in says which.
     Own(usize),
 }

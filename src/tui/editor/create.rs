@@ -1,9 +1,10 @@
-//! New networks: empty, generated or discovered.
+//! New networks: empty, generated, discovered or pasted.
 
 use std::sync::Arc;
 
 use crate::catalog::{GENERATORS, Generated, Generator};
 use crate::control::Values;
+use crate::format::lsdb;
 use crate::live::discover;
 use crate::model::Document;
 use crate::report;
@@ -64,6 +65,32 @@ pub fn discover() -> Dialog {
                 .into(),
         ])
     })
+}
+
+fn read_pasted(text: String) -> Commands {
+    let job = Job::chore("reading what was pasted", move |_| {
+        let document = lsdb::read(&text, "pasted").map_err(|error| error.in_file("what was pasted"))?;
+        Ok(opened(Document { original: Some(text.into()), ..document }))
+    });
+    vec![job.into()]
+}
+
+/// A database opens as a network. It may go with one that was pasted just before, as another area's does.
+pub fn pasted(text: &str, context: &Context<'_>) -> Commands {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    if !lsdb::is_dump(&text) {
+        return vec![Command::Say("what was pasted is no OSPF or IS-IS database, from its heading on".to_owned())];
+    }
+    let is_as_pasted =
+        context.tab().home == Home::Nowhere && Arc::ptr_eq(context.tab().saved(), context.tab().document());
+    let Some(earlier) =
+        context.tab().document().original.clone().filter(|earlier| is_as_pasted && lsdb::is_dump(earlier))
+    else {
+        return read_pasted(text);
+    };
+    let choices = [("together", "Read it with what was pasted before"), ("alone", "Open it as another network")];
+    let choose = move |_: &Context<'_>, at| Ok(read_pasted(if at == 0 { format!("{earlier}\n{text}") } else { text }));
+    vec![Dialog::choice("This is another database", choices, choose).into()]
 }
 
 /// Ends a job by opening the network that it made.

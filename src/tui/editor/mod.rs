@@ -7,6 +7,7 @@ mod feeds;
 mod links;
 mod neighbours;
 mod policies;
+pub mod records;
 mod route_fields;
 mod routers;
 mod sessions;
@@ -22,7 +23,7 @@ use super::widget::form::Form;
 use crate::control::{Kind, Parameter, Values};
 use crate::error::{Result, bad};
 use crate::format::{self, values};
-use crate::model::{Document, Network, Role, RouterId};
+use crate::model::{Document, IgpKind, Network, Role, RouterId};
 use crate::te;
 use crate::text::{count, join};
 
@@ -98,6 +99,7 @@ pub fn act(action: Action, context: &Context<'_>) -> Result<Commands> {
     match action {
         Action::AddRouter => Ok(vec![routers::add(context).into()]),
         Action::AddLink => links::add(context),
+        Action::AddLan => links::add_lan(context),
         Action::AddSession => sessions::add(None, context),
         Action::AddFeed => feeds::add(context),
         Action::AddRule => policies::add_rule(context),
@@ -109,14 +111,33 @@ pub fn act(action: Action, context: &Context<'_>) -> Result<Commands> {
         Action::SetBorders => Ok(set_borders(context)),
         Action::NumberRouters => Ok(vec![number_routers().into()]),
         Action::Rename => Ok(rename(context)),
-        _ => Ok(Vec::new()),
+        _ => {
+            records::LISTS.iter().find(|row| row.1 == action).map_or(Ok(Vec::new()), |row| records::add(row.0, context))
+        }
     }
+}
+
+/// The action that adds a row to the view of this name.
+pub fn adding_to(view: &str) -> Option<Action> {
+    let others = [
+        (Action::AddRouter, "Routers"),
+        (Action::AddLink, "Links"),
+        (Action::AddSession, "Sessions"),
+        (Action::AddFeed, "Feeds"),
+        (Action::AddRule, POLICIES),
+        (Action::AddDemand, "Demands"),
+        (Action::AddEvent, "Events"),
+    ];
+    others.into_iter().chain(records::LISTS.map(|row| (row.1, row.2))).find(|row| row.1 == view).map(|row| row.0)
 }
 
 /// What else can be done with a row, beside changing it.
 pub fn hints(row: Target) -> &'static [Hint] {
     match row {
-        Target::Rule { .. } => &[(Action::Edit, "edit"), (Action::MoveEarlier, "move"), (Action::Remove, "remove")],
+        Target::Rule { .. } => {
+            &[(Action::Edit, "edit"), (Action::Add, "add"), (Action::MoveEarlier, "move"), (Action::Remove, "remove")]
+        }
+        Target::Record(_) | Target::Feed(_) | Target::Session(_) => &[(Action::Add, "add"), (Action::Remove, "remove")],
         Target::Event { .. } | Target::Update { .. } => &[(Action::MoveEarlier, "move"), (Action::Remove, "remove")],
         _ => &[],
     }
@@ -140,6 +161,7 @@ fn change(target: Target, context: &Context<'_>) -> Result<Commands> {
         Target::Event { stage, at } => events::change_event(stage, at, context),
         Target::Update { stage, at } => events::change_update(stage, at, context),
         Target::Rule { policy, at } => Ok(policies::change_rule(policy, at, context)),
+        Target::Record(place) => records::change(place, context),
         Target::Demand(at) => links::edit_demand(Some(at), context),
         Target::Lsp(_) | Target::Own(_) => {
             Err(bad!("this row cannot be changed").hint("to change the router, focus the map"))
@@ -168,12 +190,19 @@ fn number_routers() -> Edit {
 }
 
 fn rename(context: &Context<'_>) -> Commands {
-    let fields = [text("name", "The network's name."), text("as", "Its AS number.")];
-    let form = Form::new(&fields).with("name", &context.network().name).with("as", context.network().asn);
+    let fields = [
+        text("name", "The network's name."),
+        text("as", "Its AS number."),
+        Parameter::choice("igp", IgpKind::WORDS, "For the routers that have no process of their own."),
+    ];
+    let form = Form::new(&fields)
+        .with("name", &context.network().name)
+        .with("as", context.network().asn)
+        .with("igp", context.network().igp);
     ask_to_edit("Rename the network", form, context, |Document { network, .. }, values| {
         values.text("name").clone_into(&mut network.name);
-        network.asn = values::asn(values.text("as"))?;
-        Ok(())
+        (network.asn, network.igp) = (values::asn(values.text("as"))?, values.get("igp")?);
+        network.link_ids().try_for_each(|link| network.check_zone(link))
     })
 }
 
@@ -188,6 +217,7 @@ fn remove(target: Target, context: &Context<'_>) -> Result<Commands> {
         Target::Feed(_) => "remove a feed".to_owned(),
         Target::Event { .. } | Target::Update { .. } => "remove an event".to_owned(),
         Target::Rule { policy, at } => policies::title_of_removal(policy, at, context),
+        Target::Record(place) => format!("remove {}", place.list.noun()),
         Target::Demand(_) => "remove a demand".to_owned(),
         Target::Own(_) => return Err(bad!("this row cannot be removed").hint("to remove the router, focus the map")),
     };
@@ -201,6 +231,7 @@ fn remove(target: Target, context: &Context<'_>) -> Result<Commands> {
             }
             Target::Event { .. } | Target::Update { .. } => events::remove(document, target)?,
             Target::Rule { policy, at } => policies::remove_rule(document, policy, at)?,
+            Target::Record(place) => place.remove(&mut document.network),
             Target::Lsp(at) => drop(document.network.lsps.remove(at)),
             Target::Session(at) => drop(document.network.sessions.remove(at)),
             Target::AssumedSession(ends) => sessions::remove_assumed(&mut document.network, ends)?,

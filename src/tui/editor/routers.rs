@@ -10,7 +10,7 @@ use crate::text::join;
 use crate::tui::part::{Command, Commands, Context, Dialog, Edit, Reply};
 use crate::tui::widget::form::Form;
 
-const FIELDS: [Parameter; 12] = [
+const FIELDS: [Parameter; 13] = [
     text("name", "The router's name."),
     Parameter::choice("role", Role::WORDS, "Routes enter at border routers; external ones belong to other networks."),
     text("address", "Its router id. Left empty, one is chosen."),
@@ -23,6 +23,7 @@ const FIELDS: [Parameter; 12] = [
     Parameter::choice("mode", model::Mode::WORDS, "Its multipath mode."),
     Parameter::integer("max-paths", 1, 255, "4", "The most paths that it uses or advertises, in a multipath mode."),
     Parameter::integer("slack", 0, 255, "1", "How many ASes longer than the shortest a path may be."),
+    Parameter::flag("loopback", true, "Whether it has its address though no interface holds it."),
 ];
 const FIRST_LINK: [Parameter; 3] = [
     Parameter::new("link-to", Kind::Router, "", "A router to link it to, or none."),
@@ -50,6 +51,7 @@ fn apply(network: &mut Network, id: RouterId, values: &Values) -> Result<()> {
         cluster_id: values.optional("cluster-id", values::ipv4)?,
         ler: values.get("ler")?,
         down: values.get("down")?,
+        loopback: values.get("loopback")?,
         multipath: Multipath {
             mode: values.get("mode")?,
             max_paths: values.get("max-paths")?,
@@ -135,6 +137,7 @@ pub fn change(id: RouterId, context: &Context<'_>) -> Commands {
         .with("cluster-id", shown(router.cluster_id))
         .with("ler", flag(router.ler))
         .with("down", flag(router.down))
+        .with("loopback", flag(router.loopback))
         .with("mode", router.multipath.mode)
         .with("max-paths", router.multipath.max_paths)
         .with("slack", router.multipath.slack);

@@ -7,6 +7,7 @@ pub const TRAFFIC: &str = "Traffic";
 pub const INTERNET: &str = "Internet";
 pub const COMPARE: &str = "Compare";
 pub const CHANGES: &str = "Changes";
+pub const ROUTES: &str = "Routes";
 
 /// An action, with a word or two on what it would do just now.
 pub type Hint = (Action, &'static str);
@@ -68,6 +69,7 @@ actions! {
         Internet "internet" "Go to Internet: path inflation"
         Compare "compare" "Go to Compare: algorithms and sweeps"
         Changes "changes" "Go to Changes: what the last event, edit or design changed"
+        Routes "routes" "Go to Routes: routing tables, interfaces, areas and levels"
     }
     "Lessons" None => {
         Lessons "lessons" "Choose a lesson of the course"
@@ -117,7 +119,17 @@ actions! {
         AddFeed "add-feed" "Add an eBGP feed and its routes"
         AddRule "add-rule" "Add a rule to a policy, and apply that to a session or feed"
         AddDemand "add-demand" "Add a traffic demand"
-        Edit "edit" "Change the router, link, session, feed, rule, event or demand"
+        AddLan "add-lan" "Add a LAN of several routers"
+        AddInterface "add-interface" "Add an interface, with its addresses"
+        AddStatic "add-static" "Add a static route"
+        AddArea "add-area" "Make an OSPF area a stub area or an NSSA"
+        AddProcess "add-process" "Give a router an OSPF or IS-IS process with settings of its own"
+        AddMembership "add-membership" "Put an interface into a further process, level or family"
+        AddRange "add-range" "Announce one prefix in place of an area's or a level's routes"
+        AddFilter "add-filter" "Keep routes out of an area or a level"
+        AddAnnouncement "add-announcement" "Have a router announce a prefix in its IGP"
+        AddRedistribution "add-redistribution" "Take routes from one protocol into another"
+        Edit "edit" "Change the router, or what the table's row stands for"
         EditText "edit-text" "Edit the whole document as text, in $VISUAL or $EDITOR"
         Remove "remove" "Delete it, or tear down the LSP"
         MoveEarlier "move-earlier" "Move the rule, or the event's stage, up one place"

@@ -24,6 +24,7 @@ const ADDING: &[Action] = &[
     Action::AddRule,
     Action::AddDemand,
     Action::AddEvent,
+    Action::AddLan,
 ];
 
 impl App {
@@ -114,7 +115,7 @@ impl App {
             Action::Help => Dialog::report("Keys", help::screen(&self.shared.keymap, about.name, about.purpose)),
             Action::Palette => self.palette("Commands", Action::ALL, &format::library::scenarios()),
             Action::Lessons => library::ask_for_lesson(None),
-            Action::Add => self.palette("Add", ADDING, &[]),
+            Action::Add => self.palette("Add", &[ADDING, &editor::records::LISTS.map(|row| row.1)].concat(), &[]),
             Action::Open => library::ask_to_open(),
             Action::SaveAs => save::save_as(None, &self.context()),
             Action::Generate => create::generate(),
@@ -168,16 +169,17 @@ impl App {
         true
     }
 
-    /// The open workspace's actions come first, then those for getting around, and then the lessons.
+    /// What adds to the table in sight and the open workspace's actions come first, then those for getting around, and then the lessons.
     fn palette(&self, title: &str, actions: &[Action], lessons: &[Entry]) -> Dialog {
         let mut actions = actions.to_vec();
+        let for_view = editor::adding_to(self.sight().view).filter(|_| self.focus == Pane::Sheet && lessons.is_empty());
         actions.sort_by_key(|action| {
             let distance = match action.workspace() {
                 Some(only) if only == self.about().name => 0,
                 None => 1,
                 Some(_) => 2,
             };
-            (action.group() == Action::Help.group(), distance)
+            (Some(*action) != for_view, action.group() == Action::Help.group(), distance)
         });
         let item = |&action: &Action| {
             let key = self.shared.keymap.keys(action).next().map_or(String::new(), |key| key.to_string());

@@ -17,6 +17,7 @@ use crate::tui::workspace::Subject;
 
 impl App {
     pub(super) fn draw_head(&mut self, buffer: &mut Buffer, mut area: Rect) {
+        let is_narrow = area.width < 100;
         for (at, workspace) in self.workspaces.iter().enumerate() {
             let name = workspace.about().name;
             let action = Action::going_to(name);
@@ -24,6 +25,8 @@ impl App {
             let key = key.map_or(String::new(), |key| format!("{key} "));
             let (text, style) = if at == self.open.workspace {
                 (format!("[{key}{name}]"), ACCENT.patch(CURSOR))
+            } else if is_narrow {
+                (format!(" {}{name}", key.trim_end()), PLAIN)
             } else {
                 (format!(" {key}{name} "), PLAIN)
             };

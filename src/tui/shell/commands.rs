@@ -8,7 +8,7 @@ use crate::model::RouterId;
 use crate::text::join;
 use crate::tui::documents::{Home, Tab, TabId, Target};
 use crate::tui::editor;
-use crate::tui::input::action::{Action, DESIGN, SIMULATE};
+use crate::tui::input::action::{Action, DESIGN, ROUTES, SIMULATE};
 use crate::tui::pane::dialogs::Answer;
 use crate::tui::pane::jobs::Ended;
 use crate::tui::part::{Command, Commands, Dialog, Edit, Layer, Listing, Pane, Record, Reply, Request, TabCommand};
@@ -258,6 +258,14 @@ impl App {
         let workspace = match self.about() {
             _ if is_lesson && first_time => lessons::workspace_for(document, 0)?,
             _ if self.tab().is_script && first_time => SIMULATE,
+            about
+                if about.name == DESIGN
+                    && first_time
+                    && !document.network.has_plain_igp()
+                    && document.network.sessions.is_empty() =>
+            {
+                ROUTES
+            }
             about if about.listing == Listing::AsGraphs => DESIGN,
             about => about.name,
         };

@@ -17,11 +17,17 @@ impl App {
             Event::Key(key) if key.kind != KeyEventKind::Release => self.press((*key).into()),
             Event::Mouse(mouse) if self.look.mouse => self.mouse(*mouse),
             Event::Paste(text) if self.dialogs.is_open() => self.dialogs.paste(text),
-            // Where nothing is being typed a paste is dropped, and never taken for keys.
-            Event::Paste(text) => drop(self.type_with(|line| {
-                line.paste(text);
-                true
-            })),
+            // A paste is never taken for keys.
+            Event::Paste(text) => {
+                let is_typed = self.type_with(|line| {
+                    line.paste(text);
+                    true
+                });
+                if !is_typed {
+                    let commands = crate::tui::editor::create::pasted(text, &self.context());
+                    self.obey(Ok(commands));
+                }
+            }
             _ => {}
         }
     }

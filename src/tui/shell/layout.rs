@@ -60,6 +60,9 @@ impl App {
         };
         let context = self.context();
         let mut scene = self.map.scene(of_workspace, self.jobs.design_so_far(self.open.tab), most_sessions, &context);
+        if self.map.layer == Layer::Ibgp {
+            scene.fail_sessions(self.workspace().sessions_down(&context));
+        }
         if let Some(row) = self.tab().target {
             self.workspace().highlight(&mut scene, row, &context);
         }

@@ -85,6 +85,11 @@ impl App {
         let row = self.sight().row;
         match row {
             Some(Target::Router(router)) => self.select_router(router, self.open),
+            Some(Target::Record(place)) => {
+                if let Some(router) = place.router {
+                    self.select_router(router, self.open);
+                }
+            }
             Some(Target::Own(own)) => {
                 self.table.hold_page();
                 self.in_workspace(self.open, |workspace, context| workspace.point_at(own, context));

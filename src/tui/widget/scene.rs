@@ -169,6 +169,16 @@ impl Scene {
         (line.kind, line.is_urgent) = (LineKind::FailedLink, true);
     }
 
+    pub fn fail_sessions(&mut self, down: Vec<[RouterId; 2]>) {
+        let (down, mut is_any): (rustc_hash::FxHashSet<_>, _) = (down.into_iter().collect(), false);
+        for line in self.lines.iter_mut().filter(|line| line.kind == LineKind::Overlay && down.contains(&line.ends)) {
+            (line.pen, line.style, line.arrow, line.is_urgent, is_any) = (Pen::Dotted, BAD, false, true, true);
+        }
+        if is_any {
+            self.legend.insert(0, (Glyph::of(Pen::Dotted), "session down".to_owned(), BAD));
+        }
+    }
+
     /// Every link, with its metric if it runs the IGP.
     pub fn links(&mut self, network: &Network, state: &Availability, pen: Pen) {
         for link in network.link_ids() {

@@ -6,6 +6,7 @@ mod design;
 mod internet;
 #[cfg(test)]
 mod rig;
+mod routes;
 mod shared;
 mod simulate;
 mod traffic;
@@ -32,6 +33,7 @@ pub fn all() -> Vec<Box<dyn Workspace>> {
         Box::new(internet::Internet::new()),
         Box::new(compare::Compare::new()),
         Box::new(changes::WhatChanged::new()),
+        Box::new(routes::Routes::new()),
     ]
 }
 
@@ -147,6 +149,11 @@ pub trait Workspace: Any {
 
     /// Draws what the row at the cursor stands for, on whichever layer is shown.
     fn highlight(&self, scene: &mut Scene, row: Target, context: &Context<'_>) {}
+
+    /// The sessions that are down at the moment that it shows, each by its ends.
+    fn sessions_down(&self, context: &Context<'_>) -> Vec<[crate::model::RouterId; 2]> {
+        Vec::new()
+    }
 
     /// The bar below the panes, where it has a run to move about in.
     fn timeline(&self, context: &Context<'_>) -> Option<TimelineBar> {

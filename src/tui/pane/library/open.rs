@@ -36,7 +36,7 @@ impl Library {
         if is_results_folder(path) {
             return Some(self.add(Entry::file(path.into(), Kind::Sweep)));
         }
-        if !path.is_dir() {
+        if !is_plain_folder(path) {
             let named = |entry: &Entry| !path.exists() && entry.name.eq_ignore_ascii_case(&path.to_string_lossy());
             let built_in = format::library::find(path).filter(|_| !path.exists()).map(|entry| entry.name);
             let listed = self.entries.iter().position(|entry| named(entry) || Some(&*entry.name) == built_in);
@@ -54,7 +54,7 @@ impl Library {
         for file in inside(path).into_iter().flat_map(deeper).filter(|file| !known.contains(file)).take(MOST_LISTED) {
             let kind = if is_results_folder(&file) { Kind::Sweep } else { Kind::File };
             let name = file.strip_prefix(path).unwrap_or(&file).to_string_lossy().into_owned();
-            if kind == Kind::Sweep || file.is_file() {
+            if kind == Kind::Sweep || file.is_file() || format::lsdb::is_folder_of_dumps(&file) {
                 self.entries.push(Entry { name, ..Entry::file(file, kind) });
             }
         }
@@ -167,7 +167,7 @@ impl Library {
 }
 
 fn is_plain_folder(path: &Path) -> bool {
-    path.is_dir() && !is_results_folder(path)
+    path.is_dir() && !is_results_folder(path) && !format::lsdb::is_folder_of_dumps(path)
 }
 
 /// Puts a file's scenario or demands on the current network. With `as_demands`, its content does not decide which.

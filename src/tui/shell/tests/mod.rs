@@ -6,6 +6,7 @@ mod lessons;
 mod map;
 mod news;
 mod output;
+mod routes;
 mod scenarios;
 
 use crossterm::event::{Event, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};

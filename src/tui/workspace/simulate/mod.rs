@@ -236,6 +236,11 @@ impl Workspace for Simulate {
         Some(scene.unwrap_or_else(|| Scene::igp(context.network(), "IGP; run a simulation to see forwarding")))
     }
 
+    fn sessions_down(&self, context: &Context<'_>) -> Vec<[RouterId; 2]> {
+        let watched = self.fresh_playback(context).and_then(|playback| Some((playback.timeline()?, playback.stage())));
+        watched.map(|(timeline, stage)| timeline.simulation.sessions_down(stage)).unwrap_or_default()
+    }
+
     fn timeline(&self, context: &Context<'_>) -> Option<TimelineBar> {
         self.bar(context)
     }
