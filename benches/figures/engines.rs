@@ -75,6 +75,18 @@ pub fn loading(folder: &Folder) {
     }
 }
 
+/// Reading a dump, and working out one router's table.
+pub fn databases(folder: &Folder) {
+    for (vendor, print) in crate::dumps::PRINTERS {
+        let (mut baseline, router) = (None, if vendor.starts_with("isis") { "r0" } else { "10.0.0.1" });
+        for routers in [5_000, 50_000] {
+            folder.write("dump.txt", &print(&crate::dumps::Ends::random(1, routers)));
+            let line = format!("routes dump.txt --router {router}");
+            baseline = Some(run(folder, &format!("{routers} routers, {vendor}"), &line, baseline));
+        }
+    }
+}
+
 pub fn sweep(folder: &Folder) {
     for (name, algorithm, seeds, simulate) in
         [("10,000 empty runs", "full-mesh", 10_000, false), ("1,000 simulated runs", "bgpsep", 1000, true)]

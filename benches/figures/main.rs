@@ -4,6 +4,9 @@
 #![allow(clippy::unwrap_used, reason = "a benchmark fails by panicking")]
 
 mod bgp;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../../tests/all/areas/dumps.rs"]
+mod dumps;
 mod engines;
 mod explorer;
 mod measure;
@@ -17,7 +20,7 @@ mod terminal;
 type Group = fn(&program::Folder);
 
 fn main() {
-    let groups: [(&str, Group); 9] = [
+    let groups: [(&str, Group); 10] = [
         ("bgpsim", bgp::beside_bgpsim),
         ("full-table", bgp::full_table),
         ("inflation", engines::inflation),
@@ -25,6 +28,7 @@ fn main() {
         ("traffic", engines::traffic),
         ("protocols", engines::protocols),
         ("loading", engines::loading),
+        ("databases", engines::databases),
         ("sweep", engines::sweep),
         ("explorer", explorer::latency),
     ];

@@ -2,7 +2,7 @@
 
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
-use routelab::Document;
+use routelab::{Document, Network};
 
 use crate::program::{files, in_project};
 
@@ -25,6 +25,11 @@ const SPLICES: [&str; 16] = [
     "99999999999999999999",
 ];
 
+/// Whatever a reader lets through, the IGP must cope with.
+fn route(network: &Network) {
+    network.routers().take(1).for_each(|router| drop(network.igp_costs(router)));
+}
+
 #[test]
 fn damaged_samples_are_read_or_refused() {
     let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
@@ -43,7 +48,7 @@ fn damaged_samples_are_read_or_refused() {
             }
             let read = || {
                 [
-                    Document::read(&bytes).is_ok(),
+                    Document::read(&bytes).map(|document| route(document.network())).is_ok(),
                     network.clone().read_scenario(&bytes).is_ok(),
                     network.clone().read_demands(&bytes).is_ok(),
                 ]
