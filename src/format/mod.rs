@@ -114,9 +114,12 @@ pub fn read_scenario(
     warnings.extend(text.warning);
     let Some(read) = catalogue::recognise(&text.content).scenario else {
         let line = input::lines(&text.content).next().map_or(1, |(number, _)| number);
-        return Err(bad!("this is not a scenario")
-            .hint("scenarios are read from our TOML, TRA, MRT and `bgpdump -m` text")
-            .at(line));
+        let hint = if lsdb::is_dump(&text.content) {
+            "to read several databases as one network, put them in a folder and name that"
+        } else {
+            "scenarios are read from our TOML, TRA, MRT and `bgpdump -m` text"
+        };
+        return Err(bad!("this is not a scenario").hint(hint).at(line));
     };
     read(&text.content, network, provenance, warnings)
 }

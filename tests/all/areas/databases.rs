@@ -150,3 +150,34 @@ fn levels_a_pseudonode_and_traffic_engineering_are_read() {
         "{saved}"
     );
 }
+
+#[test]
+fn time_stamps_and_a_mails_marks_are_passed_over() {
+    for text in [sample("ospf.txt"), sample("isis.txt")] {
+        for mark in ["10:00:01.123: ", "2026-01-05 10:00:01 ", "[Mon Jan 05 10:00:01.123 2026] ", "> ", "\u{a0}"] {
+            let marked: Vec<String> = text.lines().map(|line| format!("{mark}{line}\n")).collect();
+            assert_eq!(routes(&marked.concat()), routes(&text), "{mark}");
+        }
+    }
+}
+
+#[test]
+fn what_a_log_leaves_in_doubt_is_said() {
+    let (folder, whole) = (Folder::new(), sample("ospf.txt"));
+    let core = &whole[..whole.find("edge#").unwrap()];
+    let doubts = [
+        (whole.clone(), "whether area 1 is an NSSA"),
+        (core.repeat(2), "in the log twice"),
+        (core[..core.find("0\n    Forward").unwrap()].to_owned(), "may be cut short: `Metric: 2`"),
+        (
+            whole.replacen("  Number of Links: 3", "  AS Boundary Router\n  Number of Links: 3", 1),
+            "boundary routers 10.1.0.4",
+        ),
+    ];
+    folder.write("a.txt", core);
+    let usual = folder.notes("info a.txt");
+    for (text, note) in doubts {
+        folder.write("a.txt", &text);
+        assert!(folder.notes("info a.txt").contains(note) && !usual.contains(note), "{note}");
+    }
+}

@@ -36,7 +36,9 @@ fn without_marks(text: &str) -> Cow<'_, str> {
             r"Press any key to continue \(Q to quit\)",
             // A pager rubs its mark out with spaces.
             r"\x08+ +\x08+|[\x00\x07\x08]",
-            r"^\[[0-9./ -]*[0-9]{2}:[0-9]{2}:[0-9.]+\] ?",
+            // The time, and a mail's quotation marks.
+            r"^\[[0-9a-z./ -]*[0-9]{2}:[0-9]{2}:[0-9. ]+\] ?|^([0-9./-]+[ t])?[0-9]{2}:[0-9]{2}:[0-9]{2}[0-9.]*:? ",
+            r"^>+( |$)",
         ];
         Regex::new(&format!("(?im-u){}", marks.join("|"))).ok()
     });

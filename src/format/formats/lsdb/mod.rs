@@ -17,7 +17,7 @@ use self::log::{Line, Piece};
 use crate::error::{Error, Result, bad};
 use crate::format::plumbing::input::{self, Provenance};
 use crate::model::Document;
-use crate::text::{count, some_of};
+use crate::text::{count, excerpt, some_of};
 
 /// A log may hold much else before its database, but not this much.
 const SEARCHED: usize = 1 << 22;
@@ -37,12 +37,9 @@ pub fn is_dump(text: &str) -> bool {
         ];
         let in_json =
             r#""(router ?LinkStates|Router Link States|(network|summary|asExternal)LinkStates|att-?p-?ol)"\s*:"#;
-        // Colour codes and the time may stand before a heading.
-        Regex::new(
-            &format!(r"(?im-u)^([ \t]|\x1b\[[0-9;]*[a-z]|\[[0-9:./ -]+\])*({})|{in_json}", headings.join("|"))
-                .replace(".*", "[ -~]*"),
-        )
-        .ok()
+        // Colour codes, the time or a mail's quotation marks may stand before a heading.
+        let before = r"[ \t>]|(?u:\xa0)|\x1b\[[0-9;]*[a-z]|\[[0-9a-z:./ -]+\]|[0-9:./t-]{8,}";
+        Regex::new(&format!(r"(?im-u)^({before})*({})|{in_json}", headings.join("|")).replace(".*", "[ -~]*")).ok()
     });
     HEADING.as_ref().is_some_and(|heading| heading.is_match(&text[..text.floor_char_boundary(SEARCHED)]))
 }
@@ -52,6 +49,7 @@ pub fn is_dump(text: &str) -> bool {
 struct Dumps {
     ospf: ospf::Database,
     isis: isis::Database,
+    notes: Vec<String>,
 }
 
 impl Dumps {
@@ -71,6 +69,13 @@ impl Dumps {
             }
         })?;
         ospf.finish();
+        let last = text.rsplit('\n').next().unwrap_or_default();
+        if last.to_ascii_lowercase().contains("metric") && last.ends_with(|c: char| c.is_ascii_digit()) {
+            self.notes.push(format!(
+                "the text ends in the middle of a line, so this may be cut short: `{}`",
+                excerpt(last.trim())
+            ));
+        }
         Ok(())
     }
 
@@ -87,7 +92,7 @@ impl Dumps {
         let (protocol, routers) = other;
         let left_out =
             || format!("left out the {protocol} database, of {}: open it on its own", count(routers, "router"));
-        document.warnings.extend((routers > 0).then(left_out));
+        document.warnings.extend(self.notes.into_iter().chain((routers > 0).then(left_out)));
         Ok(document)
     }
 }

@@ -122,7 +122,11 @@ impl<'a> Reader<'a> {
     }
 
     pub fn line(&mut self, line: &Line<'_>) -> Result<()> {
-        if self.title(line) || self.heading(line) {
+        if line.lower.starts_with("database information for isis") {
+            return Err(
+                bad!("Huawei's IS-IS database is not read").hint("another make of router has the same database")
+            );
+        } else if self.title(line) || self.heading(line) {
             return Ok(());
         } else if !self.is_inside {
             if !self.is_skipping && line.lower.starts_with("lspid") {

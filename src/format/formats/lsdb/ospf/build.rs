@@ -166,6 +166,11 @@ impl Assembly<'_> {
             let (default, has_others) = summaries.entry(key.area).or_default();
             if lsa.length == Some(0) { *default = default.or(Some(metric_of(lsa))) } else { *has_others = true }
         }
+        let has_externals = database.of_kind(LsaKind::External).next().is_some();
+        let mut sure_to_take_them = database.areas_with(LsaKind::BoundarySummary);
+        for (key, _) in database.of_kind(LsaKind::External).filter(|each| !database.is_border(each.0.router)) {
+            sure_to_take_them.extend(database.router_lsas(key.router).map(|each| each.0.area));
+        }
         for (&id, &takes_externals) in bits.iter().filter(|each| *each.0 != 0) {
             let (default_cost, has_others) = summaries.get(&id).copied().unwrap_or_default();
             let is_stub = takes_externals.map_or(default_cost.is_some(), |takes| !takes);
@@ -177,6 +182,11 @@ impl Assembly<'_> {
                     no_summary: default_cost.is_some() && !has_others,
                     default_cost,
                 });
+            } else if takes_externals.is_none() && has_externals && !sure_to_take_them.contains(&id) {
+                let area = Zone::Area(id);
+                self.builder
+                    .warnings
+                    .push(format!("the dump does not show whether {area} is an NSSA: taken as a normal area"));
             }
         }
     }
@@ -269,7 +279,13 @@ impl Database {
             let listing = self.areas_with(kind);
             routers.clone().any(|(key, lsa)| needs(key, lsa) && !listing.contains(&key.area))
         };
-        let has_externals = self.of_kind(LsaKind::External).chain(self.of_kind(LsaKind::Nssa)).next().is_some();
+        let externals = self.of_kind(LsaKind::External).chain(self.of_kind(LsaKind::Nssa));
+        let announcing: BTreeSet<Ipv4Addr> = externals.map(|each| each.0.router).collect();
+        // An NSSA's border routers set the bit whether or not they announce any.
+        let is_silent = |(key, lsa): &(&Key, &Lsa)| {
+            lsa.is_boundary && !announcing.contains(&key.router) && (!lsa.is_border || announcing.is_empty())
+        };
+        let silent: BTreeSet<Ipv4Addr> = routers.clone().filter(is_silent).map(|each| each.0.router).collect();
         let gaps = [
             (short > 0, format!("{} cut short", count(short, "LSA"))),
             (!segments.absent.is_empty(), format!("no LSA of the neighbours {}", some_of(&segments.absent, 3))),
@@ -281,7 +297,7 @@ impl Database {
                 lacks(LsaKind::Summary, &|_, lsa| lsa.is_border),
                 "no summary-LSAs, so any ranges, filters and further areas are missing".to_owned(),
             ),
-            (!has_externals && routers.clone().any(|each| each.1.is_boundary), "no external LSAs".to_owned()),
+            (!silent.is_empty(), format!("no external LSAs of the boundary routers {}", some_of(&silent, 3))),
             (!unknown.is_empty(), format!("no way to {}, whose external routes are left out", some_of(unknown, 3))),
         ];
         gaps.into_iter().filter(|gap| gap.0).map(|gap| gap.1).collect()

@@ -1,5 +1,6 @@
 //! Following one log: whose database it shows, which area, and the LSA that is being read.
 
+use std::collections::BTreeSet;
 use std::net::Ipv4Addr;
 
 use super::{Database, Key, LinkKind, Lsa, LsaKind, RouterLink};
@@ -49,14 +50,16 @@ pub struct Reader<'a> {
     is_xr: bool,
     /// Of this part of the log.
     pub(super) vendor: Option<Vendor>,
+    /// The LSAs that have been read since the prompt last changed.
+    seen: BTreeSet<Key>,
     /// Each router that printed a database: its name, its id and its process.
     printers: Vec<(Option<String>, Ipv4Addr, String)>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(database: &'a mut Database) -> Self {
-        let (draft, area, is_inside, is_skipping, host, is_xr, vendor, printers) = Default::default();
-        Self { database, draft, area, is_inside, is_skipping, host, is_xr, vendor, printers }
+        let (draft, area, is_inside, is_skipping, host, is_xr, vendor, seen, printers) = Default::default();
+        Self { database, draft, area, is_inside, is_skipping, host, is_xr, vendor, seen, printers }
     }
 
     pub(super) fn flush(&mut self) {
@@ -69,7 +72,12 @@ impl<'a> Reader<'a> {
                 if area.is_none() && kind == LsaKind::Router {
                     self.database.notes.insert("some LSAs stand under no area's heading: taken as area 0".to_owned());
                 }
-                self.database.insert(Key { kind, router, area: area.unwrap_or(0), id }, lsa);
+                let key = Key { kind, router, area: area.unwrap_or(0), id };
+                if lsa.metric.is_some() && kind != LsaKind::Router && !self.seen.insert(key) {
+                    let note = "a router's database is in the log twice: an LSA that went away in between still counts";
+                    self.database.notes.insert(note.to_owned());
+                }
+                self.database.insert(key, lsa);
             }
             (Some(_), ..) => self.database.incomplete += 1,
             _ => {}
@@ -78,6 +86,9 @@ impl<'a> Reader<'a> {
 
     pub fn prompt(&mut self, host: &str, is_xr: bool) {
         self.flush();
+        if self.host.as_deref() != Some(host) {
+            self.seen.clear();
+        }
         (self.host, self.is_xr) = (Some(printable(host).into_owned()), is_xr);
         (self.area, self.is_inside, self.is_skipping) = (None, false, false);
     }
