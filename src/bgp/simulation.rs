@@ -111,6 +111,7 @@ impl Simulation {
             inputs[starts[index] as usize..starts[index + 1] as usize].sort_by_key(|input| input.stage);
         }
         let mut simulation = Self { fabric, scenario, notes, epochs, prefixes, starts, inputs };
+        simulation.notes.extend(first.igp.note_on_lost_sessions(&simulation.fabric.network));
         simulation.notes.extend(simulation.notes_on_idle_steps(&first));
         Ok(simulation)
     }

@@ -5,7 +5,7 @@ use std::net::IpAddr;
 use serde_json::{Value, json};
 
 use super::{Cell, Report, Table, number, row};
-use crate::model::{Network, Prefix, RouteSource, RouterId};
+use crate::model::{Network, Prefix, RouteSource, RouterId, StaticRoute};
 use crate::routing::{End, Hop, Kind, Route, Routing};
 use crate::text::{count, join};
 
@@ -159,7 +159,11 @@ fn packet(routing: &Routing, router: RouterId, destination: Prefix, report: &mut
 pub fn why(routing: &Routing, router: RouterId, destination: Prefix) -> Report {
     let (network, mut report) = (&routing.network, Report::default());
     let (name, used) = (network.name_of(router), routing.lookup(router, destination));
-    let sentence = used.as_ref().map_or(format!("{name} has no route that covers {destination}."), |route| {
+    let is_for_it = |route: &&StaticRoute| route.prefix.contains(&destination);
+    let unused = network.routers[router].static_routes.iter().find(is_for_it);
+    let reason = unused.map(|route| format!(": it cannot reach the next hop of its static route to {}", route.prefix));
+    let lack = format!("{name} has no route that covers {destination}{}.", reason.unwrap_or_default());
+    let sentence = used.as_ref().map_or(lack, |route| {
         let action = match hops_text(network, router, route) {
             _ if route.discard => format!("discards packets for {}", route.prefix),
             _ if route.source == RouteSource::Connected || route.hops.is_empty() => {

@@ -6,7 +6,8 @@ use std::sync::OnceLock;
 use super::ports::Port;
 use super::{Outside, Routing};
 use crate::graph::{Availability, Edge, Graph};
-use crate::model::{ArcId, Cost, Network, RouterId};
+use crate::model::{ArcId, Cost, Network, RouterId, Session};
+use crate::text::{count, join, some_of};
 
 /// By router.
 #[derive(Debug)]
@@ -31,11 +32,12 @@ pub struct Igp {
 }
 
 impl Routing {
-    /// A router whose address is only an identifier is taken to have it on a loopback, so that BGP can be tried.
+    /// A router whose address is only an identifier, or a link's, is taken to have it on a loopback, so that BGP can be tried.
     fn toward(&self, target: RouterId) -> Toward {
         let (network, own) = (&self.network, &self.network.routers[target]);
         let (address, plane) = (IpAddr::from(own.address), self.plane(own.address.into()));
-        let assumed = (!own.loopback && !own.holds(address)).then(|| {
+        let is_on_loopback = own.interfaces.iter().any(|interface| interface.addresses.contains(&address.into()));
+        let assumed = (!own.loopback && !is_on_loopback).then(|| {
             let mut adverts = plane.adverts_on(target, &Port::loopback(address), address.into());
             adverts.sort_unstable();
             plane.with_summaries(&super::Spread { prefix: address.into(), adverts, ..Default::default() })
@@ -123,6 +125,19 @@ impl Igp {
 
     pub fn delivers(&self, router: RouterId, target: RouterId) -> bool {
         if self.routing.is_none() { self.has_route(router, target) } else { self.toward(target).arrives[router] }
+    }
+
+    /// Names the iBGP sessions whose ends are joined by links, and yet do not reach each other.
+    pub fn note_on_lost_sessions(&self, network: &Network) -> Option<String> {
+        self.routing.as_ref()?;
+        let is_lost = |&[a, b]: &[RouterId; 2]| {
+            self.component[a] == self.component[b] && !(self.delivers(a, b) && self.delivers(b, a))
+        };
+        let ends = network.ibgp().filter(|session| session.has_own_addresses()).map(Session::routers);
+        let lost: Vec<String> = ends.filter(is_lost).map(|ends| join(network.names(&ends), " - ")).collect();
+        let (sessions, first) = (count(lost.len(), "iBGP session"), some_of(&lost, 3));
+        (!lost.is_empty())
+            .then(|| format!("the IGP's routes do not lead both ways between the ends of {sessions}: {first}"))
     }
 
     /// By router: how many others it has a route to.

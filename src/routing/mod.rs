@@ -8,6 +8,7 @@ mod borders;
 mod igp;
 mod layout;
 mod local;
+mod mistakes;
 mod offers;
 mod ports;
 mod prefixes;
@@ -34,7 +35,7 @@ use self::adverts::{Plane, Spread};
 use self::ports::Ports;
 use self::trees::Lens;
 use crate::graph::Availability;
-use crate::model::{ArcId, Family, Network, Prefix, RouterId};
+use crate::model::{ArcId, Family, Network, Prefix, RouteSource, RouterId};
 
 #[derive(Debug)]
 pub struct Routing {
@@ -164,7 +165,17 @@ impl Routing {
     pub fn arcs(&self, router: RouterId, route: &Route, destination: IpAddr) -> Vec<ArcId> {
         let on_subnet =
             |hop: &Hop| self.ports.arc_to(&self.network, router, hop.interface?, hop.address.unwrap_or(destination));
-        route.hops.iter().filter_map(|hop| hop.arc.or_else(|| on_subnet(hop))).collect()
+        let arcs: Vec<ArcId> = route.hops.iter().filter_map(|hop| hop.arc.or_else(|| on_subnet(hop))).collect();
+        let has_it = |router: RouterId| {
+            let own = &self.network.routers[router];
+            destination == own.address || own.holds(destination)
+        };
+        if !arcs.is_empty() || route.source != RouteSource::Connected || has_it(router) {
+            return arcs;
+        }
+        // A database may not say which interface a subnet is on.
+        let own_arcs = self.ports.of(router).iter().flat_map(|port| &port.arcs);
+        own_arcs.copied().filter(|&arc| has_it(self.network.head(arc))).take(1).collect()
     }
 
     /// Follows a packet by the first of each router's next hops.
@@ -192,6 +203,7 @@ impl Routing {
     pub fn notes(&self) -> Vec<String> {
         let mut notes: Vec<String> = self.planes().flat_map(Plane::notes).collect();
         notes.extend(local::note_on_unused(&self.network, &self.local));
+        notes.extend(mistakes::notes(&self.network));
         notes.sort();
         notes.dedup();
         notes

@@ -146,6 +146,10 @@ impl Plane {
     }
 
     fn to_address(&self, speaker: SpeakerId, address: IpAddr, lens: Lens) -> Vec<Offer> {
+        // It would forward to itself.
+        if self.layout.network.routers[self.layout.speakers[speaker].router].holds(address) {
+            return Vec::new();
+        }
         let places = self.prefixes.covering(address.into()).filter_map(|prefix| self.prefixes.place(prefix));
         let mut ways = places.map(|place| best(self.internal_offers(speaker, self.internal(place), lens)));
         ways.find(|ways| !ways.is_empty()).filter(|ways| ways[0].kind != Kind::Range).unwrap_or_default()

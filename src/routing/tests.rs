@@ -195,3 +195,36 @@ fn a_limit_on_equal_paths_keeps_the_lowest_next_hops() {
         + "processes = [{ router = 'A', protocol = 'ospf', max-paths = 2 }]";
     assert_eq!(route(&text, "A", "10.0.0.5"), "10.0.0.5/32 ospf intra-area 2 B,C");
 }
+
+#[test]
+fn a_router_known_only_by_a_links_address_is_reached_there() {
+    let text = "format = 1
+        routers = ['A', { name = 'B', address = '10.1.0.2', loopback = false }, 'C']
+        links = [{ a = 'A', b = 'B', metric = 10, back = { interface = 'e' } }, ['A', 'C', 20]]
+        interfaces = [{ router = 'B', name = 'e', addresses = ['10.1.0.2/30'] }]
+        announcements = [{ router = 'A', prefix = '10.1.0.0/30', metric = 10 }]";
+    let network = Document::read(text.as_bytes()).unwrap().network;
+    let ([a, b, c], igp) = (["A", "B", "C"].map(|name| network.find(name).unwrap()), Igp::of(&network));
+    assert_eq!([a, c].map(|router| igp.distances_to(b)[router].to_string()), ["10", "30"]);
+    assert!(igp.delivers(c, b) && Routing::of(&network).trace(c, "10.1.0.2/32".parse().unwrap()).arrives_at(b));
+}
+
+#[test]
+fn settings_that_cannot_be_meant_get_a_note() {
+    let notes = |text: &str| Routing::of(&network(&format!("{}{text}", links("A-B:1 B-C:1:area=1")))).notes().concat();
+    let twice = |address: &str| {
+        let interfaces =
+            ['A', 'B'].map(|router| format!("{{ router = '{router}', name = 'e', addresses = ['{address}'] }}"));
+        notes(&format!("interfaces = [{}]", join(interfaces, ", ")))
+    };
+    assert!(twice("10.1.0.1/24").contains("10.1.0.1 (A, B)") && twice("10.1.0.1/32").is_empty());
+    let in_stub = |router| {
+        notes(&format!(
+            "areas = [{{ area = 1, kind = 'stub' }}]\nredistribute = [{{ router = '{router}', from = 'static' }}]"
+        ))
+    };
+    assert!(in_stub('C').contains("no effect at C") && in_stub('B').is_empty());
+    let mut cut_off = network(&links("A-B:1 B-C:1:area=1 C-D:1:area=2"));
+    cut_off.add_default_sessions().unwrap();
+    assert!(Igp::of(&cut_off).note_on_lost_sessions(&cut_off).unwrap().contains("A - D"));
+}

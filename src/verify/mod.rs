@@ -138,6 +138,9 @@ pub fn verify(network: &Network, options: Options, control: &Control) -> Result<
         notes.push("the IGP is in several parts: a router is judged only on the exits that it can reach".to_owned());
     }
     notes.extend(network.note_on_exits());
+    if !options.verdict_only {
+        notes.extend(crate::routing::Igp::of(&network).note_on_lost_sessions(&network));
+    }
     let exits = Ranks::exits_of(&network)?;
     // Each AS is judged alone, on routes that tie up to the IGP cost.
     network.sessions.retain(Session::is_internal);
