@@ -12,7 +12,8 @@ use crate::model::{
 };
 use crate::te;
 use crate::text::{join, shell_word};
-use crate::tui::part::{Commands, Context};
+use crate::tui::documents::Target;
+use crate::tui::part::{Commands, Context, Dialog, Edit};
 use crate::tui::widget::form::Form;
 
 const LINK: [Parameter; 14] = [
@@ -160,6 +161,27 @@ pub fn add(context: &Context<'_>) -> Result<Commands> {
         let id = network.add_link(Link::new(a, b, Direction::new(Cost::ONE)));
         apply_all(network, id, values)
     }))
+}
+
+/// The link at the cursor, or else one that the user picks.
+pub fn toggle(context: &Context<'_>) -> Commands {
+    let edit = |id: LinkId, network: &Network| {
+        let down = !network.links[id].down;
+        let label = format!("take the link {} {}", network.link_name(id), if down { "down" } else { "up" });
+        let change = move |document: &mut Document| {
+            document.network.links[id].down = down;
+            Ok(())
+        };
+        vec![Edit::new(label, change).into()]
+    };
+    let network = context.network();
+    if let Some(Target::Link(id)) = context.tab().target {
+        return edit(id, network);
+    }
+    let choices =
+        network.link_ids().map(|id| (network.link_name(id), if network.links[id].down { "down" } else { "" }));
+    let choose = move |context: &Context<'_>, at| Ok(edit(LinkId::new(at), context.network()));
+    vec![Dialog::choice("Take a link down, or bring it back", choices, choose).into()]
 }
 
 pub fn change(id: LinkId, context: &Context<'_>) -> Commands {

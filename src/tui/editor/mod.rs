@@ -99,6 +99,7 @@ pub fn act(action: Action, context: &Context<'_>) -> Result<Commands> {
     match action {
         Action::AddRouter => Ok(vec![routers::add(context).into()]),
         Action::AddLink => links::add(context),
+        Action::ToggleLink => Ok(links::toggle(context)),
         Action::AddLan => links::add_lan(context),
         Action::AddSession => sessions::add(None, context),
         Action::AddFeed => feeds::add(context),

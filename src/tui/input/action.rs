@@ -183,6 +183,9 @@ actions! {
         Group "group" "Choose the column to group and chart by"
         Measure "measure" "Choose the measure to chart"
     }
+    "Routes" Some(ROUTES) => {
+        ToggleLink "toggle-link" "Take a link down, or bring it back"
+    }
     "Terminal" None => {
         ToggleMouse "toggle-mouse" "Turn the mouse on or off"
         ToggleAscii "toggle-ascii" "Switch between ASCII and Unicode"

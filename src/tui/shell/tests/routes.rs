@@ -46,3 +46,11 @@ fn a_second_session_needs_other_addresses() {
         1
     );
 }
+
+#[test]
+fn a_link_is_taken_down_and_brought_back() {
+    let mut explorer = explorer("ospf-areas", (140, 44));
+    explorer.expect("7 f Edge enter", &["10.2.0.0/16"]);
+    assert!(!explorer.after("x Shop enter").contains("10.2.0.0/16"));
+    explorer.expect("x Shop enter", &["10.2.0.0/16"]);
+}

@@ -153,8 +153,12 @@ impl Workspace for Routes {
         self.all_views(context)
     }
 
+    fn act(&mut self, action: Action, context: &Context<'_>) -> Result<Commands> {
+        if action == Action::ToggleLink { crate::tui::editor::act(action, context) } else { Ok(Vec::new()) }
+    }
+
     fn hints(&self, _: &Context<'_>) -> &'static [Hint] {
-        &[(Action::FindRouter, "router"), (Action::Add, "add")]
+        &[(Action::FindRouter, "router"), (Action::ToggleLink, "fail a link"), (Action::Add, "add")]
     }
 
     fn point_at(&mut self, row: usize, context: &Context<'_>) {
