@@ -10,7 +10,7 @@ use super::simulation::{Simulation, State};
 use super::tables::Delivery;
 use crate::control::Control;
 use crate::error::Result;
-use crate::model::{Policy, Prefix, PrefixTest, RouterId, Schedule};
+use crate::model::{Match, Policy, Prefix, PrefixTest, RouterId, Schedule};
 use crate::routing::Routing;
 
 /// How many oscillations and forwarding faults are described in full. The rest are only counted.
@@ -125,12 +125,20 @@ impl Simulation {
     /// Returns each prefix's class, and each class's first prefix and size.
     fn classes(&self) -> (Vec<u32>, Vec<(usize, u64)>) {
         let ends = self.network().sessions.iter().flat_map(|session| &session.ends);
+        let speakers = || self.network().routers.iter().map(|router| &router.bgp);
         let mut tests: Vec<PrefixTest> = Vec::new();
-        for policy in
-            Policy::closure(ends.flat_map(|end| end.import.iter().chain(&end.export)).chain(self.scenario.policies()))
-        {
-            policy.rules.iter().for_each(|rule| rule.condition.visit_prefix_tests(&mut |test| tests.push(test)));
+        for policy in Policy::closure(
+            ends.flat_map(|end| end.import.iter().chain(&end.export))
+                .chain(self.scenario.policies())
+                .chain(speakers().flat_map(|speaker| &speaker.origination)),
+        ) {
+            let mut note = |test: &Match| tests.extend(if let Match::Prefix(test) = test { Some(*test) } else { None });
+            policy.rules.iter().for_each(|rule| rule.condition.visit_tests(&mut note));
         }
+        let strictly_inside = |within: Prefix| PrefixTest { within, shortest: within.prefix_len() + 1, longest: 128 };
+        tests.extend(speakers().flat_map(|speaker| &speaker.aggregates).map(|each| strictly_inside(each.prefix)));
+        // A session may carry only one family.
+        tests.push(PrefixTest { within: Prefix::default(), shortest: 0, longest: 32 });
         let tests: Vec<PrefixTest> = tests.into_iter().collect::<rustc_hash::FxHashSet<_>>().into_iter().collect();
         let interrupted: Vec<usize> =
             (0..self.stages()).filter(|&stage| self.scenario.stages[stage].cut.is_some()).collect();

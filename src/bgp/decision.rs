@@ -9,6 +9,7 @@ keywords! {
     /// The steps, in order.
     pub enum Step {
         OwnRoute = "own route",
+        Weight = "weight",
         LocalPref = "LOCAL_PREF",
         PathLength = "AS path length",
         Origin = "ORIGIN",
@@ -27,20 +28,24 @@ keywords! {
 pub struct Merit(u64);
 
 impl Merit {
+    const LONGEST_PATH: u32 = (1 << 13) - 1;
+
     #[inline]
-    pub fn new(own: bool, local_pref: u32, path_length: u32, origin: Origin) -> Self {
-        Self(u64::from(!own) << 63 | u64::from(!local_pref) << 31 | u64::from(path_length) << 2 | origin as u64)
+    pub fn new(own: bool, weight: u16, local_pref: u32, path_length: u32, origin: Origin) -> Self {
+        let preference = u64::from(!own) << 63 | u64::from(!weight) << 47 | u64::from(!local_pref) << 15;
+        Self(preference | u64::from(path_length.min(Self::LONGEST_PATH)) << 2 | origin as u64)
     }
 
     pub fn path_length(self) -> u32 {
-        (self.0 >> 2) as u32 & ((1 << 29) - 1)
+        (self.0 >> 2) as u32 & Self::LONGEST_PATH
     }
 
     /// The first step at which two differ.
     fn difference(self, other: Self) -> Option<Step> {
         (self.0 ^ other.0).checked_ilog2().map(|bit| match bit {
             63 => Step::OwnRoute,
-            31.. => Step::LocalPref,
+            47.. => Step::Weight,
+            15.. => Step::LocalPref,
             2.. => Step::PathLength,
             _ => Step::Origin,
         })
@@ -135,22 +140,22 @@ mod tests {
         for seed in 0..2000 {
             let mut rng = crate::control::rng(seed, 0);
             let mode = MedMode::ALL[rng.random_range(0..2)];
-            let keys: Vec<[u32; 11]> = (0..6)
+            let keys: Vec<[u32; 12]> = (0..6)
                 .map(|at| {
                     std::array::from_fn(|key| {
-                        if key == 9 { at } else { u32::from(rng.random_bool(if key < 4 { 0.15 } else { 0.5 })) }
+                        if key == 10 { at } else { u32::from(rng.random_bool(if key < 5 { 0.15 } else { 0.5 })) }
                     })
                 })
                 .collect();
-            let candidate = |key: &[u32; 11]| Candidate {
-                merit: Merit::new(key[0] == 0, 100 - key[1], key[2], Origin::ALL[key[3] as usize]),
-                med: key[4],
-                internal: key[5] == 1,
-                cost: Cost::whole(key[6]),
-                router_id: key[7],
-                cluster_length: key[8],
-                neighbour_address: key[9],
-                neighbour_as: key[10],
+            let candidate = |key: &[u32; 12]| Candidate {
+                merit: Merit::new(key[0] == 0, 1 - key[1] as u16, 100 - key[2], key[3], Origin::ALL[key[4] as usize]),
+                med: key[5],
+                internal: key[6] == 1,
+                cost: Cost::whole(key[7]),
+                router_id: key[8],
+                cluster_length: key[9],
+                neighbour_address: key[10],
+                neighbour_as: key[11],
                 channel: ChannelId::new(0),
                 route: RouteId::NONE,
             };
@@ -160,7 +165,7 @@ mod tests {
             for (at, &step) in Step::ALL.iter().filter(|&&step| step != Step::Age).enumerate() {
                 let rivals = alive.clone();
                 let comparable =
-                    |a: &[u32; 11], b: &[u32; 11]| step != Step::Med || mode == MedMode::Always || a[10] == b[10];
+                    |a: &[u32; 12], b: &[u32; 12]| step != Step::Med || mode == MedMode::Always || a[11] == b[11];
                 for loser in
                     alive.extract_if(.., |key| rivals.iter().any(|rival| comparable(key, rival) && rival[at] < key[at]))
                 {

@@ -1,11 +1,12 @@
 //! What works during one stage: routers, links, sessions and the IGP.
 
 use super::fabric::{Channel, ChannelId, Fabric, NodeId, Wiring};
-use crate::graph::{Availability, Graph, Search};
+use crate::graph::{Availability, Edge, Graph, Search};
 use crate::model::{
-    Cost, Dialect, Event, Feed, FeedId, Network, Options, Policy, Prefix, RouterId, Schedule, SessionEnd, Source,
+    ArcId, Cost, Dialect, Event, Feed, FeedId, Interface, Network, Options, Peering, Policy, Prefix, RouterId,
+    Schedule, SessionEnd, Source,
 };
-use crate::routing::{Igp, Routing};
+use crate::routing::{Igp, Outside, Route, Routing};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::net::{IpAddr, Ipv4Addr};
 use std::sync::{Arc, OnceLock};
@@ -16,6 +17,16 @@ pub struct Policies {
     pub export: Option<Arc<Policy>>,
     /// The receiver's.
     pub import: Option<Arc<Policy>>,
+    pub sender: Peering,
+    pub receiver: Peering,
+    /// See [`Fabric::alias_on`].
+    pub alias: Option<NodeId>,
+}
+
+type Way = (Cost, Vec<ArcId>);
+
+fn unknown_ways(fabric: &Fabric) -> Arc<[OnceLock<Vec<Way>>]> {
+    (fabric.routers()..fabric.nodes.len()).map(|_| OnceLock::new()).collect()
 }
 
 /// The state of routers, links and sessions during one stage.
@@ -28,6 +39,8 @@ pub struct Epoch {
     pub physical: Arc<Graph>,
     /// See [`Self::routing`]. Only a plain IGP needs it.
     plain_routing: Arc<OnceLock<Routing>>,
+    /// For each node after the routers: each router's cost and links toward it, once they have been needed.
+    ways: Arc<[OnceLock<Vec<Way>>]>,
     /// Microseconds, for each channel. Empty unless the schedule is timed.
     pub delays: Vec<u64>,
     /// Shut by an event, or configured at one end only.
@@ -60,6 +73,7 @@ impl Epoch {
         for (id, feed) in FeedId::range(feeds.len()).zip(feeds) {
             epoch.configure(epoch.channels[fabric.input(Source::Feed(id))].back, &feed.settings);
         }
+        epoch.add_routers_settings(&fabric);
         epoch.settle(&fabric);
         (fabric, epoch)
     }
@@ -77,6 +91,7 @@ impl Epoch {
             igp,
             physical,
             plain_routing: Arc::default(),
+            ways: unknown_ways(fabric),
             delays: Vec::new(),
             shut,
             half_configured: FxHashSet::default(),
@@ -84,25 +99,53 @@ impl Epoch {
         }
     }
 
+    /// A channel that has these is taken off the engine's fast path.
+    fn policies_mut(&mut self, id: ChannelId) -> &mut Policies {
+        if self.channels[id].policies == 0 {
+            self.channels[id].policies = self.policies.len() as u32;
+            self.policies.push(Policies::default());
+        }
+        &mut self.policies[self.channels[id].policies as usize]
+    }
+
     /// Applies the settings that the sender of `outward` has for that session.
     fn configure(&mut self, outward: ChannelId, settings: &SessionEnd) {
-        let inward = self.channels[outward].back;
-        self.channels[inward].next_hop_self = settings.next_hop_self.unwrap_or(self.channels[inward].external);
-        for (id, policy, is_import) in [(outward, &settings.export, false), (inward, &settings.import, true)] {
-            let channel = &mut self.channels[id];
-            if channel.policies == 0 && policy.is_some() {
-                channel.policies = self.policies.len() as u32;
-                self.policies.push(Policies::default());
+        let (inward, is_special) = (self.channels[outward].back, settings.peering != Peering::default());
+        self.channels[inward].next_hop_self = settings.next_hop_self.unwrap_or(self.channels[inward].is_foreign());
+        if is_special || settings.export.is_some() || self.channels[outward].policies != 0 {
+            let own = self.policies_mut(outward);
+            (own.export, own.sender) = (settings.export.clone(), settings.peering);
+        }
+        if is_special || settings.import.is_some() || self.channels[inward].policies != 0 {
+            let own = self.policies_mut(inward);
+            (own.import, own.receiver) = (settings.import.clone(), settings.peering);
+        }
+    }
+
+    fn add_routers_settings(&mut self, fabric: &Fabric) {
+        let network = &fabric.network;
+        for router in network.nodes() {
+            let own = &network.routers[router].bgp;
+            if own.origination.is_some() {
+                self.policies_mut(fabric.input(Source::Router(router))).import.clone_from(&own.origination);
             }
-            let Policies { import, export } = &mut self.policies[channel.policies as usize];
-            (if is_import { import } else { export }).clone_from(policy);
+            let is_special =
+                own.confederation.is_some() || own.only_active || own.aggregates.iter().any(|each| each.summary_only);
+            for inward in fabric.incoming(&self.channels, router).skip(1).collect::<Vec<_>>() {
+                let outward = self.channels[inward].back;
+                let alias = fabric.alias_on(outward, &self.channels[outward]);
+                if is_special || alias.is_some() {
+                    self.policies_mut(inward);
+                    self.policies_mut(outward).alias = alias;
+                }
+            }
         }
     }
 
     /// The epoch that follows these events.
     pub fn after(&self, fabric: &Fabric, events: &[Event]) -> Self {
         let mut next = self.clone();
-        let outward = |router: RouterId, neighbour: Source, address: Option<Ipv4Addr>| {
+        let outward = |router: RouterId, neighbour: Source, address: Option<IpAddr>| {
             let inward = fabric.channels_from(&self.channels, router, neighbour, address);
             inward.into_iter().map(|id| self.channels[id].back)
         };
@@ -122,9 +165,17 @@ impl Epoch {
         }
         if next.state != self.state {
             next.igp = Arc::new(Igp::with(&fabric.network, &next.state, &fabric.outside()));
-            next.plain_routing = Arc::default();
+            (next.plain_routing, next.ways) = (Arc::default(), unknown_ways(fabric));
             next.physical = Arc::new(next.state.physical(&fabric.network));
         }
+        next.settle(fabric);
+        next
+    }
+
+    /// The same, with some of BGP's routes known beforehand.
+    pub fn with_underlay(&self, fabric: &Fabric, routes: Vec<(RouterId, Route)>) -> Self {
+        let igp = Arc::new(Igp::with(&fabric.network, &self.state, &Outside { routes, ..fabric.outside() }));
+        let mut next = Self { igp, ways: unknown_ways(fabric), ..self.clone() };
         next.settle(fabric);
         next
     }
@@ -167,11 +218,15 @@ impl Epoch {
             }
         }
         let wired: FxHashSet<(RouterId, RouterId)> = network.links().flat_map(|(a, b)| [(a, b), (b, a)]).collect();
+        let is_unnumbered = |edge: &Edge| network.interface_of(edge.arc).is_none_or(Interface::is_unnumbered);
         let reaches = |from: RouterId, to: RouterId, external: bool| {
-            // An eBGP session without a link of its own is taken as multi-hop.
-            let direct = || {
-                fabric.options.dialect == Dialect::Rfc
-                    && (self.physical.adjacent(from, to) || external && !wired.contains(&(from, to)))
+            let direct = || match (fabric.options.dialect, network.is_complete) {
+                (Dialect::Cbgp, _) => false,
+                // An eBGP session without a link of its own is taken as multi-hop.
+                (Dialect::Rfc, false) => self.physical.adjacent(from, to) || external && !wired.contains(&(from, to)),
+                (Dialect::Rfc, true) => {
+                    self.physical.edges(from).iter().any(|edge| edge.to == to && (external || is_unnumbered(edge)))
+                }
             };
             self.igp.delivers(from, to)
                 || direct()
@@ -179,7 +234,7 @@ impl Epoch {
         };
         // From the receiver on a channel to its sender.
         let answers = |id: ChannelId, from: RouterId, to: RouterId| match fabric.source_address(id) {
-            Some(address) => self.routing(fabric).trace(from, IpAddr::from(address).into()).arrives_at(to),
+            Some(address) => self.routing(fabric).trace(from, address.into()).arrives_at(to),
             None => reaches(from, to, self.channels[id].external),
         };
         let is_up =
@@ -215,16 +270,39 @@ impl Epoch {
         delays
     }
 
+    /// The way that `router`'s table gives to a next hop that is no router's own address.
+    pub fn way(&self, fabric: &Fabric, router: RouterId, next_hop: NodeId) -> &Way {
+        let (routing, address) = (self.routing(fabric), fabric.next_hop_address(next_hop));
+        let way = |(router, route): (RouterId, Option<Route>)| {
+            route.map_or((Cost::UNREACHABLE, Vec::new()), |route| (route.metric, routing.arcs(router, &route, address)))
+        };
+        let all = || fabric.network.nodes().zip(routing.lookups(address.into())).map(way).collect();
+        &self.ways[next_hop.index() - fabric.routers()].get_or_init(all)[router]
+    }
+
     /// The cost from `router` to a next hop that it heard of from `sender`.
     #[inline]
     pub fn cost(&self, fabric: &Fabric, router: RouterId, next_hop: NodeId, sender: NodeId) -> Cost {
         match fabric.router(next_hop) {
             Some(target) if target == router => Cost::ZERO,
             Some(target) if self.igp.has_route(router, target) => self.igp.distances_to(target)[router],
-            _ => {
-                let fallback = if next_hop == sender { Cost::ZERO } else { Cost::UNREACHABLE };
-                self.host_routes.get(&(router, fabric.nodes[next_hop].address)).copied().unwrap_or(fallback)
-            }
+            _ => self.cost_beyond_the_igp(fabric, router, next_hop, sender),
+        }
+    }
+
+    fn cost_beyond_the_igp(&self, fabric: &Fabric, router: RouterId, next_hop: NodeId, sender: NodeId) -> Cost {
+        if let Some(alias) = fabric.alias(next_hop) {
+            let mut interfaces = fabric.network.routers[router].interfaces.iter();
+            let is_neighbours =
+                alias.owner == fabric.router(sender) && interfaces.any(|own| own.is_on_subnet_of(alias.address));
+            return if is_neighbours { Cost::ZERO } else { self.way(fabric, router, next_hop).0 };
+        }
+        let has_tables = self.igp.routing().is_some() && fabric.router(next_hop).is_none();
+        match self.host_routes.get(&(router, fabric.nodes[next_hop].address)) {
+            Some(&metric) => metric,
+            None if next_hop == sender => Cost::ZERO,
+            None if has_tables => self.way(fabric, router, next_hop).0,
+            None => Cost::UNREACHABLE,
         }
     }
 }

@@ -1,14 +1,18 @@
 //! A network compiled for the engine: who talks to whom.
 
-use std::net::Ipv4Addr;
+use std::net::{IpAddr, Ipv4Addr};
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::model::{Asn, Dialect, Feed, FeedId, Multipath, Network, Options, Relation, RouterId, Session, Source, id};
+use rustc_hash::FxHashMap;
+
+use crate::model::{
+    Action, Asn, Dialect, Feed, FeedId, Multipath, Network, Options, Relation, RouterId, Session, Source, id,
+};
 use crate::routing::Outside;
 
 id! {
-    /// A router, or after the routers a feed.
+    /// A router; after the routers a feed; and after the feeds an [`Alias`].
     NodeId
 }
 id! {
@@ -30,6 +34,14 @@ pub struct Node {
     pub multipath: Multipath,
 }
 
+/// A next hop that is neither a router's own address nor a feed's.
+#[derive(Debug, Clone, Copy)]
+pub struct Alias {
+    pub address: IpAddr,
+    /// `None` if only a policy names it.
+    pub owner: Option<RouterId>,
+}
+
 #[derive(Debug, Clone, Copy)]
 #[allow(clippy::struct_excessive_bools, reason = "independent facts that the inner loop tests one by one")]
 pub struct Channel {
@@ -40,6 +52,8 @@ pub struct Channel {
     pub policies: u32,
     pub up: bool,
     pub external: bool,
+    /// It is external, but stays inside a confederation.
+    pub confederate: bool,
     pub to_client: bool,
     pub from_client: bool,
     /// The receiver passes these routes on with itself as next hop.
@@ -52,6 +66,12 @@ impl Channel {
     /// A router's own routes reach it over a channel from itself.
     pub fn is_own(&self) -> bool {
         self.from == self.to
+    }
+
+    /// Whether it is eBGP in full.
+    #[inline]
+    pub fn is_foreign(&self) -> bool {
+        self.external && !self.confederate
     }
 
     pub fn receiver(&self) -> RouterId {
@@ -73,7 +93,10 @@ pub struct Fabric {
     /// Apart from a C-BGP script's, which are there to reach its neighbours.
     pub has_static_routes: bool,
     /// By channel, what its sender speaks from. Empty if all use their own addresses.
-    sources: Vec<Option<Ipv4Addr>>,
+    sources: Vec<Option<IpAddr>>,
+    aliases: Vec<Alias>,
+    /// The aliases, and whatever else a policy names as next hop.
+    by_address: FxHashMap<(Option<RouterId>, IpAddr), NodeId>,
     /// For each router: where its channels start, where those to non-clients start, and where they end.
     bounds: Vec<[u32; 3]>,
     first_own: usize,
@@ -129,6 +152,7 @@ impl Fabric {
             .map(|router| [bound(router, false), bound(router, true), bound(RouterId::new(router.index() + 1), false)])
             .collect();
 
+        let confederation = |node: NodeId| network.routers.get(node.index())?.bgp.confederation;
         let blank = |from: NodeId, to: NodeId, back: usize| {
             let (policies, up, to_client, from_client, next_hop_self, relation) = Default::default();
             Channel {
@@ -138,6 +162,8 @@ impl Fabric {
                 policies,
                 up,
                 external: nodes[from].asn != nodes[to].asn,
+                confederate: nodes[from].asn != nodes[to].asn
+                    && confederation(from).is_some_and(|own| Some(own) == confederation(to)),
                 to_client,
                 from_client,
                 next_hop_self,
@@ -175,7 +201,7 @@ impl Fabric {
         let sources = halves.iter().take_while(|_| has_sources).map(source).collect();
         let has_static_routes =
             options.dialect == Dialect::Rfc && network.routers.iter().any(|router| !router.static_routes.is_empty());
-        let fabric = Self {
+        let mut fabric = Self {
             network,
             options,
             nodes,
@@ -183,10 +209,75 @@ impl Fabric {
             feeds_at,
             has_static_routes,
             sources,
+            aliases: Vec::new(),
+            by_address: FxHashMap::default(),
             bounds,
             first_own: halves.len(),
         };
+        fabric.add_aliases();
         (fabric, Wiring { channels, outward: place })
+    }
+
+    fn add_alias(&mut self, owner: Option<RouterId>, address: IpAddr) {
+        let like = owner.map_or(Node { address: 0, cluster: 0, asn: 0, multipath: Multipath::default() }, |owner| {
+            self.nodes[NodeId::from(owner)]
+        });
+        self.by_address.entry((owner, address)).or_insert_with(|| {
+            self.nodes.push(if let IpAddr::V4(address) = address {
+                Node { address: address.into(), ..like }
+            } else {
+                like
+            });
+            self.aliases.push(Alias { address, owner });
+            NodeId::new(self.nodes.len() - 1)
+        });
+    }
+
+    /// C-BGP always gives a router's own address as next hop.
+    fn add_aliases(&mut self) {
+        let network = self.network.clone();
+        for session in network
+            .sessions
+            .iter()
+            .take_while(|_| !self.sources.is_empty() && self.options.dialect == Dialect::Rfc)
+            .collect::<Vec<_>>()
+        {
+            for (router, address) in session.routers().into_iter().zip(session.addresses) {
+                address.into_iter().for_each(|address| self.add_alias(Some(router), address));
+            }
+        }
+        let actions = network.policies.iter().flat_map(|policy| &policy.rules).flat_map(|rule| &rule.actions);
+        for action in actions {
+            let &Action::NextHop(Some(address)) = action else { continue };
+            match self.nodes.iter().position(|node| node.address == u32::from(address)) {
+                Some(node) => _ = self.by_address.insert((None, address.into()), NodeId::new(node)),
+                None => self.add_alias(None, address.into()),
+            }
+        }
+    }
+
+    /// The node for an address that a policy names.
+    pub fn node_at(&self, address: IpAddr) -> Option<NodeId> {
+        self.by_address.get(&(None, address)).copied()
+    }
+
+    pub fn named_next_hops(&self) -> impl Iterator<Item = IpAddr> {
+        self.aliases.iter().filter(|alias| alias.owner.is_none()).map(|alias| alias.address)
+    }
+
+    /// What the sender on a channel gives as its own next hop, unless that is its own address.
+    pub fn alias_on(&self, id: ChannelId, channel: &Channel) -> Option<NodeId> {
+        self.by_address.get(&(self.router(channel.from), self.source_address(id)?)).copied()
+    }
+
+    #[inline]
+    pub fn alias(&self, node: NodeId) -> Option<&Alias> {
+        self.aliases.get(node.index().checked_sub(self.routers() + self.feeds.len())?)
+    }
+
+    /// Unlike [`Self::address`], it may be an IPv6 address.
+    pub fn next_hop_address(&self, node: NodeId) -> IpAddr {
+        self.alias(node).map_or_else(|| self.address(node).into(), |alias| alias.address)
     }
 
     pub fn outside(&self) -> Outside {
@@ -203,6 +294,7 @@ impl Fabric {
         (node.index() < self.routers()).then_some(RouterId::new(node.index()))
     }
 
+    /// `node` must be no alias.
     pub fn source(&self, node: NodeId) -> Source {
         self.router(node).map_or_else(|| Source::Feed(FeedId::new(node.index() - self.routers())), Source::Router)
     }
@@ -220,13 +312,14 @@ impl Fabric {
 
     /// The interface address that the sender on a channel speaks from, unless it uses its own.
     #[inline]
-    pub fn source_address(&self, channel: ChannelId) -> Option<Ipv4Addr> {
+    pub fn source_address(&self, channel: ChannelId) -> Option<IpAddr> {
         self.sources.get(channel.index()).copied().flatten()
     }
 
-    /// The address by which the receiver on a channel knows its sender.
+    /// The address by which the receiver on a channel knows its sender. Over IPv6 its identifier stands in.
+    #[inline]
     pub fn sender_address(&self, channels: &[Channel], id: ChannelId) -> Ipv4Addr {
-        self.source_address(id).unwrap_or_else(|| self.address(channels[id].from))
+        if let Some(IpAddr::V4(address)) = self.source_address(id) { address } else { self.address(channels[id].from) }
     }
 
     /// The channels into `router` from a neighbour. `address` picks one of several.
@@ -235,11 +328,13 @@ impl Fabric {
         channels: &[Channel],
         router: RouterId,
         neighbour: Source,
-        address: Option<Ipv4Addr>,
+        address: Option<IpAddr>,
     ) -> Vec<ChannelId> {
         let is_it = |&id: &ChannelId| {
             self.source(channels[id].from) == neighbour
-                && address.is_none_or(|address| address == self.sender_address(channels, id))
+                && address.is_none_or(|address| {
+                    address == self.source_address(id).unwrap_or(self.address(channels[id].from).into())
+                })
         };
         self.incoming(channels, router).skip(1).filter(is_it).collect()
     }

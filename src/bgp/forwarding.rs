@@ -20,9 +20,6 @@ keywords! {
     }
 }
 
-const EBGP_DISTANCE: u8 = 20;
-const IBGP_DISTANCE: u8 = 200;
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Hop {
     /// The router originates the prefix.
@@ -55,7 +52,7 @@ impl State<'_> {
     /// Adds the next hops of one installed route.
     pub(super) fn next_hops(&self, router: RouterId, route: &Candidate, hops: &mut Vec<Hop>) {
         let (fabric, epoch) = (self.context.fabric, self.context.epoch);
-        let (next_hop, sender) = (self.run.arena.route(route.route).next_hop, epoch.channels[route.channel].from);
+        let (next_hop, came) = (self.run.arena.route(route.route).next_hop, &epoch.channels[route.channel]);
         let direct = |hops: &mut Vec<Hop>, wanted: &dyn Fn(RouterId) -> bool| {
             hops.extend(
                 epoch
@@ -66,21 +63,29 @@ impl State<'_> {
                     .map(|edge| Hop::Via(edge.to, edge.arc.link())),
             );
         };
-        let before = hops.len();
+        let by_table = |hops: &mut Vec<Hop>| {
+            let arcs = &epoch.way(fabric, router, next_hop).1;
+            hops.extend(arcs.iter().map(|&arc| Hop::Via(fabric.network.head(arc), arc.link())));
+        };
+        let (before, has_tables) = (hops.len(), epoch.igp.routing().is_some());
+        if fabric.alias(next_hop).is_some() {
+            by_table(hops);
+            return hops.extend((hops.len() == before).then_some(Hop::Delivered));
+        }
+        // An eBGP session without addresses runs over the links to its neighbour, whatever other route there is.
+        let is_unnumbered =
+            |target| has_tables && came.external && next_hop == came.from && epoch.physical.adjacent(router, target);
         match fabric.source(next_hop) {
             Source::Router(target) if target == router => hops.push(Hop::Delivered),
             Source::Feed(feed) if fabric.feeds[feed].router == router => hops.push(Hop::Out(feed)),
-            Source::Router(_)
-                if let Some(address) = fabric.source_address(route.channel).filter(|_| next_hop == sender) =>
+            Source::Router(target)
+                if epoch.igp.has_route(router, target)
+                    && !(is_unnumbered(target) && !epoch.igp.delivers(router, target)) =>
             {
-                let (routing, address) = (epoch.routing(fabric), std::net::IpAddr::from(address));
-                let arcs = routing.lookup(router, address.into()).map(|route| routing.arcs(router, &route, address));
-                hops.extend(arcs.into_iter().flatten().map(|arc| Hop::Via(fabric.network.head(arc), arc.link())));
-            }
-            Source::Router(target) if epoch.igp.has_route(router, target) => {
                 hops.extend(epoch.igp.next_hops(router, target).map(|edge| Hop::Via(edge.to, edge.arc.link())));
             }
             Source::Router(target) => direct(hops, &|other| other == target),
+            Source::Feed(_) if has_tables => by_table(hops),
             Source::Feed(_) => {}
         }
         if hops.len() == before {
@@ -97,7 +102,7 @@ impl State<'_> {
     /// The administrative distance of a router's best route. Its own yields to whatever it was made from.
     pub(super) fn distance(&self, router: RouterId) -> Option<u8> {
         let channel = &self.context.epoch.channels[self.run.speakers[router].best?.channel];
-        Some(if channel.external { EBGP_DISTANCE } else { IBGP_DISTANCE })
+        Some(self.context.fabric.network.routers[router].bgp.distances[usize::from(!channel.is_foreign())])
     }
 
     fn originates(&self, router: RouterId) -> bool {

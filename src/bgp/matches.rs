@@ -58,7 +58,7 @@ impl State<'_> {
         let neighbour = context.fabric.source(if is_import { channel.from } else { channel.to });
         let (path, mut rules): (Vec<_>, _) = (self.run.arena.items(route.path).collect(), Vec::new());
         let (arena, asn) = (&mut self.run.arena, context.fabric.network.asn_of(router));
-        let mut filtering = Filtering { context, arena, route: &mut route, asn, cost };
+        let mut filtering = Filtering { context, arena, route: &mut route, asn, own: router.into(), cost };
         let is_denied = filtering.observe(policy, &mut |policy, rule| rules.push((policy.clone(), rule))).is_err();
         let prefix = context.prefix;
         let found = |(policy, rule)| RuleMatch {
@@ -82,7 +82,7 @@ impl State<'_> {
         for route in received {
             // A loop is dropped before any policy sees it.
             if !context.import(&mut self.run.arena, id, route).is_err_and(|refusal| refusal.is_loop()) {
-                let route = context.before_import_policy(channel, self.run.arena.route(route));
+                let route = context.before_import_policy(&mut self.run.arena, channel, route);
                 let cost = context.epoch.cost(context.fabric, channel.receiver(), route.next_hop, channel.from);
                 found.extend(self.run_policy(policy, channel.receiver(), channel, route, cost));
             }

@@ -3,6 +3,7 @@
 //! Prefixes are independent, so the engine ([`run`]) handles one at a time. A [`Simulation`] runs them all in parallel and
 //! keeps only counts. Any table at any step is made again by replaying its prefix, which is how a [`Timeline`] steps back.
 
+mod aggregates;
 mod batch;
 pub mod cbgp;
 mod decision;
@@ -11,6 +12,7 @@ mod explain;
 mod fabric;
 mod forwarding;
 mod idle;
+mod inputs;
 mod matches;
 pub mod multipath;
 mod policy;
@@ -24,6 +26,7 @@ mod tables;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod underlay;
 
 pub use batch::{Oscillation, Outcome};
 pub use epoch::{Context, Epoch};

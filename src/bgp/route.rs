@@ -6,7 +6,7 @@ use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::fabric::NodeId;
-use crate::model::{Asn, Community, Origin, PathElement, Relation, RouterId, id};
+use crate::model::{Asn, Community, Learned, Origin, PathElement, Relation, RouterId, id};
 
 id! {
     /// A route in an [`Arena`].
@@ -50,6 +50,9 @@ pub struct Route {
     pub origin: Origin,
     /// Whom this AS had it from, for the customer, peer and provider presets.
     pub learned_from: Option<Relation>,
+    /// These two mean something only to the router that holds it.
+    pub weight: u16,
+    pub learned: Learned,
     /// The path ends in a set that the sender's AS is to join, in place of standing in front.
     pub joins_set: bool,
     /// With ADD-PATH, the next route of the same advertisement.
@@ -71,6 +74,8 @@ impl Route {
             med,
             origin,
             learned_from,
+            weight: 0,
+            learned: Learned::Ibgp,
             joins_set: false,
             more: RouteId::NONE,
         }
@@ -175,7 +180,11 @@ impl Arena {
         let id = *slot.or_insert(RouteId::new(routes.len())).get();
         if id.index() == routes.len() {
             let path = self.cells[route.path];
-            let neighbour_as = if let PathElement::Hop(asn) = path.head { asn } else { 0 };
+            let mut first = path;
+            while let PathElement::Member(_) = first.head {
+                first = self.cells[first.tail];
+            }
+            let neighbour_as = if let PathElement::Hop(asn) = first.head { asn } else { 0 };
             routes.push(Stored {
                 route: *route,
                 path_length: path.length,
@@ -194,7 +203,8 @@ impl Arena {
 
     pub fn prepend(&mut self, head: PathElement, tail: ListId) -> ListId {
         *self.cell_index.entry((head, tail)).or_insert_with(|| {
-            let length = self.cells[tail].length + u32::from(!matches!(head, PathElement::SetMore(_)));
+            let length =
+                self.cells[tail].length + u32::from(!matches!(head, PathElement::SetMore(_) | PathElement::Member(_)));
             self.cells.push(Cell { head, tail, length, filter: self.cells[tail].filter | filter_bit(head.asn()) });
             ListId::new(self.cells.len() - 1)
         })

@@ -6,7 +6,7 @@ use super::simulation::State;
 use super::timeline::Timeline;
 use crate::control::Control;
 use crate::error::Result;
-use crate::model::{Cost, Family, RouteSource, RouterId, Selection, Source};
+use crate::model::{Cost, Family, Learned, RouteSource, RouterId, Selection};
 use crate::routing::{self, Kind, Outside, Route, Routing};
 
 impl State<'_> {
@@ -18,26 +18,31 @@ impl State<'_> {
         channel: ChannelId,
         hops: &[Hop],
     ) -> std::net::IpAddr {
-        let spoken_from = self.context.fabric.source_address(channel);
         let (fabric, channel) = (self.context.fabric, &self.context.epoch.channels[channel]);
-        if let Some(address) = spoken_from.filter(|_| next_hop == channel.from) {
-            return address.into();
-        }
+        // Where there are interfaces, a session that runs on their addresses says so.
+        let is_on_link = !fabric.network.is_complete;
         let on_link = hops.iter().find_map(|hop| match *hop {
-            Hop::Via(next, link) if channel.external && fabric.source(next_hop) == Source::Router(next) => {
+            Hop::Via(next, link) if channel.is_foreign() && next_hop == next.into() && is_on_link => {
                 let arc = link.arcs().into_iter().find(|&arc| fabric.network.tail(arc) == router)?;
                 fabric.network.next_hop_address(arc, Family::of(self.context.prefix.addr()))
             }
             _ => None,
         });
-        on_link.unwrap_or(fabric.address(next_hop).into())
+        on_link.unwrap_or(fabric.next_hop_address(next_hop))
     }
 
-    /// What BGP offers to a router's table. What the router itself originates is there already, or is no route.
-    fn table_route(&self, router: RouterId) -> Option<Route> {
+    /// What BGP offers to a router's table. What it originates itself is there already, but for an aggregate.
+    pub(super) fn table_route(&self, router: RouterId) -> Option<Route> {
         let (fabric, speaker) = (self.context.fabric, &self.run.speakers[router]);
-        let best = speaker.best.filter(|best| !self.context.epoch.channels[best.channel].is_own())?;
+        let best = speaker.best?;
         let stored = self.run.arena.route(best.route);
+        if self.context.epoch.channels[best.channel].is_own() {
+            let mut aggregates = fabric.network.routers[router].bgp.aggregates.iter();
+            let own =
+                aggregates.find(|own| own.prefix == self.context.prefix && stored.learned == Learned::Aggregate)?;
+            let blank = Route::own(router, own.prefix, RouteSource::Bgp, own.distance);
+            return Some(Route { kind: Kind::Aggregate, discard: true, ..blank });
+        }
         let mut route = Route {
             kind: if best.internal { Kind::Ibgp } else { Kind::Ebgp },
             metric: Cost::whole(stored.med.unwrap_or(0)),
@@ -47,21 +52,24 @@ impl State<'_> {
         for candidate in speaker.installed() {
             let mut hops = Vec::new();
             self.next_hops(router, candidate, &mut hops);
+            let next_hop =
+                self.bgp_next_hop(router, self.run.arena.route(candidate.route).next_hop, candidate.channel, &hops);
             let resolved = |hop: &Hop| match *hop {
-                Hop::Delivered => None,
+                Hop::Delivered => Some(routing::Hop { address: Some(next_hop), ..routing::Hop::default() }),
                 Hop::Out(feed) => {
                     Some(routing::Hop { address: Some(fabric.feeds[feed].address.into()), ..routing::Hop::default() })
                 }
                 Hop::Via(_, link) => {
                     let arc = link.arcs().into_iter().find(|&arc| fabric.network.tail(arc) == router)?;
+                    let is_on_subnet =
+                        fabric.network.interface_of(arc).is_some_and(|own| own.is_on_subnet_of(next_hop));
                     let address = [Family::of(route.prefix.addr()), Family::Ipv4]
                         .into_iter()
                         .find_map(|family| fabric.network.next_hop_address(arc, family));
+                    let address = if is_on_subnet { Some(next_hop) } else { address };
                     Some(routing::Hop { address, interface: fabric.network.direction(arc).interface, arc: Some(arc) })
                 }
             };
-            let next_hop =
-                self.bgp_next_hop(router, self.run.arena.route(candidate.route).next_hop, candidate.channel, &hops);
             route.merge(Route {
                 hops: hops.iter().filter_map(resolved).collect(),
                 recursive: vec![next_hop],

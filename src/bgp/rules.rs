@@ -3,11 +3,13 @@
 use std::fmt;
 
 use super::decision::{Candidate, Merit};
-use super::epoch::Context;
-use super::fabric::{Channel, ChannelId};
+use super::epoch::{Context, Policies};
+use super::fabric::{Channel, ChannelId, NodeId};
 use super::policy::{Denial, Filtering};
-use super::route::{Arena, CommunitiesId, Route, RouteId};
-use crate::model::{Community, Cost, Dialect, PathElement, Relation};
+use super::route::{Arena, CommunitiesId, ListId, Route, RouteId};
+use crate::model::{
+    Asn, Community, Cost, Dialect, Family, Learned, PathElement, Peering, Prefix, Relation, RouteSource,
+};
 
 #[derive(Debug, Clone, Copy)]
 pub enum Refusal<'a> {
@@ -22,6 +24,11 @@ pub enum Refusal<'a> {
     Community(Community),
     /// From a peer or a provider, toward a peer or a provider.
     Valley(Relation),
+    OtherFamily,
+    /// By this aggregate.
+    Suppressed(Prefix),
+    /// The table has a route from here instead.
+    Inactive(RouteSource),
 }
 
 impl Refusal<'_> {
@@ -38,6 +45,9 @@ impl fmt::Display for Refusal<'_> {
             Self::ClusterLoop => f.write_str("the receiver's cluster id is on its cluster list"),
             Self::NextHopUnreachable => f.write_str("next hop unreachable"),
             Self::Denied(denial) => write!(f, "denied by {denial}"),
+            Self::OtherFamily => f.write_str("the session does not carry this address family"),
+            Self::Suppressed(wider) => write!(f, "only the aggregate {wider} is advertised"),
+            Self::Inactive(source) => write!(f, "not in use, as the table has the {source} route"),
             Self::SessionDown => f.write_str("the session is down"),
             Self::CameFromThere => f.write_str("it came from there"),
             Self::NotReflected => f.write_str("not reflected: a route from a non-client goes to clients only"),
@@ -69,10 +79,10 @@ impl<'a> Context<'a> {
         let channel = &epoch.channels[id];
         let (own, route) = (&fabric.nodes[channel.to], arena.route(received));
         // RFC 4271, 9.1.2, makes no exception for iBGP. C-BGP does.
-        if arena.path_holds(received, own.asn)
+        if (channel.policies != 0 || arena.path_holds(received, own.asn))
             && (channel.external || !channel.is_own() && fabric.options.dialect == Dialect::Rfc)
         {
-            return Err(Refusal::AsLoop);
+            self.check_path(arena, channel, route.path)?;
         }
         if let Some(originator) = route.originator {
             if originator == channel.to {
@@ -81,39 +91,81 @@ impl<'a> Context<'a> {
                 return Err(Refusal::ClusterLoop);
             }
         }
-        let cost = epoch.cost(fabric, channel.receiver(), route.next_hop, channel.from);
+        let (next_hop, mut cost) =
+            (route.next_hop, epoch.cost(fabric, channel.receiver(), route.next_hop, channel.from));
         let unchanged = !channel.external && channel.policies == 0 && route.more == RouteId::NONE;
         let kept = if unchanged { received } else { self.rewrite_on_import(arena, channel, received, cost)? };
+        if !unchanged && arena.route(kept).next_hop != next_hop {
+            cost = epoch.cost(fabric, channel.receiver(), arena.route(kept).next_hop, channel.from);
+        }
         if !cost.is_reachable() {
             return Err(Refusal::NextHopUnreachable);
         }
         let stored = arena.stored(kept);
         let (route, neighbour_id) = (&stored.route, fabric.nodes[channel.from].address);
         Ok(Candidate {
-            merit: Merit::new(channel.is_own(), route.local_pref.unwrap_or(0), stored.path_length, route.origin),
+            merit: Merit::new(
+                channel.is_own(),
+                route.weight,
+                route.local_pref.unwrap_or(0),
+                stored.path_length,
+                route.origin,
+            ),
             cost,
             channel: id,
             route: kept,
             med: route.med.unwrap_or(fabric.options.missing_med().value()),
             neighbour_as: stored.neighbour_as,
             router_id: route.originator.map_or(neighbour_id, |originator| fabric.nodes[originator].address),
-            neighbour_address: fabric.source_address(id).map_or(neighbour_id, u32::from),
+            neighbour_address: fabric.sender_address(&epoch.channels, id).into(),
             cluster_length: stored.cluster_length,
-            internal: !channel.external,
+            internal: !channel.is_foreign(),
         })
+    }
+
+    pub(super) fn settings(self, channel: &Channel) -> &'a Policies {
+        &self.epoch.policies[channel.policies as usize]
+    }
+
+    fn carries_family(self, peering: Peering) -> bool {
+        peering.family.is_none_or(|family| family == Family::of(self.prefix.addr()))
+    }
+
+    /// The AS that a router is to the far end of a channel.
+    fn asn_toward(self, router: NodeId, channel: &Channel) -> Asn {
+        let outer = self.fabric.network.routers[router.index()].bgp.confederation.filter(|_| channel.is_foreign());
+        outer.unwrap_or(self.fabric.nodes[router].asn)
+    }
+
+    fn check_path(self, arena: &Arena, channel: &Channel, path: ListId) -> Result<(), Refusal<'a>> {
+        let (peering, own) = (self.settings(channel).receiver, &self.fabric.network.routers[channel.receiver()]);
+        let (asn, local) = (self.fabric.nodes[channel.to].asn, peering.local_as.map(|local| local.asn));
+        let is_own = |element: &PathElement| match *element {
+            PathElement::Member(member) => member == asn,
+            other => other.asn() == own.bgp.confederation.unwrap_or(asn) || Some(other.asn()) == local,
+        };
+        if !self.carries_family(peering) {
+            Err(Refusal::OtherFamily)
+        } else if arena.items(path).filter(is_own).count() > peering.allow_own_as.into() {
+            Err(Refusal::AsLoop)
+        } else {
+            Ok(())
+        }
     }
 
     /// A received route as the import policy gets it.
     #[inline]
-    pub(super) fn before_import_policy(self, channel: &Channel, received: &Route) -> Route {
-        let mut route = Route { more: RouteId::NONE, ..*received };
-        if channel.external {
-            route.exit = channel.receiver();
-            route.learned_from = channel.relation;
+    pub(super) fn before_import_policy(self, arena: &mut Arena, channel: &Channel, received: RouteId) -> Route {
+        let mut route = Route { more: RouteId::NONE, ..*arena.route(received) };
+        if channel.is_foreign() {
+            (route.exit, route.learned_from, route.learned) = (channel.receiver(), channel.relation, Learned::Ebgp);
             route.local_pref = route
                 .local_pref
                 .or(channel.relation.map(Relation::local_pref))
                 .or(Some(self.fabric.options.default_local_pref()));
+            if let Some(local) = self.settings(channel).receiver.local_as.filter(|local| !local.no_prepend) {
+                route.path = arena.prepend(PathElement::Hop(local.asn), route.path);
+            }
         }
         route
     }
@@ -125,10 +177,11 @@ impl<'a> Context<'a> {
         received: RouteId,
         cost: Cost,
     ) -> Result<RouteId, Refusal<'a>> {
-        let mut route = self.before_import_policy(channel, arena.route(received));
-        if let Some(policy) = &self.epoch.policies[channel.policies as usize].import {
-            let asn = self.fabric.nodes[channel.to].asn;
-            Filtering { context: self, arena, route: &mut route, asn, cost }.apply(policy).map_err(Refusal::Denied)?;
+        let mut route = self.before_import_policy(arena, channel, received);
+        if let Some(policy) = &self.settings(channel).import {
+            let (asn, own) = (self.asn_toward(channel.to, channel), channel.to);
+            let mut filtering = Filtering { context: self, arena, route: &mut route, asn, own, cost };
+            filtering.apply(policy).map_err(Refusal::Denied)?;
         }
         Ok(arena.intern(&route))
     }
@@ -171,7 +224,7 @@ impl<'a> Context<'a> {
     fn check_communities(self, carried: &[Community], out: &Channel) -> Result<(), Refusal<'a>> {
         let stops = |community: &&Community| match **community {
             Community::NO_ADVERTISE => true,
-            Community::NO_EXPORT => out.external,
+            Community::NO_EXPORT => out.is_foreign(),
             Community::LOCAL_AS => out.external && self.fabric.options.dialect == Dialect::Rfc,
             _ => false,
         };
@@ -181,7 +234,7 @@ impl<'a> Context<'a> {
     /// A route as the export policy gets it.
     #[inline]
     pub(super) fn before_export_policy(self, came: &Channel, route: &Route, out: &Channel) -> Route {
-        let loses_med = out.external && (!came.is_own() || self.fabric.options.dialect == Dialect::Cbgp);
+        let loses_med = out.is_foreign() && (!came.is_own() || self.fabric.options.dialect == Dialect::Cbgp);
         Route { med: route.med.filter(|_| !loses_med), ..*route }
     }
 
@@ -192,38 +245,99 @@ impl<'a> Context<'a> {
         offer: Offer,
         out: &Channel,
     ) -> Result<RouteId, Refusal<'a>> {
-        let (came, own) = (&self.epoch.channels[offer.channel], &self.fabric.nodes[out.from]);
+        let (came, own, settings) =
+            (&self.epoch.channels[offer.channel], &self.fabric.nodes[out.from], self.settings(out));
         let mut route = self.before_export_policy(came, arena.route(offer.route), out);
-        if let Some(policy) = &self.epoch.policies[out.policies as usize].export {
-            let cost = self.epoch.cost(self.fabric, came.receiver(), route.next_hop, came.from);
-            Filtering { context: self, arena, route: &mut route, asn: own.asn, cost }
-                .apply(policy)
-                .map_err(Refusal::Denied)?;
+        let (itself, heard) = (settings.alias.unwrap_or(out.from), route.next_hop);
+        if out.policies != 0 {
+            self.filter_on_export(arena, came, &mut route, out)?;
         }
-        if out.external {
-            let path = if route.joins_set {
-                arena.join_last_set(route.path, own.asn)
-            } else {
-                arena.prepend(PathElement::Hop(own.asn), route.path)
-            };
+        if settings.sender.withholds_communities {
+            route.communities = CommunitiesId::EMPTY;
+        }
+        let is_named = route.next_hop != heard;
+        if out.is_foreign() {
             route = Route {
-                path,
+                path: self.path_outward(arena, &route, out),
                 communities: route.communities,
                 med: route.med,
                 origin: route.origin,
-                ..Route::new(out.from, came.receiver())
+                ..Route::new(if is_named { route.next_hop } else { itself }, came.receiver())
             };
         } else {
-            route.joins_set = false;
-            if came.next_hop_self {
-                route.next_hop = out.from;
+            (route.joins_set, route.weight, route.learned) = (false, 0, Learned::Ibgp);
+            if (came.next_hop_self || came.is_own()) && !is_named {
+                route.next_hop = itself;
             }
-            if !came.external && !came.is_own() {
+            if out.confederate {
+                route.path = arena.prepend(PathElement::Member(own.asn), route.path);
+                (route.originator, route.clusters) = (None, ListId::EMPTY);
+            } else if !came.external && !came.is_own() {
                 route.originator.get_or_insert(came.from);
                 route.clusters = arena.prepend(PathElement::Hop(own.cluster), route.clusters);
             }
         }
         Ok(arena.intern(&route))
+    }
+
+    fn filter_on_export(
+        self,
+        arena: &mut Arena,
+        came: &Channel,
+        route: &mut Route,
+        out: &Channel,
+    ) -> Result<(), Refusal<'a>> {
+        let (settings, speaker) = (self.settings(out), &self.fabric.network.routers[came.receiver()].bgp);
+        if !self.carries_family(settings.sender) {
+            return Err(Refusal::OtherFamily);
+        } else if let Some(wider) = speaker.suppresses(self.prefix) {
+            return Err(Refusal::Suppressed(wider));
+        }
+        if speaker.only_active && !came.is_own() {
+            let distance = speaker.distances[usize::from(!came.is_foreign())];
+            let rival = self.epoch.routing(self.fabric).route(came.receiver(), self.prefix);
+            if let Some(rival) = rival.filter(|rival| rival.distance < distance && rival.source != RouteSource::Bgp) {
+                return Err(Refusal::Inactive(rival.source));
+            }
+        }
+        if speaker.confederation.is_some() && out.is_foreign() {
+            let outer: Vec<_> =
+                arena.items(route.path).filter(|element| !matches!(element, PathElement::Member(_))).collect();
+            route.path = arena.list(outer.into_iter());
+        }
+        let Some(policy) = &settings.export else { return Ok(()) };
+        let cost = self.epoch.cost(self.fabric, came.receiver(), route.next_hop, came.from);
+        let (asn, own) = (self.asn_toward(out.from, out), settings.alias.unwrap_or(out.from));
+        Filtering { context: self, arena, route, asn, own, cost }.apply(policy).map(drop).map_err(Refusal::Denied)
+    }
+
+    /// A route's path with the sender's AS on it.
+    fn path_outward(self, arena: &mut Arena, route: &Route, out: &Channel) -> ListId {
+        let (asn, local) = (self.asn_toward(out.from, out), self.settings(out).sender.local_as);
+        let path = match local {
+            Some(local) if local.replace => route.path,
+            _ if route.joins_set => arena.join_last_set(route.path, asn),
+            _ => arena.prepend(PathElement::Hop(asn), route.path),
+        };
+        local.map_or(path, |local| arena.prepend(PathElement::Hop(local.asn), path))
+    }
+
+    /// The default route that a session sends whatever its router has, if this is that prefix.
+    pub(super) fn default_route(self, arena: &mut Arena, out: &Channel) -> Option<RouteId> {
+        let settings = self.settings(out);
+        if !out.up
+            || self.prefix.prefix_len() > 0
+            || !settings.sender.default_route[Family::of(self.prefix.addr()) as usize]
+        {
+            return None;
+        }
+        let mut route = Route::new(settings.alias.unwrap_or(out.from), self.fabric.router(out.from)?);
+        if out.is_foreign() {
+            route.path = self.path_outward(arena, &route, out);
+        } else {
+            route.local_pref = Some(self.fabric.options.default_local_pref());
+        }
+        Some(arena.intern(&route))
     }
 
     pub(super) fn export(self, arena: &mut Arena, offer: Offer, out: &Channel) -> Result<RouteId, Refusal<'a>> {

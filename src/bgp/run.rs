@@ -8,7 +8,7 @@ use super::queue::{Message, Queue, Slot};
 use super::route::{Arena, Route, RouteId};
 use super::rules::{Offer, goes_to_non_clients};
 use crate::control::Control;
-use crate::model::{Attributes, Dialect, Mode, RouterId, Schedule, Source, TieBreak};
+use crate::model::{Attributes, Dialect, Learned, Mode, RouterId, Schedule, Source, TieBreak};
 
 /// How a stage ended for one prefix.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -118,7 +118,13 @@ impl Run {
     }
 
     /// Announces, or without attributes withdraws. A feed's update is a message; a router's own takes effect at once.
-    pub fn inject(&mut self, context: Context<'_>, source: Source, attributes: Option<&mut Attributes>) {
+    pub fn inject(
+        &mut self,
+        context: Context<'_>,
+        source: Source,
+        attributes: Option<&mut Attributes>,
+        learned: Learned,
+    ) {
         let id = context.fabric.input(source);
         let channel = &context.epoch.channels[id];
         let route = attributes.map_or(RouteId::NONE, |attributes| {
@@ -134,6 +140,7 @@ impl Run {
                 local_pref,
                 med: attributes.med,
                 origin: attributes.origin,
+                learned,
                 ..Route::new(channel.from, channel.receiver())
             })
         });
@@ -142,6 +149,15 @@ impl Run {
             None => self.inputs.push((id, route)),
         }
         self.offer_input(context, id, route);
+    }
+
+    /// Has a router send the default routes that its sessions have, though it has heard nothing.
+    pub fn offer_defaults(&mut self, context: Context<'_>, router: RouterId) {
+        if !std::mem::replace(&mut self.speakers[router].touched, true) {
+            self.touched.push(router);
+        }
+        self.speakers[router].told_non_clients = true;
+        self.advertise(context, router);
     }
 
     fn offer_input(&mut self, context: Context<'_>, id: ChannelId, route: RouteId) {
@@ -299,6 +315,11 @@ impl Run {
         for at in first.start..if speaker.told_non_clients { rest.end } else { first.end } {
             let out = &context.epoch.channels[at];
             let route = match *offers {
+                _ if out.policies != 0
+                    && let Some(default) = context.default_route(&mut self.arena, out) =>
+                {
+                    default
+                }
                 [] => RouteId::NONE,
                 [offer] if context.may_export(&self.arena, offer, out).is_err() => RouteId::NONE,
                 [offer] if out.policies == 0 => *usual[usize::from(out.external)].get_or_insert_with(|| {

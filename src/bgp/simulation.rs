@@ -1,6 +1,5 @@
 //! A network and a scenario made ready to play, one prefix at a time.
 
-use std::collections::BTreeMap;
 use std::net::IpAddr;
 use std::sync::Arc;
 
@@ -8,31 +7,17 @@ use rayon::prelude::*;
 
 use super::epoch::{Context, Epoch};
 use super::fabric::Fabric;
+use super::inputs::{self, Content, Input};
 use super::queue::Message;
 use super::run::{Ending, Run};
 use crate::control::Control;
 use crate::error::Result;
 use crate::model::{
-    Attributes, AttributesId, Cut, Dialect, Network, Options, Origin, Prefix, Scenario, Schedule, Source,
+    AttributePool, Attributes, Cut, Dialect, Learned, Network, Options, Origin, Prefix, Scenario, Schedule, Source,
 };
 
-/// An announcement or a withdrawal of one prefix.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Input {
-    stage: u32,
-    source: Source,
-    content: Content,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-enum Content {
-    Withdrawn,
-    /// One of a router's configured networks.
-    Bare,
-    /// From the router's own table, with this MED.
-    Redistributed(u32),
-    Given(AttributesId),
-}
+/// Routes that bring a session up may bring up another, or take the first down again.
+const DEEPEST_UNDERLAY: usize = 5;
 
 #[derive(Debug)]
 pub struct Simulation {
@@ -46,6 +31,8 @@ pub struct Simulation {
     /// Each prefix's inputs are `inputs[starts[i]..starts[i + 1]]`, in the scenario's order.
     starts: Vec<u32>,
     inputs: Vec<Input>,
+    /// The aggregates'.
+    attributes: AttributePool,
 }
 
 /// One prefix at one moment.
@@ -72,8 +59,49 @@ impl Simulation {
             current.clone()
         };
         let epochs: Vec<_> = scenario.stages.iter().map(next_epoch).collect();
-        let configured = configured_inputs(&fabric, &epochs);
+        let (prefixes, starts, inputs, attributes) = Default::default();
+        let mut simulation = Self { fabric, scenario, notes, epochs, prefixes, starts, inputs, attributes };
+        simulation.gather_inputs();
+        if simulation.network().is_complete {
+            simulation.build_on_own_routes();
+        }
+        simulation.notes.extend(
+            first.igp.note_on_lost_sessions(&simulation.fabric.network).filter(|_| !simulation.network().is_complete),
+        );
+        simulation.notes.extend(simulation.notes_on_idle_steps(&first));
+        Ok(simulation)
+    }
 
+    fn gather_inputs(&mut self) {
+        let mut configured = inputs::configured(&self.fabric, &self.epochs);
+        self.arrange(&configured);
+        for length in self.aggregate_lengths() {
+            let mut pool = self.attributes.clone();
+            configured.extend(self.aggregate_inputs(length, &mut pool));
+            self.attributes = pool;
+            self.arrange(&configured);
+        }
+    }
+
+    fn build_on_own_routes(&mut self) {
+        let mut before = vec![Vec::new(); self.stages()];
+        for _ in 0..DEEPEST_UNDERLAY {
+            let underlay = self.underlay(&before);
+            if underlay == before {
+                return;
+            }
+            for (epoch, routes) in self.epochs.iter_mut().zip(&underlay) {
+                *epoch = Arc::new(epoch.with_underlay(&self.fabric, routes.clone()));
+            }
+            self.gather_inputs();
+            before = underlay;
+        }
+        self.notes.push("BGP's next hops and sessions rest on its own routes, and do not settle".to_owned());
+    }
+
+    /// Lists the prefixes, each with its inputs.
+    fn arrange(&mut self, configured: &[(Prefix, Input)]) {
+        let scenario = &self.scenario;
         let mut prefixes: Vec<Prefix> =
             scenario.prefixes().iter().copied().chain(configured.iter().map(|pair| pair.0)).collect();
         prefixes.sort_by_key(order);
@@ -110,10 +138,7 @@ impl Simulation {
             let index = index_of(prefix);
             inputs[starts[index] as usize..starts[index + 1] as usize].sort_by_key(|input| input.stage);
         }
-        let mut simulation = Self { fabric, scenario, notes, epochs, prefixes, starts, inputs };
-        simulation.notes.extend(first.igp.note_on_lost_sessions(&simulation.fabric.network));
-        simulation.notes.extend(simulation.notes_on_idle_steps(&first));
-        Ok(simulation)
+        (self.prefixes, self.starts, self.inputs) = (prefixes, starts, inputs);
     }
 
     /// A router's name, or a feed's AS.
@@ -163,6 +188,10 @@ impl Simulation {
 
     pub fn new_run(&self) -> Run {
         Run::new(self.context(0, 0))
+    }
+
+    pub(super) fn new_worker(&self) -> Worker {
+        Worker { run: self.new_run(), buffer: Attributes::default(), steps: Vec::new(), times: Vec::new() }
     }
 
     pub fn state<'a>(&'a self, run: &'a mut Run, index: usize, stage: usize) -> State<'a> {
@@ -217,15 +246,25 @@ impl Simulation {
             .iter()
             .take_while(|input| input.stage as usize == stage)
         {
-            match input.content {
-                Content::Given(id) => self.scenario.attributes.load(id, buffer),
-                Content::Bare => *buffer = Attributes::default(),
-                Content::Redistributed(med) => {
-                    *buffer = Attributes { origin: Origin::Incomplete, med: Some(med), ..Attributes::default() };
+            let mut learned = if matches!(input.source, Source::Router(_)) { Learned::Network } else { Learned::Ibgp };
+            match (input.content, input.source) {
+                (Content::Given(id), _) => self.scenario.attributes.load(id, buffer),
+                (Content::Bare, _) => *buffer = Attributes::default(),
+                (Content::FromTable(how, med), _) => {
+                    let origin = if how == Learned::Network { Origin::Igp } else { Origin::Incomplete };
+                    (*buffer, learned) = (Attributes { origin, med: Some(med), ..Attributes::default() }, how);
                 }
-                Content::Withdrawn => {}
+                (Content::Aggregate(id), _) => {
+                    self.attributes.load(id, buffer);
+                    learned = Learned::Aggregate;
+                }
+                (Content::Defaults, Source::Router(router)) => {
+                    run.offer_defaults(context, router);
+                    continue;
+                }
+                (Content::Withdrawn | Content::Defaults, _) => {}
             }
-            run.inject(context, input.source, (input.content != Content::Withdrawn).then_some(&mut *buffer));
+            run.inject(context, input.source, (input.content != Content::Withdrawn).then_some(&mut *buffer), learned);
         }
         if self.scenario.stages[stage].cut == Some(Cut::AfterFeeds) {
             run.deliver_inputs(context);
@@ -298,8 +337,6 @@ impl Simulation {
         // The size depends on nothing but the count, so that results do not depend on the threads.
         let size = count.div_ceil(32).clamp(1, 4096);
         control.begin("simulating", count);
-        let new_worker =
-            || Worker { run: self.new_run(), buffer: Attributes::default(), steps: Vec::new(), times: Vec::new() };
         let chunk = |worker: &mut Worker, chunk: usize| {
             let mut value = blank();
             for item in chunk * size..count.min((chunk + 1) * size) {
@@ -309,7 +346,7 @@ impl Simulation {
             control.advance(size);
             control.check().map(|()| value)
         };
-        (0..count.div_ceil(size)).into_par_iter().map_init(new_worker, chunk).collect()
+        (0..count.div_ceil(size)).into_par_iter().map_init(|| self.new_worker(), chunk).collect()
     }
 
     /// Shows `visit` every prefix at the end of every stage. The values come back in the prefixes' order.
@@ -323,25 +360,6 @@ impl Simulation {
             self.play(worker, index, control, |state, ending, _| visit(value, state, ending));
         })
     }
-}
-
-/// What routers originate by their own settings: their networks, and stage by stage what they redistribute.
-fn configured_inputs(fabric: &Fabric, epochs: &[Arc<Epoch>]) -> Vec<(Prefix, Input)> {
-    let mut inputs = Vec::new();
-    for (router, own) in fabric.network.nodes().zip(&fabric.network.routers) {
-        let input = |stage, content| Input { stage, source: Source::Router(router), content };
-        inputs.extend(own.networks.iter().map(|&prefix| (prefix, input(0, Content::Bare))));
-        let mut before = BTreeMap::new();
-        for (stage, epoch) in (0..).zip(epochs).filter(|_| !own.redistribute.is_empty()) {
-            let now = epoch.routing(fabric).for_bgp(router);
-            let changed = now.iter().filter(|(prefix, med)| before.get(*prefix) != Some(*med));
-            inputs.extend(changed.map(|(&prefix, &med)| (prefix, input(stage, Content::Redistributed(med)))));
-            let gone = before.keys().filter(|prefix| !now.contains_key(*prefix));
-            inputs.extend(gone.map(|&prefix| (prefix, input(stage, Content::Withdrawn))));
-            before = now;
-        }
-    }
-    inputs
 }
 
 /// The buffers that one thread uses again for each prefix.

@@ -18,7 +18,7 @@ pub use catalogue::Format;
 pub use formats::native::write_scenario_file;
 pub use formats::{as_rel, cbgp, demands, drawing, feed, lsdb};
 pub use plumbing::input::Columns;
-pub use plumbing::{input, output, policy, records, rows, toml_tree, values, xml};
+pub use plumbing::{input, output, peering, policy, records, rows, toml_tree, values, xml};
 pub use purpose::{could_be_demands, is_script, purpose};
 pub use save::{render, save};
 

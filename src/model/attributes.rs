@@ -33,6 +33,14 @@ impl Community {
     /// `NO_EXPORT_SUBCONFED`. Without confederations it does what `NO_EXPORT` does.
     pub const LOCAL_AS: Self = Self::Standard(0xFFFF_FF03);
 
+    /// As patterns see it, with no name for a well-known one.
+    pub fn numbers(self) -> String {
+        match self {
+            Self::Standard(value) => format!("{}:{}", value >> 16, value & 0xFFFF),
+            Self::Large(_) => self.to_string(),
+        }
+    }
+
     pub fn is_large(self) -> bool {
         matches!(self, Self::Large(_))
     }
@@ -55,11 +63,13 @@ pub enum PathElement {
     Hop(Asn),
     SetStart(Asn),
     SetMore(Asn),
+    /// An AS inside a confederation (RFC 5065). It adds nothing to the path's length.
+    Member(Asn),
 }
 
 impl PathElement {
     pub fn asn(self) -> Asn {
-        let (Self::Hop(asn) | Self::SetStart(asn) | Self::SetMore(asn)) = self;
+        let (Self::Hop(asn) | Self::SetStart(asn) | Self::SetMore(asn) | Self::Member(asn)) = self;
         asn
     }
 
@@ -68,7 +78,7 @@ impl PathElement {
     }
 }
 
-/// `64500 64501 {64502,64503}`.
+/// `(65001 65002) 64500 64501 {64502,64503}`.
 pub fn path_text(path: impl IntoIterator<Item = PathElement>) -> String {
     let mut text = String::new();
     for element in path {
@@ -76,6 +86,11 @@ pub fn path_text(path: impl IntoIterator<Item = PathElement>) -> String {
         match element {
             PathElement::Hop(asn) => put!(text, "{gap}{asn}"),
             PathElement::SetStart(asn) => put!(text, "{gap}{{{asn}}}"),
+            PathElement::Member(asn) if text.ends_with(')') => {
+                text.pop();
+                put!(text, " {asn})");
+            }
+            PathElement::Member(asn) => put!(text, "{gap}({asn})"),
             PathElement::SetMore(asn) => {
                 text.pop();
                 put!(text, ",{asn}}}");
@@ -149,7 +164,8 @@ impl AttributePool {
         for element in path {
             if has_sets {
                 self.words.push(match element {
-                    PathElement::Hop(_) => 0,
+                    // No feed is inside a confederation.
+                    PathElement::Hop(_) | PathElement::Member(_) => 0,
                     PathElement::SetStart(_) => 1,
                     PathElement::SetMore(_) => 2,
                 });

@@ -62,7 +62,7 @@ impl Network {
 
     /// One eBGP session on each link between ASes, unless the network has eBGP sessions of its own.
     pub(crate) fn assumed_ebgp(&self) -> Vec<Session> {
-        if !self.sessions.iter().all(Session::is_internal) {
+        if self.is_complete || !self.sessions.iter().all(Session::is_internal) {
             return Vec::new();
         }
         let mut seen = FxHashSet::default();
@@ -108,7 +108,10 @@ impl Network {
     /// The routers of each AS that has no iBGP session.
     pub(crate) fn assumed_meshes(&self) -> Vec<Vec<RouterId>> {
         let designed: FxHashSet<_> = self.ibgp().map(|session| self.asn_of(session.a)).collect();
-        self.systems().into_iter().filter(|routers| !designed.contains(&self.asn_of(routers[0]))).collect()
+        self.systems()
+            .into_iter()
+            .filter(|routers| !self.is_complete && !designed.contains(&self.asn_of(routers[0])))
+            .collect()
     }
 
     /// Refuses a session that cannot exist in this network.
@@ -117,7 +120,7 @@ impl Network {
             return Err(bad!("a session names a router of another network"));
         }
         for (router, address) in session.routers().into_iter().zip(session.addresses) {
-            if let Some(address) = address.filter(|&address| !self.routers[router].holds(address.into())) {
+            if let Some(address) = address.filter(|&address| !self.routers[router].holds(address)) {
                 return Err(bad!("no interface of {} has the address {address}", self.name_of(router)));
             }
         }
@@ -130,6 +133,9 @@ impl Network {
             }
             (false, true) => Err(bad!("{a} and {b} are in the same AS, so their session cannot be `{}`", session.kind)
                 .hint("inside an AS the kinds are client and peer")),
+            (true, _) if session.ends.iter().any(|end| end.peering.local_as.is_some()) => {
+                Err(bad!("`local-as` is for sessions between ASes"))
+            }
             _ => Ok(()),
         }
     }

@@ -45,6 +45,8 @@ pub struct Membership {
     pub passive: bool,
     /// Its subnets are not announced.
     pub hidden: bool,
+    /// Its own addresses are announced in place of its subnets, as OSPF does for a loopback.
+    pub as_host: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -63,6 +65,11 @@ impl Interface {
 
     pub fn holds(&self, address: IpAddr) -> bool {
         self.addresses.iter().any(|own| own.addr() == address)
+    }
+
+    /// Whether it has no subnet, though it may have a loopback's address.
+    pub fn is_unnumbered(&self) -> bool {
+        self.addresses.iter().all(|own| own.prefix_len() == own.max_prefix_len())
     }
 
     pub fn is_on_subnet_of(&self, address: IpAddr) -> bool {

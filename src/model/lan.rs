@@ -25,8 +25,15 @@ impl Network {
 
     /// An end without an interface is in its router's first process.
     pub(crate) fn memberships(&self, arc: ArcId) -> &[Membership] {
-        const USUAL: Membership =
-            Membership { process: 0, zone: None, family: None, metric: None, passive: false, hidden: false };
+        const USUAL: Membership = Membership {
+            process: 0,
+            zone: None,
+            family: None,
+            metric: None,
+            passive: false,
+            hidden: false,
+            as_host: false,
+        };
         self.interface_of(arc).map_or(&[USUAL], |interface| &interface.igp)
     }
 

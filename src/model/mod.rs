@@ -20,6 +20,7 @@ mod process;
 mod router;
 mod scenario;
 mod session;
+mod speaker;
 mod traffic;
 mod units;
 
@@ -34,7 +35,7 @@ pub use link::{Direction, Link};
 pub use lsp::Lsp;
 pub use names::Names;
 pub use network::Network;
-pub use policy::{Action, Match, Policy, PrefixTest, Rule};
+pub use policy::{Action, Citation, Learned, Match, Pattern, Policy, PrefixTest, Private, Rule};
 pub use position::{Position, Projection};
 pub use process::{
     Announcement, AnnouncementKind, Area, AreaKind, Filter, IgpKind, IgpSettings, Isis, MetricStyle, Ospf, Process,
@@ -45,7 +46,8 @@ pub use scenario::{
     Cut, Dialect, Event, Feed, Horizon, MedMode, MissingMed, Options, Protocol, Scenario, Schedule, Source, Stage,
     TieBreak, Update,
 };
-pub use session::{Mode, Multipath, Relation, Session, SessionEnd, SessionKind};
+pub use session::{LocalAs, Mode, Multipath, Peering, Relation, Session, SessionEnd, SessionKind};
+pub use speaker::{Aggregate, Speaker};
 pub use traffic::Demand;
 pub use units::{Cost, Rate, microseconds};
 

@@ -23,6 +23,8 @@ pub struct Network {
     pub(crate) routers: Vec<Router>,
     pub(crate) links: Vec<Link>,
     pub(crate) sessions: Vec<Session>,
+    /// It has all of its sessions, so that none is assumed.
+    pub(crate) is_complete: bool,
     pub(crate) policies: Vec<Arc<Policy>>,
     pub(crate) lsps: Vec<Lsp>,
     pub(crate) extras: Extras,
@@ -94,6 +96,7 @@ impl Network {
             routers: Vec::new(),
             links: Vec::new(),
             sessions: Vec::new(),
+            is_complete: false,
             policies: Vec::new(),
             lsps: Vec::new(),
             extras: Extras::new(),

@@ -1,25 +1,85 @@
 //! Import and export policies.
 
 use std::fmt;
+use std::net::Ipv4Addr;
 use std::sync::Arc;
 
-use super::{Community, Prefix};
+use super::{Asn, Community, Origin, Prefix};
 use crate::error::{Result, bad};
-use crate::text::join;
+use crate::text::{join, keywords};
+
+keywords! {
+    /// How a router came by a route.
+    #[derive(Default)]
+    pub enum Learned {
+        Connected = "connected",
+        Static = "static",
+        /// Inside an area, or between two.
+        Ospf = "ospf",
+        OspfExternal = "ospf-external",
+        Isis = "isis",
+        /// It is one of the router's `networks`.
+        Network = "network",
+        Aggregate = "aggregate",
+        Ebgp = "ebgp",
+        #[default]
+        Ibgp = "ibgp",
+    }
+}
+
+keywords! {
+    /// Which private AS numbers (RFC 6996) go from a path. Those in a set stay.
+    pub enum Private {
+        All = "all",
+        /// All, if the path has no others.
+        Only = "only",
+        /// Those before the first public one.
+        Leading = "leading",
+        /// All, with the router's own in their place.
+        Replace = "replace",
+    }
+}
 
 /// Rules tried in order. `accept` and `deny` end the policy; a route that reaches the end is accepted.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct Policy {
     pub name: String,
     pub rules: Vec<Rule>,
+    /// For each rule that was read from a router's configuration, where. It is not saved, and an edit drops it.
+    pub lines: Vec<Option<Citation>>,
     /// Rules run at worst, through every `call`.
     work: usize,
     depth: usize,
 }
 
+/// A line of a file.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Citation {
+    pub file: Arc<str>,
+    pub line: usize,
+}
+
+impl fmt::Display for Citation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.file, self.line)
+    }
+}
+
+impl PartialEq for Policy {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name && self.rules == other.rules
+    }
+}
+
+impl Eq for Policy {}
+
 impl Policy {
+    pub fn line_of(&self, rule: usize) -> Option<&Citation> {
+        self.lines.get(rule)?.as_ref()
+    }
+
     pub fn new(name: impl Into<String>, rules: Vec<Rule>) -> Result<Self> {
-        let mut policy = Self { name: name.into(), work: rules.len(), depth: 1, rules };
+        let mut policy = Self { name: name.into(), work: rules.len(), depth: 1, rules, lines: Vec::new() };
         policy.work += policy.callees().map(|callee| callee.work).sum::<usize>();
         policy.depth += policy.callees().map(|callee| callee.depth).max().unwrap_or(0);
         if policy.work > 1_000_000 || policy.depth > 32 {
@@ -71,14 +131,28 @@ impl PrefixTest {
     }
 }
 
-/// A regular expression on the AS path, written as numbers with a space between.
+/// A regular expression on an AS path or on communities, written as numbers with a space between.
 #[derive(Debug, Clone)]
-pub struct PathPattern {
+pub struct Pattern {
     pub source: String,
     pub regex: regex::Regex,
 }
 
-impl PartialEq for PathPattern {
+impl Pattern {
+    /// `_` stands for the edge of a number, as on routers.
+    pub fn new(source: &str) -> Result<Self> {
+        if source.contains('"') {
+            return Err(bad!("no AS path or community holds a `\"`, so a pattern may not"));
+        }
+        let regex = regex::RegexBuilder::new(&source.replace('_', "(?:^|$|[ {},()])")).size_limit(1 << 20).build();
+        let regex = regex.map_err(|error| {
+            bad!("`{source}` is not a regular expression ({})", error.to_string().lines().last().unwrap_or_default())
+        })?;
+        Ok(Self { source: source.to_owned(), regex })
+    }
+}
+
+impl PartialEq for Pattern {
     fn eq(&self, other: &Self) -> bool {
         self.source == other.source
     }
@@ -88,8 +162,14 @@ impl PartialEq for PathPattern {
 pub enum Match {
     Any,
     Prefix(PrefixTest),
-    Path(PathPattern),
+    Path(Pattern),
     Community(Community),
+    /// On all of a route's communities, in ascending order.
+    Communities(Pattern),
+    LocalPref(u32),
+    Med(u32),
+    Origin(Origin),
+    Learned(Learned),
     NextHop(Prefix),
     Not(Box<Match>),
     All(Vec<Match>),
@@ -97,35 +177,63 @@ pub enum Match {
 }
 
 impl Match {
-    /// `_` stands for the edge of an AS number, as on routers.
     pub fn path(source: &str) -> Result<Self> {
-        if source.contains('"') {
-            return Err(bad!("no AS path holds a `\"`, so a pattern may not"));
-        }
-        let regex = regex::RegexBuilder::new(&source.replace('_', "(?:^|$|[ {},])")).size_limit(1 << 20).build();
-        let regex = regex.map_err(|error| {
-            bad!("`{source}` is not a regular expression ({})", error.to_string().lines().last().unwrap_or_default())
-        })?;
-        Ok(Self::Path(PathPattern { source: source.to_owned(), regex }))
+        Pattern::new(source).map(Self::Path)
     }
 
-    pub fn visit_prefix_tests(&self, visit: &mut impl FnMut(PrefixTest)) {
+    pub fn never() -> Self {
+        Self::Not(Box::new(Self::Any))
+    }
+
+    /// All of `parts`, in as few words as will do.
+    pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
+        let flat = |part| if let Self::All(inner) = part { inner } else { vec![part] };
+        let mut parts: Vec<Self> = parts.into_iter().flat_map(flat).filter(|part| *part != Self::Any).collect();
+        if parts.contains(&Self::never()) {
+            return Self::never();
+        }
+        if parts.len() > 1 { Self::All(parts) } else { parts.pop().unwrap_or(Self::Any) }
+    }
+
+    pub fn either(parts: impl IntoIterator<Item = Self>) -> Self {
+        let (flat, never) = (|part| if let Self::Either(inner) = part { inner } else { vec![part] }, Self::never());
+        let mut parts: Vec<Self> = parts.into_iter().flat_map(flat).filter(|part| *part != never).collect();
+        if parts.contains(&Self::Any) {
+            return Self::Any;
+        }
+        if parts.len() > 1 { Self::Either(parts) } else { parts.pop().unwrap_or(never) }
+    }
+
+    pub fn exactly(prefix: Prefix) -> Self {
+        Self::Prefix(PrefixTest { within: prefix, shortest: prefix.prefix_len(), longest: prefix.prefix_len() })
+    }
+
+    pub fn inside(prefix: Prefix) -> Self {
+        Self::Prefix(PrefixTest { within: prefix, shortest: prefix.prefix_len(), longest: prefix.max_prefix_len() })
+    }
+
+    pub fn learned(ways: &[Learned]) -> Self {
+        Self::either(ways.iter().copied().map(Self::Learned))
+    }
+
+    pub fn negated(self) -> Self {
+        if let Self::Not(inner) = self { *inner } else { Self::Not(Box::new(self)) }
+    }
+
+    /// Shows `visit` each of the tests that it is made of.
+    pub fn visit_tests(&self, visit: &mut impl FnMut(&Self)) {
         match self {
-            Self::Prefix(test) => visit(*test),
-            Self::Not(inner) => inner.visit_prefix_tests(visit),
-            Self::All(parts) | Self::Either(parts) => parts.iter().for_each(|part| part.visit_prefix_tests(visit)),
-            _ => {}
+            Self::Not(inner) => inner.visit_tests(visit),
+            Self::All(parts) | Self::Either(parts) => parts.iter().for_each(|part| part.visit_tests(visit)),
+            test => visit(test),
         }
     }
 
     /// The communities that it looks for.
     pub fn communities(&self) -> Vec<Community> {
-        match self {
-            Self::Community(community) => vec![*community],
-            Self::Not(inner) => inner.communities(),
-            Self::All(parts) | Self::Either(parts) => parts.iter().flat_map(Self::communities).collect(),
-            Self::Any | Self::Prefix(_) | Self::Path(_) | Self::NextHop(_) => Vec::new(),
-        }
+        let mut found = Vec::new();
+        self.visit_tests(&mut |test| found.extend(if let Self::Community(one) = test { Some(*one) } else { None }));
+        found
     }
 
     fn bracketed(&self) -> String {
@@ -142,11 +250,17 @@ impl fmt::Display for Match {
                     (true, _) if longest == shortest => write!(f, "prefix is {within}"),
                     (true, true) => write!(f, "prefix in {within}"),
                     (true, false) => write!(f, "prefix le {within} {longest}"),
-                    (false, _) => write!(f, "prefix ge {within} {shortest}"),
+                    (false, true) => write!(f, "prefix ge {within} {shortest}"),
+                    (false, false) => write!(f, "prefix range {within} {shortest} {longest}"),
                 }
             }
             Self::Path(pattern) => write!(f, "path \"{}\"", pattern.source),
             Self::Community(community) => write!(f, "community is {community}"),
+            Self::Communities(pattern) => write!(f, "communities \"{}\"", pattern.source),
+            Self::LocalPref(value) => write!(f, "local-pref is {value}"),
+            Self::Med(value) => write!(f, "metric is {value}"),
+            Self::Origin(origin) => write!(f, "origin is {}", origin.word().to_lowercase()),
+            Self::Learned(how) => write!(f, "protocol is {how}"),
             Self::NextHop(net) if net.prefix_len() == net.max_prefix_len() => write!(f, "next-hop is {}", net.addr()),
             Self::NextHop(net) => write!(f, "next-hop in {net}"),
             Self::Not(inner) => write!(f, "!({inner})"),
@@ -166,11 +280,32 @@ pub enum Action {
     MedFromIgp,
     /// Prepends the router's own AS so many times.
     Prepend(u8),
-    /// Takes the private AS numbers of RFC 6996 off the path, but for those in a set.
-    RemovePrivate,
+    PrependPath(Vec<Asn>),
+    RemovePrivate(Private),
+    /// Takes an AS off the path.
+    Exclude(Asn),
+    /// Puts the router's own AS in the place of another.
+    Override(Asn),
+    /// Counts before LOCAL_PREF, and only at this router.
+    Weight(u16),
+    Origin(Origin),
+    AddToLocalPref(i64),
+    AddToMed(i64),
+    /// For a route into OSPF: whether its metric adds to the path's.
+    AddsUp(bool),
+    /// `None` is the router's own address on the session.
+    NextHop(Option<Ipv4Addr>),
+    /// Those that match.
+    RemoveCommunities(Pattern),
+    /// Ends this policy, and goes on in the one that called it.
+    Return,
     AddCommunity(Community),
     RemoveCommunity(Community),
     StripCommunities,
+    /// Only the standard ones, or only the large ones.
+    StripKind {
+        large: bool,
+    },
     /// Runs another policy, and comes back unless that one accepts or denies.
     Call(Arc<Policy>),
     /// Runs another policy and does not come back.
@@ -197,10 +332,24 @@ impl fmt::Display for Action {
             Self::Med(value) => write!(f, "metric {value}"),
             Self::MedFromIgp => f.write_str("metric internal"),
             Self::Prepend(times) => write!(f, "as-path prepend {times}"),
-            Self::RemovePrivate => f.write_str("as-path remove-private"),
+            Self::PrependPath(path) => write!(f, "as-path add {}", join(path, " ")),
+            Self::RemovePrivate(Private::All) => f.write_str("as-path remove-private"),
+            Self::RemovePrivate(which) => write!(f, "as-path remove-private {which}"),
+            Self::Exclude(asn) => write!(f, "as-path exclude {asn}"),
+            Self::Override(asn) => write!(f, "as-path override {asn}"),
+            Self::Weight(value) => write!(f, "weight {value}"),
+            Self::Origin(origin) => write!(f, "origin {}", origin.word().to_lowercase()),
+            Self::AddToLocalPref(more) => write!(f, "local-pref add {more}"),
+            Self::AddToMed(more) => write!(f, "metric add {more}"),
+            Self::AddsUp(adds_up) => write!(f, "metric-type {}", if *adds_up { 1 } else { 2 }),
+            Self::NextHop(None) => f.write_str("next-hop self"),
+            Self::NextHop(Some(address)) => write!(f, "next-hop {address}"),
+            Self::RemoveCommunities(pattern) => write!(f, "communities remove \"{}\"", pattern.source),
+            Self::Return => f.write_str("return"),
             Self::AddCommunity(community) => write!(f, "community add {community}"),
             Self::RemoveCommunity(community) => write!(f, "community remove {community}"),
             Self::StripCommunities => f.write_str("community strip"),
+            Self::StripKind { large } => write!(f, "community strip {}", if *large { "large" } else { "standard" }),
             Self::Call(policy) => write!(f, "call {}", policy.name),
             Self::Jump(policy) => write!(f, "jump {}", policy.name),
         }

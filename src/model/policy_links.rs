@@ -42,7 +42,9 @@ impl Linker {
                 *callee = self.link(&callee.name)?;
             }
         }
-        let linked = Arc::new(Policy::new(&definition.name, rules)?);
+        let mut linked = Policy::new(&definition.name, rules)?;
+        linked.lines.clone_from(&definition.lines);
+        let linked = Arc::new(linked);
         self.linked.insert(name.to_owned(), linked.clone());
         Ok(linked)
     }
@@ -99,7 +101,8 @@ impl Document {
                 }
             }
         }
-        ends.into_iter().flat_map(|end| [&mut end.import, &mut end.export])
+        let of_routers = self.network.routers.iter_mut().flat_map(super::Router::policy_slots);
+        ends.into_iter().flat_map(|end| [&mut end.import, &mut end.export]).chain(of_routers)
     }
 
     /// Puts `new` wherever the policy called `name` is, or adds it if there is none. Returns it as the document has it.

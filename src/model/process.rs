@@ -3,8 +3,9 @@
 use std::fmt;
 use std::net::{IpAddr, Ipv4Addr};
 use std::num::NonZeroU8;
+use std::sync::Arc;
 
-use super::{Cost, Prefix};
+use super::{Cost, Learned, Policy, Prefix};
 use crate::text::keywords;
 
 keywords! {
@@ -24,6 +25,18 @@ keywords! {
         #[default]
         Ospf = "ospf",
         Isis = "isis",
+    }
+}
+
+impl From<RouteSource> for Learned {
+    fn from(source: RouteSource) -> Self {
+        match source {
+            RouteSource::Connected => Self::Connected,
+            RouteSource::Static => Self::Static,
+            RouteSource::Ospf => Self::Ospf,
+            RouteSource::Isis => Self::Isis,
+            RouteSource::Bgp => Self::Ibgp,
+        }
     }
 }
 
@@ -227,13 +240,15 @@ pub struct Redistribution {
     pub metric: Option<Cost>,
     /// Whether the metric adds to the path's. `None` is no in OSPF and yes in IS-IS.
     pub adds_up: Option<bool>,
+    /// For an IGP. It sees a route's prefix, protocol and metric. BGP has [`super::Speaker::origination`].
+    pub policy: Option<Arc<Policy>>,
     /// `None` is all of OSPF's areas, or the process's highest level.
     pub zone: Option<Zone>,
 }
 
 impl Redistribution {
     pub fn of(from: Selection) -> Self {
-        Self { from, only: Vec::new(), metric: None, adds_up: None, zone: None }
+        Self { from, only: Vec::new(), metric: None, adds_up: None, policy: None, zone: None }
     }
 
     pub fn allows(&self, prefix: Prefix) -> bool {
@@ -254,6 +269,8 @@ pub struct Process {
     pub zone: Option<Zone>,
     /// `None` is 110 for OSPF and 115 for IS-IS.
     pub distance: Option<u8>,
+    /// For external routes, if they have another.
+    pub external_distance: Option<u8>,
     /// Of equal next hops, it uses no more than so many, those with the lowest addresses.
     pub max_paths: Option<NonZeroU8>,
     pub ranges: Vec<Range>,
@@ -272,6 +289,7 @@ impl Process {
             },
             zone: None,
             distance: None,
+            external_distance: None,
             max_paths: None,
             ranges: Vec::new(),
             filters: Vec::new(),

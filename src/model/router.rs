@@ -1,8 +1,11 @@
 //! A router, and what is configured on it.
 
 use std::net::{IpAddr, Ipv4Addr};
+use std::sync::Arc;
 
-use super::{Asn, Cost, Extras, Interface, InterfaceId, Multipath, Position, Prefix, Process, Redistribution};
+use super::{
+    Asn, Cost, Extras, Interface, InterfaceId, Multipath, Policy, Position, Prefix, Process, Redistribution, Speaker,
+};
 use crate::error::{Result, bad};
 use crate::text::{excerpt, keywords};
 
@@ -75,6 +78,7 @@ pub struct Router {
     pub networks: Vec<Prefix>,
     /// The routes of its table that it originates in BGP.
     pub redistribute: Vec<Redistribution>,
+    pub bgp: Speaker,
     pub static_routes: Vec<StaticRoute>,
     pub interfaces: Vec<Interface>,
     /// See [`super::Network::processes`].
@@ -93,13 +97,26 @@ impl Router {
         self.interfaces.iter().any(|interface| interface.holds(address))
     }
 
+    /// An address as one end of a session has it, where `None` is the router's own loopback.
+    pub fn speaking_from(&self, address: IpAddr) -> Option<IpAddr> {
+        let is_a_links = |own: &Prefix| own.addr() == address && own.prefix_len() < own.max_prefix_len();
+        let mut addresses = self.interfaces.iter().flat_map(|interface| &interface.addresses);
+        (address != self.address || addresses.any(is_a_links)).then_some(address)
+    }
+
+    /// The slots of its own that may hold a policy.
+    pub fn policy_slots(&mut self) -> impl Iterator<Item = &mut Option<Arc<Policy>>> {
+        let rules = self.processes.iter_mut().flat_map(|process| &mut process.redistribute);
+        rules.map(|rule| &mut rule.policy).chain([&mut self.bgp.origination])
+    }
+
     pub fn plain_static_routes(&self) -> impl Iterator<Item = (&StaticRoute, Ipv4Addr)> {
         self.static_routes.iter().filter_map(|route| Some((route, route.plain_next_hop()?)))
     }
 
     /// Whether anything in it puts a route of its own into BGP.
     pub fn originates(&self) -> bool {
-        !self.networks.is_empty() || !self.redistribute.is_empty()
+        !self.networks.is_empty() || !self.redistribute.is_empty() || !self.bgp.aggregates.is_empty()
     }
 
     pub fn find_interface(&self, name: &str) -> Result<InterfaceId> {
@@ -155,6 +172,7 @@ impl Router {
             multipath: Multipath::default(),
             networks: Vec::new(),
             redistribute: Vec::new(),
+            bgp: Speaker::default(),
             static_routes: Vec::new(),
             interfaces: Vec::new(),
             processes: Vec::new(),

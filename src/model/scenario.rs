@@ -1,7 +1,7 @@
 //! What happens to a network: who announces what, and what fails when.
 
 use std::hash::BuildHasher;
-use std::net::Ipv4Addr;
+use std::net::{IpAddr, Ipv4Addr};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -187,7 +187,7 @@ pub enum Event {
         router: RouterId,
         neighbour: Source,
         /// The neighbour's, which picks one of several sessions. `None` is all.
-        address: Option<Ipv4Addr>,
+        address: Option<IpAddr>,
         up: bool,
     },
     Metric {
@@ -198,7 +198,7 @@ pub enum Event {
     Reconfigure {
         router: RouterId,
         neighbour: Source,
-        address: Option<Ipv4Addr>,
+        address: Option<IpAddr>,
         settings: SessionEnd,
     },
 }
@@ -387,7 +387,7 @@ impl Scenario {
 
     pub fn event_text(&self, network: &Network, event: &Event) -> String {
         let up_or_down = |up: bool| if up { "up" } else { "down" };
-        let far_end = |neighbour: Source, address: Option<Ipv4Addr>| {
+        let far_end = |neighbour: Source, address: Option<IpAddr>| {
             let which = address.map(|address| format!(" ({address})")).unwrap_or_default();
             format!("{}{which}", self.source_name(network, neighbour))
         };

@@ -1,9 +1,9 @@
 //! BGP sessions: the iBGP design, and eBGP between the ASes of one network.
 
-use std::net::Ipv4Addr;
+use std::net::IpAddr;
 use std::sync::Arc;
 
-use super::{Policy, RouterId};
+use super::{Asn, Family, Policy, RouterId};
 use crate::text::keywords;
 
 keywords! {
@@ -80,6 +80,30 @@ impl Default for Multipath {
     }
 }
 
+/// Another AS that a router poses as toward one neighbour (RFC 7705).
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct LocalAs {
+    pub asn: Asn,
+    /// It is not put on the routes that come in.
+    pub no_prepend: bool,
+    /// The real AS is not put on the routes that go out.
+    pub replace: bool,
+}
+
+/// A session's settings that most do without.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub struct Peering {
+    pub local_as: Option<LocalAs>,
+    /// So many times the router's own AS may be on a route's path.
+    pub allow_own_as: u8,
+    /// By family: whether it sends a default route, whatever it has and whatever its policy says.
+    pub default_route: [bool; 2],
+    /// The only one that it carries.
+    pub family: Option<Family>,
+    /// It sends no community, whatever its policy sets.
+    pub withholds_communities: bool,
+}
+
 /// What one router has configured for a session.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct SessionEnd {
@@ -89,6 +113,7 @@ pub struct SessionEnd {
     pub next_hop_self: Option<bool>,
     pub import: Option<Arc<Policy>>,
     pub export: Option<Arc<Policy>>,
+    pub peering: Peering,
 }
 
 /// A BGP session between two routers.
@@ -100,7 +125,7 @@ pub struct Session {
     /// The settings at `a`, then at `b`.
     pub(crate) ends: [SessionEnd; 2],
     /// What `a` and `b` speak from. `None` is the router's own address.
-    pub(crate) addresses: [Option<Ipv4Addr>; 2],
+    pub(crate) addresses: [Option<IpAddr>; 2],
 }
 
 impl Session {
@@ -160,7 +185,7 @@ impl Session {
     }
 
     /// Two routers may have several sessions if these differ.
-    pub(crate) fn identity(&self) -> [(RouterId, Option<Ipv4Addr>); 2] {
+    pub(crate) fn identity(&self) -> [(RouterId, Option<IpAddr>); 2] {
         let [a, b] = [(self.a, self.addresses[0]), (self.b, self.addresses[1])];
         [a.min(b), a.max(b)]
     }

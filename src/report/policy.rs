@@ -11,11 +11,12 @@ fn direction(is_import: bool) -> &'static str {
 
 /// `import p, next-hop-self`. It is empty where nothing is set.
 pub fn settings(end: &SessionEnd) -> String {
-    let SessionEnd { missing: _, next_hop_self, import, export } = end;
+    let SessionEnd { missing: _, next_hop_self, import, export, peering } = end;
     let parts = [
         import.as_ref().map(|policy| format!("import {}", policy.name)),
         export.as_ref().map(|policy| format!("export {}", policy.name)),
         next_hop_self.map(|is_on| (if is_on { "next-hop-self" } else { "no next-hop-self" }).to_owned()),
+        Some(crate::format::peering::text(*peering)).filter(|text| !text.is_empty()),
     ];
     join(parts.into_iter().flatten(), ", ")
 }

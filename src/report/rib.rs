@@ -92,7 +92,11 @@ impl Rib {
 /// AS numbers, with a list in place of each set.
 fn path_json(path: &[PathElement]) -> Value {
     let item = |group: &[PathElement]| {
-        if let [PathElement::Hop(asn)] = group { json!(asn) } else { group.iter().map(|member| member.asn()).collect() }
+        if let [PathElement::Hop(asn) | PathElement::Member(asn)] = group {
+            json!(asn)
+        } else {
+            group.iter().map(|member| member.asn()).collect()
+        }
     };
     path.chunk_by(|_, next| matches!(next, PathElement::SetMore(_))).map(item).collect()
 }

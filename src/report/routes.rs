@@ -117,6 +117,7 @@ fn provenance(network: &Network, router: RouterId, route: &Route) -> String {
         ),
         (Kind::Attached, _) => format!("{origin} is the nearest router of level 1 with the attached bit"),
         (Kind::Range, _) => format!("it is its own range for {zone}, and no more specific route matches"),
+        (Kind::Aggregate, _) => "it is its own BGP aggregate, and no more specific route matches".to_owned(),
         (Kind::Ebgp | Kind::Ibgp, _) => format!("BGP's best route leaves by {origin}, with the next hop {recursive}"),
     }
 }

@@ -104,6 +104,8 @@ impl Plane {
         let named = speakers.clone().map(|speaker| layout.process(speaker)).flat_map(|process| {
             process.announcements.iter().map(|each| each.prefix).chain(process.ranges.iter().map(|range| range.prefix))
         });
+        let of_ports = network.nodes().flat_map(|router| ports.of(router)).flat_map(Port::announceable);
+        let named = named.chain(of_ports.filter_map(|(host, as_host)| as_host.then_some(host)));
         let all = local.iter().map(|own| own.1.prefix).chain(named).chain([family.default_route()]);
         let prefixes: Prefixes = all.filter(|prefix| Family::of(prefix.addr()) == family).collect();
         let mut plane = Self {
@@ -154,9 +156,9 @@ impl Plane {
         Advert { domain: own.domain, vertex, kind, cause, metric, adds_up: true, forward: None }
     }
 
-    pub(super) fn adverts_on(&self, router: RouterId, port: &Port, subnet: Prefix) -> Vec<Advert> {
+    pub(super) fn adverts_on(&self, router: RouterId, port: &Port, subnet: Prefix, as_host: bool) -> Vec<Advert> {
         let mut adverts = Vec::new();
-        for membership in port.memberships.iter().filter(|membership| !membership.hidden) {
+        for membership in port.memberships.iter().filter(|each| !each.hidden && each.as_host == as_host) {
             let (vertices, metric) =
                 (self.layout.vertices_on(router, port, membership), port.cost_of(subnet, membership));
             adverts.extend(vertices.into_iter().map(|vertex| self.advert(vertex, false, Cause::Attached, metric)));
@@ -166,11 +168,11 @@ impl Plane {
 
     fn add_subnets(&mut self, ports: &Ports) {
         for router in self.layout.network.nodes() {
-            for (port, address) in
-                ports.of(router).iter().flat_map(|port| port.addresses.iter().map(move |own| (port, own)))
-            {
-                let adverts = self.adverts_on(router, port, address.trunc());
-                self.origin_of(address.trunc()).into_iter().for_each(|spread| spread.adverts.extend(&adverts));
+            for port in ports.of(router) {
+                for (prefix, as_host) in port.announceable() {
+                    let adverts = self.adverts_on(router, port, prefix, as_host);
+                    self.origin_of(prefix).into_iter().for_each(|spread| spread.adverts.extend(&adverts));
+                }
             }
         }
     }

@@ -38,7 +38,7 @@ impl Routing {
         let (address, plane) = (IpAddr::from(own.address), self.plane(own.address.into()));
         let is_on_loopback = own.interfaces.iter().any(|interface| interface.addresses.contains(&address.into()));
         let assumed = (!own.loopback && !is_on_loopback).then(|| {
-            let mut adverts = plane.adverts_on(target, &Port::loopback(address), address.into());
+            let mut adverts = plane.adverts_on(target, &Port::loopback(address), address.into(), false);
             adverts.sort_unstable();
             plane.with_summaries(&super::Spread { prefix: address.into(), adverts, ..Default::default() })
         });

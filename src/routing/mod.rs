@@ -5,6 +5,7 @@
 
 mod adverts;
 mod borders;
+mod filtering;
 mod igp;
 mod layout;
 mod local;

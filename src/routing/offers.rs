@@ -225,6 +225,8 @@ impl Plane {
         }
         hops.sort_unstable();
         hops.dedup();
+        let is_external = matches!(offer.kind, Kind::External1 | Kind::External2 | Kind::Nssa1 | Kind::Nssa2);
+        let distance = process.external_distance.filter(|_| is_external).unwrap_or(process.distance());
         Route {
             kind: offer.kind,
             metric: offer.first_metric.unwrap_or(offer.cost),
@@ -234,7 +236,7 @@ impl Plane {
             process: Some((own.at, self.zone_of(offer))),
             origin: layout.speakers[offer.origin].router,
             announced: offer.announced,
-            ..Route::own(own.router, spread.prefix, process.kind().into(), process.distance())
+            ..Route::own(own.router, spread.prefix, process.kind().into(), distance)
         }
     }
 

@@ -32,6 +32,13 @@ impl Port {
         }
     }
 
+    /// Its subnets, and its addresses alone if a process announces those. Each says which it is.
+    pub fn announceable(&self) -> impl Iterator<Item = (Prefix, bool)> {
+        let has_hosts = self.memberships.iter().any(|membership| membership.as_host);
+        let hosts = self.addresses.iter().filter(move |_| has_hosts).map(|own| (own.addr().into(), true));
+        self.addresses.iter().map(|own| (own.trunc(), false)).chain(hosts)
+    }
+
     pub fn cost_of(&self, subnet: Prefix, membership: &Membership) -> Cost {
         let alone = if subnet.prefix_len() == subnet.max_prefix_len() { Cost::ZERO } else { Cost::ONE };
         membership.metric.or(self.link_metric).unwrap_or(alone)

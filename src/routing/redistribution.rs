@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use super::Routing;
 use super::adverts::{External, Plane, Spread};
+use super::filtering::Offered;
 use super::layout::SpeakerId;
 use super::route::{Kind, Route};
 use super::trees::Lens;
-use crate::model::{Cost, Prefix, Redistribution, RouteSource, RouterId, Selection, StaticRoute, Zone};
+use crate::model::{Cost, Learned, Prefix, Redistribution, RouteSource, RouterId, Selection, StaticRoute, Zone};
 
 /// Routers that feed each other's redistribution may count upward for ever.
 const MOST_ROUNDS: usize = 32;
@@ -50,13 +51,18 @@ impl Plane {
         let (process, mut new) = (self.layout.process(speaker), Spread::default());
         let is_isis = process.isis().is_some();
         let rules = process.redistribute.iter().filter(|rule| self.selects(speaker, rule, spread, route));
-        for rule in rules.take(if is_isis { usize::MAX } else { 1 }) {
+        let learned = route.map_or(Learned::Static, Route::learned);
+        let filtered = rules.filter_map(|rule| {
+            let mut offered = Offered { prefix: spread.prefix, learned, metric: rule.metric, adds_up: rule.adds_up };
+            rule.policy.as_ref().is_none_or(|policy| offered.pass(policy) != Some(false)).then_some((rule, offered))
+        });
+        for (rule, offered) in filtered.take(if is_isis { usize::MAX } else { 1 }) {
             let usual = match (is_isis, spread.prefix.prefix_len()) {
                 (true, _) => Cost::ZERO,
                 (false, 0) => Cost::ONE,
                 (false, _) => OSPF_METRIC,
             };
-            let (metric, adds_up) = (rule.metric.unwrap_or(usual), rule.adds_up.unwrap_or(is_isis));
+            let (metric, adds_up) = (offered.metric.unwrap_or(usual), offered.adds_up.unwrap_or(is_isis));
             let vertices = if is_isis || rule.zone.is_some() {
                 self.layout.vertices_in(speaker, rule.zone.or(process.zone).or(Some(Zone::Level2)))
             } else {
@@ -128,14 +134,29 @@ impl Plane {
 }
 
 impl Routing {
-    /// The prefixes that a router takes from its table into BGP, with their MEDs. Its `networks` are there anyway.
-    pub fn for_bgp(&self, router: RouterId) -> BTreeMap<Prefix, u32> {
+    /// The prefixes that a router takes from its table into BGP, each with how it came by it and its MED.
+    pub fn for_bgp(&self, router: RouterId) -> BTreeMap<Prefix, (Learned, u32)> {
         let own = &self.network.routers[router];
+        let med = |metric: Cost| metric.value().round() as u32;
         let taken = |route: Route| {
             let rule = own.redistribute.iter().find(|rule| rule.takes(route.source) && rule.allows(route.prefix))?;
-            Some((route.prefix, rule.metric.unwrap_or(route.metric).value().round() as u32))
+            Some((route.prefix, (route.learned(), med(rule.metric.unwrap_or(route.metric)))))
         };
-        self.table(router).into_iter().filter(|route| !own.networks.contains(&route.prefix)).filter_map(taken).collect()
+        // Most take only their own routes, which is much less to look through.
+        let routes = if own.redistribute.iter().any(|rule| rule.from > Selection::Static) {
+            self.table(router)
+        } else {
+            let local = self.local.iter().take_while(|_| !own.redistribute.is_empty()).filter(|each| each.0 == router);
+            local.filter_map(|each| self.route(router, each.1.prefix)).collect()
+        };
+        let mut all: BTreeMap<_, _> = routes.into_iter().filter_map(taken).collect();
+        for &prefix in &own.networks {
+            all.remove(&prefix);
+            let checked =
+                self.route(router, prefix).filter(|route| own.bgp.checks_networks && route.source != RouteSource::Bgp);
+            all.extend(checked.map(|route| (prefix, (Learned::Network, med(route.metric)))));
+        }
+        all
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::net::IpAddr;
 
-use crate::model::{ArcId, Cost, InterfaceId, Prefix, RouteSource, RouterId, Zone};
+use crate::model::{ArcId, Cost, InterfaceId, Learned, Prefix, RouteSource, RouterId, Zone};
 use crate::text::keywords;
 
 keywords! {
@@ -26,6 +26,8 @@ keywords! {
         Attached = "attached",
         /// A router's own range, which discards what none of its parts takes.
         Range = "range",
+        /// BGP's, which does the same.
+        Aggregate = "aggregate",
         Ebgp = "ebgp",
         Ibgp = "ibgp",
     }
@@ -79,6 +81,17 @@ impl Route {
     /// Less is better. What only a database says of a router yields to whatever else that router has.
     pub(super) fn rank(&self) -> (u8, bool, Cost) {
         (self.distance, self.kind == Kind::Beyond, self.metric)
+    }
+
+    pub fn learned(&self) -> Learned {
+        match self.kind {
+            Kind::Aggregate => Learned::Aggregate,
+            Kind::Ebgp => Learned::Ebgp,
+            Kind::External1 | Kind::External2 | Kind::Nssa1 | Kind::Nssa2 if self.source == RouteSource::Ospf => {
+                Learned::OspfExternal
+            }
+            _ => self.source.into(),
+        }
     }
 
     /// Takes in the next hops of an equally good route.

@@ -48,7 +48,7 @@ fn member(plane: &Plane, ports: &[Port], speaker: SpeakerId, address: IpAddr) ->
     let assumed = if router.loopback || router.holds(address) {
         Vec::new()
     } else {
-        plane.adverts_on(own.router, &Port::loopback(address), address.into())
+        plane.adverts_on(own.router, &Port::loopback(address), address.into(), false)
     };
     let lasting = ports.iter().filter(|port| port.arcs.len() != 1);
     let of_ports =

@@ -31,6 +31,8 @@ pub fn beyond_the_verdict(document: &Document) -> Option<String> {
             "iBGP sessions between interface addresses",
             network.sessions.iter().any(|session| session.is_internal() && !session.has_own_addresses()),
         ),
+        ("confederations", network.routers.iter().any(|router| router.bgp.confederation.is_some())),
+        ("aggregates", network.routers.iter().any(|router| !router.bgp.aggregates.is_empty())),
         ("events", scenario.is_some_and(changes_the_network)),
     ];
     let present = join(parts.iter().filter(|part| part.1).map(|part| part.0), ", ");

@@ -8,7 +8,8 @@ use crate::bgp::{Context, Ending, Epoch, Fabric, Fate, Forwarding, Run, State};
 use crate::control::Control;
 use crate::graph::Failure;
 use crate::model::{
-    Attributes, Cost, Feed, FeedId, Network, Options, PathElement, Prefix, RouterId, Scenario, Schedule, Source,
+    Attributes, Cost, Feed, FeedId, Learned, Network, Options, PathElement, Prefix, RouterId, Scenario, Schedule,
+    Source,
 };
 
 const PREFIX: Prefix = Prefix::V4(ipnet::Ipv4Net::new_assert(std::net::Ipv4Addr::new(192, 0, 2, 0), 24));
@@ -106,7 +107,12 @@ impl Bench {
                 0,
             );
             for &exit in set {
-                run.inject(context, Source::Feed(FeedId::new(exit)), Some(&mut route_from(&self.fabric.feeds[exit])));
+                run.inject(
+                    context,
+                    Source::Feed(FeedId::new(exit)),
+                    Some(&mut route_from(&self.fabric.feeds[exit])),
+                    Learned::Ibgp,
+                );
             }
             let ending = run.settle(context, control);
             diagnosis.messages += u64::from(run.steps);

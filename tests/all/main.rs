@@ -16,5 +16,6 @@ mod layers;
 mod lessons;
 mod program;
 mod saved;
+mod speakers;
 mod sweeps;
 mod terminal;

@@ -104,6 +104,9 @@ pub(super) fn choose(
 ) -> Choice {
     let Some((variant, best)) = variant(settings.mode).zip(best) else { return Choice::default() };
     let field = Field { context, settings, best, candidates };
-    let installed = distinct(&field.ranked(|rival| variant.installs(&field, rival)), settings.max_paths, arena);
+    let own = &context.fabric.network.routers[context.epoch.channels[best.channel].receiver()].bgp;
+    let may_join = |rival: &Candidate| !own.same_as || rival.neighbour_as == best.neighbour_as;
+    let most = own.paths[usize::from(best.internal)].unwrap_or(settings.max_paths);
+    let installed = distinct(&field.ranked(|rival| may_join(rival) && variant.installs(&field, rival)), most, arena);
     Choice { offers: variant.offers(&field, &installed, arena), installed }
 }

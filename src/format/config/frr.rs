@@ -7,8 +7,8 @@ use super::frr_policy::route_map;
 use super::{Deployment, Neighbour, frr_igp};
 use crate::error::{Result, bad};
 use crate::format::plumbing::relations::Way;
-use crate::model::{Action, Match, MedMode, MissingMed, Mode, RouterId, Rule, Source, TieBreak};
-use crate::text::{put, putln};
+use crate::model::{Action, Family, Match, MedMode, MissingMed, Mode, Peering, RouterId, Rule, Source, TieBreak};
+use crate::text::{join, put, putln};
 
 pub const MOST_EQUAL_PATHS: u8 = 64;
 /// What FRR takes a missing MED for, when it is to be the worst.
@@ -40,13 +40,40 @@ pub fn check_mode(router: &crate::model::Router) -> Result<()> {
     }
 }
 
+fn confederation(deployment: &Deployment<'_>, router: RouterId) -> String {
+    let Some(outer) = deployment.network.routers[router].bgp.confederation else { return String::new() };
+    let members = deployment.neighbours[router].iter().filter(|neighbour| neighbour.confederate);
+    let members = join(members.map(|member| format!(" bgp confederation peers {}\n", member.asn)), "");
+    format!(" bgp confederation identifier {outer}\n{members}")
+}
+
+fn add_peering(address: Ipv4Addr, peering: Peering, out: &mut String, family: &mut String) {
+    let Peering { local_as, allow_own_as, default_route, family: only, withholds_communities } = peering;
+    if let Some(local) = local_as {
+        // FRR takes `replace-as` only with `no-prepend`.
+        let more = if local.replace {
+            " no-prepend replace-as"
+        } else if local.no_prepend {
+            " no-prepend"
+        } else {
+            ""
+        };
+        putln!(out, " neighbor {address} local-as {}{more}", local.asn);
+    }
+    family.extend((allow_own_as > 0).then(|| format!("  neighbor {address} allowas-in {}\n", allow_own_as.min(10))));
+    family.extend(default_route[0].then(|| format!("  neighbor {address} default-originate\n")));
+    family.extend(withholds_communities.then(|| format!("  no neighbor {address} send-community all\n")));
+    family.extend((only == Some(Family::Ipv6)).then(|| format!("  no neighbor {address} activate\n")));
+}
+
 pub fn bgpd(deployment: &Deployment<'_>, router: RouterId, timers: Timers) -> Result<String> {
     let (own, asn, options) =
         (&deployment.network.routers[router], deployment.network.asn_of(router), deployment.options);
     let mode = own.multipath.mode;
     check_mode(own)?;
     // FRR sets next-hop-self toward each iBGP neighbour, for all that it learns by eBGP.
-    let external = || deployment.neighbours[router].iter().filter(|neighbour| neighbour.external);
+    let external =
+        || deployment.neighbours[router].iter().filter(|neighbour| neighbour.external && !neighbour.confederate);
     let next_hop_self = external().all(Neighbour::next_hop_self);
     if !next_hop_self && external().any(Neighbour::next_hop_self) {
         return Err(bad!("{} sets next-hop-self for only some of its eBGP sessions, which FRR cannot", own.name));
@@ -76,12 +103,19 @@ pub fn bgpd(deployment: &Deployment<'_>, router: RouterId, timers: Timers) -> Re
     for prefix in own.networks.iter().filter(|prefix| prefix.addr().is_ipv4()) {
         putln!(family, "  network {prefix}{without_med}");
     }
+    out += &confederation(deployment, router);
+    for aggregate in own.bgp.aggregates.iter().filter(|aggregate| aggregate.prefix.addr().is_ipv4()) {
+        let (as_set, only) =
+            (if aggregate.as_set { " as-set" } else { "" }, if aggregate.summary_only { " summary-only" } else { "" });
+        putln!(family, "  aggregate-address {}{as_set}{only}", aggregate.prefix);
+    }
     // Left to itself, FRR uses all the equal routes that it can.
     let paths = equal_paths.unwrap_or(1).min(MOST_EQUAL_PATHS);
     putln!(family, "  maximum-paths {paths}\n  maximum-paths ibgp {paths}");
     for neighbour in &deployment.neighbours[router] {
         let address = peering_address(deployment, router, neighbour)?;
         putln!(out, " neighbor {address} remote-as {}", neighbour.asn);
+        add_peering(address, neighbour.settings.peering, &mut out, &mut family);
         match neighbour.source {
             Source::Router(other) => putln!(out, " neighbor {address} description {}", deployment.hosts[other]),
             Source::Feed(_) => putln!(out, " neighbor {address} disable-connected-check"),
@@ -91,7 +125,7 @@ pub fn bgpd(deployment: &Deployment<'_>, router: RouterId, timers: Timers) -> Re
         out.extend((timers == Timers::Lab).then(|| format!(" neighbor {address} timers connect 1\n neighbor {address} timers 3 9\n neighbor {address} advertisement-interval 0\n")));
         for (wanted, word) in [
             (neighbour.client, "route-reflector-client"),
-            (internal && next_hop_self, "next-hop-self"),
+            ((internal || neighbour.confederate) && next_hop_self, "next-hop-self"),
             (internal && mode == Mode::AddPath && own.multipath.max_paths > 1, "addpath-tx-all-paths"),
         ] {
             family.extend(wanted.then(|| format!("  neighbor {address} {word}\n")));

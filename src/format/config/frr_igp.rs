@@ -279,8 +279,14 @@ pub fn note_on_left_out(deployment: &Deployment<'_>) -> Option<String> {
                 .any(|prefix| !is_ipv4(prefix)),
             "IPv6",
         ),
+        (
+            processes().flat_map(|each| &each.redistribute).any(|each| each.policy.is_some()),
+            "policies on redistribution",
+        ),
+        (processes().any(|each| each.external_distance.is_some()), "the distance of external routes"),
         (processes().any(|each| each.max_paths.is_some()), "limits on the IGP's equal paths"),
         (interfaces().flat_map(|each| &each.igp).any(|each| each.hidden && !each.passive), "hidden subnets"),
+        (interfaces().flat_map(|each| &each.igp).any(|each| each.as_host), "addresses announced as hosts"),
         (
             routers().any(|router| {
                 IgpKind::ALL.iter().any(|&kind| router.processes.iter().filter(|each| each.kind() == kind).count() > 1)

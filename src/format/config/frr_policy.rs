@@ -101,6 +101,12 @@ impl Compiler<'_> {
             &Match::Community(community) => {
                 vec![format!("match {} {}", kind_of(community), self.community_list(community))]
             }
+            Match::LocalPref(value) => vec![format!("match local-preference {value}")],
+            Match::Med(value) => vec![format!("match metric {value}")],
+            Match::Origin(origin) => vec![format!("match origin {}", origin.word().to_lowercase())],
+            Match::Communities(_) | Match::Learned(_) => {
+                return Err(bad!("`{condition}` cannot be written as one of FRR's route maps"));
+            }
             Match::NextHop(net) => vec![self.match_next_hop(*net)],
             Match::Not(_) | Match::All(_) | Match::Either(_) => return Ok(None),
         }))
@@ -134,7 +140,17 @@ impl Compiler<'_> {
             Action::LocalPref(value) => lines.push(format!("set local-preference {value}")),
             Action::Med(value) => lines.push(format!("set metric {value}")),
             Action::MedFromIgp => return Err(bad!("FRR 8 has no `metric internal`")),
-            Action::RemovePrivate => return Err(bad!("FRR's route maps have no `as-path remove-private`")),
+            Action::RemovePrivate(_) | Action::Override(_) | Action::RemoveCommunities(_) | Action::NextHop(_) => {
+                return Err(bad!("`{action}` cannot be written as one of FRR's route maps"));
+            }
+            Action::AddsUp(_) => {}
+            Action::Return => then = Then::Goto(end),
+            Action::Weight(value) => lines.push(format!("set weight {value}")),
+            Action::Origin(origin) => lines.push(format!("set origin {}", origin.word().to_lowercase())),
+            Action::AddToLocalPref(more) => lines.push(format!("set local-preference {more:+}")),
+            Action::AddToMed(more) => lines.push(format!("set metric {more:+}")),
+            Action::PrependPath(path) => lines.push(format!("set as-path prepend {}", join(path, " "))),
+            Action::Exclude(asn) => lines.push(format!("set as-path exclude {asn}")),
             Action::Prepend(0) => {}
             &Action::Prepend(times) => {
                 let now = times.min(MOST_PREPENDS);
@@ -147,6 +163,9 @@ impl Compiler<'_> {
             &Action::RemoveCommunity(community) => {
                 let kind = if community.is_large() { "large-comm-list" } else { "comm-list" };
                 lines.push(format!("set {kind} {} delete", self.community_list(community)));
+            }
+            Action::StripKind { large } => {
+                lines.push(format!("set {}community none", if *large { "large-" } else { "" }))
             }
             Action::StripCommunities => {
                 lines.extend(["set community none", "set large-community none"].map(str::to_owned));

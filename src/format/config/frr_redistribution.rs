@@ -62,7 +62,14 @@ impl Maps {
             let from = if each.prefix.prefix_len() == 0 { Selection::DefaultAlways } else { Selection::Static };
             let adds_up = Some(each.kind == AnnouncementKind::External1);
             (
-                Redistribution { from, only: vec![each.prefix], metric: Some(each.metric), adds_up, zone: each.zone },
+                Redistribution {
+                    from,
+                    only: vec![each.prefix],
+                    metric: Some(each.metric),
+                    adds_up,
+                    policy: None,
+                    zone: each.zone,
+                },
                 true,
             )
         });

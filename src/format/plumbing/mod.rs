@@ -7,6 +7,7 @@ pub mod json;
 pub mod neighbours;
 pub mod opening;
 pub mod output;
+pub mod peering;
 pub mod policy;
 pub mod records;
 pub mod relations;

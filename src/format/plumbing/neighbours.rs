@@ -10,6 +10,8 @@ pub struct Neighbour {
     pub address: Ipv4Addr,
     pub asn: Asn,
     pub external: bool,
+    /// It is in another AS of the same confederation.
+    pub confederate: bool,
     /// It is this router's client.
     pub client: bool,
     pub relation: Option<Relation>,
@@ -18,7 +20,7 @@ pub struct Neighbour {
 
 impl Neighbour {
     pub fn next_hop_self(&self) -> bool {
-        self.settings.next_hop_self.unwrap_or(self.external)
+        self.settings.next_hop_self.unwrap_or(self.external && !self.confederate)
     }
 }
 
@@ -29,11 +31,16 @@ pub fn neighbours(network: &Network, scenario: &Scenario) -> Vec<Vec<Neighbour>>
     for session in network.sessions.iter().filter(|session| seen.insert(session.pair())) {
         for side in (0..2).filter(|&side| !session.ends[side].missing) {
             let other = session.routers()[1 - side];
+            let (posing, outer) = (session.ends[1 - side].peering.local_as, network.routers[other].bgp.confederation);
+            let confederate = !session.is_internal()
+                && outer.is_some()
+                && outer == network.routers[session.routers()[side]].bgp.confederation;
             all[session.routers()[side]].push(Neighbour {
                 source: Source::Router(other),
                 address: network.routers[other].address,
-                asn: network.asn_of(other),
+                asn: posing.map(|local| local.asn).or(outer.filter(|_| !confederate)).unwrap_or(network.asn_of(other)),
                 external: !session.is_internal(),
+                confederate,
                 client: session.is_client(1 - side),
                 relation: session.relation(1 - side),
                 settings: session.ends[side].clone(),
@@ -47,6 +54,7 @@ pub fn neighbours(network: &Network, scenario: &Scenario) -> Vec<Vec<Neighbour>>
             address,
             asn,
             external: asn != network.asn_of(feed.router),
+            confederate: false,
             client: false,
             relation,
             settings,

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::input::DEEPEST;
-use super::values::{community, integer, prefix};
+use super::values::{asn, community, integer, ipv4, prefix};
 use crate::error::{Result, bad};
-use crate::model::{Action, Match, Policy, PrefixTest, Rule};
+use crate::model::{Action, Learned, Match, Pattern, Policy, PrefixTest, Private, Rule};
 use crate::text::excerpt;
 
 /// Reads `if MATCH then ACTIONS`, or just `ACTIONS`.
@@ -21,7 +21,7 @@ pub fn rule(text: &str, known: &[Arc<Policy>]) -> Result<Rule> {
 
 /// Where the phrase that `text` ends in begins, and the phrases that may stand there. One that ends in a space goes on.
 pub fn phrases_at_end(text: &str, known: &[Arc<Policy>]) -> (usize, Vec<String>) {
-    const TESTS: [&str; 9] = [
+    const TESTS: [&str; 15] = [
         "prefix is ",
         "prefix in ",
         "prefix ge ",
@@ -31,8 +31,14 @@ pub fn phrases_at_end(text: &str, known: &[Arc<Policy>]) -> (usize, Vec<String>)
         "next-hop is ",
         "next-hop in ",
         "any ",
+        "prefix range ",
+        "communities \"",
+        "local-pref is ",
+        "metric is ",
+        "origin is ",
+        "protocol is ",
     ];
-    const ACTIONS: [&str; 9] = [
+    const ACTIONS: [&str; 20] = [
         "accept",
         "deny",
         "local-pref ",
@@ -42,6 +48,17 @@ pub fn phrases_at_end(text: &str, known: &[Arc<Policy>]) -> (usize, Vec<String>)
         "community add ",
         "community remove ",
         "community strip",
+        "communities remove \"",
+        "as-path add ",
+        "as-path exclude ",
+        "as-path override ",
+        "weight ",
+        "origin ",
+        "local-pref add ",
+        "metric add ",
+        "metric-type ",
+        "next-hop ",
+        "return",
     ];
     let lower = text.to_ascii_lowercase();
     let after = |from: usize, marks: &[char]| {
@@ -53,7 +70,7 @@ pub fn phrases_at_end(text: &str, known: &[Arc<Policy>]) -> (usize, Vec<String>)
     if let (Some(at), None) = (conditional, then) {
         let last_word = after(0, &[' ']);
         let tests = &lower[at + 3..last_word.max(at + 3)];
-        if condition(tests).is_ok() && !tests.trim_end().ends_with("path") {
+        if condition(tests).is_ok() && !["path", "communities"].iter().any(|word| tests.trim_end().ends_with(word)) {
             return (last_word, ["then ", "& ", "| "].map(str::to_owned).into());
         }
         return (after(at + 3, &['&', '|', '!', '(']), TESTS.map(str::to_owned).into());
@@ -83,19 +100,42 @@ pub fn actions(text: &str, known: &[Arc<Policy>]) -> Result<Vec<Action>> {
             ["metric" | "med", "internal"] => Action::MedFromIgp,
             ["metric" | "med", value] => Action::Med(integer(value)?),
             ["as-path", "prepend", times] | ["prepend", times] => Action::Prepend(integer(times)?),
-            ["as-path", "remove-private"] => Action::RemovePrivate,
+            ["as-path", "add", ref path @ ..] if (1..=255).contains(&path.len()) => {
+                Action::PrependPath(path.iter().map(|word| asn(word)).collect::<Result<_>>()?)
+            }
+            ["as-path", "remove-private"] => Action::RemovePrivate(Private::All),
+            ["as-path", "remove-private", which] => Action::RemovePrivate(which.parse()?),
+            ["as-path", "exclude", value] => Action::Exclude(asn(value)?),
+            ["as-path", "override", value] => Action::Override(asn(value)?),
+            ["weight", value] => Action::Weight(integer(value)?),
+            ["origin", value] => Action::Origin(value.parse()?),
+            ["local-pref", "add", value] => Action::AddToLocalPref(integer(value)?),
+            ["metric" | "med", "add", value] => Action::AddToMed(integer(value)?),
+            ["metric-type", kind @ ("1" | "2")] => Action::AddsUp(kind == "1"),
+            ["next-hop", "self"] => Action::NextHop(None),
+            ["next-hop", address] => Action::NextHop(Some(ipv4(address)?)),
+            ["communities", "remove", ..] if let [_, pattern, _] = text.split('"').collect::<Vec<_>>()[..] => {
+                Action::RemoveCommunities(Pattern::new(pattern)?)
+            }
+            ["return"] => Action::Return,
             ["community", "add", value] => Action::AddCommunity(community(value)?),
             ["community", "remove", value] => Action::RemoveCommunity(community(value)?),
             ["community", "strip"] => Action::StripCommunities,
+            ["community", "strip", kind @ ("standard" | "large")] => Action::StripKind { large: kind == "large" },
             ["call", _] => Action::Call(callee()?),
             ["jump", _] => Action::Jump(callee()?),
             _ => {
                 return Err(bad!("`{}` is not an action", excerpt(text))
-                    .hint("there are accept, deny, local-pref N, metric N, as-path prepend N, as-path remove-private, community add|remove|strip, call and jump"));
+                    .hint("there are accept, deny, local-pref, metric, weight, origin, as-path, community, next-hop, call, jump and return"));
             }
         })
     };
-    text.split(',').filter(|piece| !piece.trim().is_empty()).map(action).collect()
+    let mut is_quoted = false;
+    let ends_action = |c: char| {
+        is_quoted ^= c == '"';
+        c == ',' && !is_quoted
+    };
+    text.split(ends_action).filter(|piece| !piece.trim().is_empty()).map(action).collect()
 }
 
 /// Reads tests joined by `&`, `|`, `!` and brackets.
@@ -167,18 +207,27 @@ impl<'a> Parser<'a> {
         match subject.as_str() {
             "any" | "*" => return Ok(Match::Any),
             "path" => return Match::path(self.word()),
+            "communities" => return Pattern::new(self.word()).map(Match::Communities),
             _ => {}
         }
         Ok(match (subject.as_str(), self.word().to_ascii_lowercase().as_str()) {
             ("community", "is") => Match::Community(community(self.word())?),
             ("next-hop", "is" | "in") => Match::NextHop(prefix(self.word())?),
-            ("prefix", verb @ ("is" | "in" | "ge" | "le")) => {
+            ("local-pref", "is") => Match::LocalPref(integer(self.word())?),
+            ("metric" | "med", "is") => Match::Med(integer(self.word())?),
+            ("origin", "is") => Match::Origin(self.word().parse()?),
+            ("protocol", "is") => match self.word() {
+                "bgp" => Match::Either([Learned::Ebgp, Learned::Ibgp].map(Match::Learned).into()),
+                other => Match::Learned(other.parse()?),
+            },
+            ("prefix", verb @ ("is" | "in" | "ge" | "le" | "range")) => {
                 let within = prefix(self.word())?;
                 let (own, full) = (within.prefix_len(), within.max_prefix_len());
                 let (shortest, longest) = match verb {
                     "is" => (own, own),
                     "in" => (own, full),
                     "ge" => (integer(self.word())?, full),
+                    "range" => (integer(self.word())?, integer(self.word())?),
                     _ => (own, integer(self.word())?),
                 };
                 if shortest > longest || longest > full {
@@ -188,7 +237,7 @@ impl<'a> Parser<'a> {
             }
             _ => {
                 return Err(bad!("`{}` is not a match", excerpt(start))
-                    .hint("there are any, prefix is|in|ge|le, path \"REGEX\", community is, and next-hop is|in"));
+                    .hint("there are any, prefix is|in|ge|le|range, path or communities \"REGEX\", next-hop is|in, and is after community, local-pref, metric, origin and protocol"));
             }
         })
     }
@@ -201,7 +250,21 @@ mod tests {
     #[test]
     fn each_phrase_on_offer_is_of_the_language() {
         let known = [Arc::new(Policy::new("p", Vec::new()).unwrap())];
-        let arguments = ["", "5", "1:2", "10.0.0.0/8", "10.0.0.0/8 9", "1\"", "any", "deny"];
+        let arguments = [
+            "",
+            "5",
+            "1:2",
+            "10.0.0.0/8",
+            "10.0.0.0/8 9",
+            "1\"",
+            "any",
+            "deny",
+            "2",
+            "igp",
+            "ospf",
+            "self",
+            "10.0.0.0/8 9 9",
+        ];
         for begun in ["", "if ", "if !(any) & ", "if any ", "if any then ", "deny, "] {
             let (start, phrases) = phrases_at_end(begun, &known);
             assert!(start == begun.len() && phrases.len() > 2, "{begun}");

@@ -8,7 +8,7 @@ use super::Setting;
 use crate::format::formats::attributed::{is_graph_setting, is_link_setting, is_markup, is_router_setting, others};
 use crate::model::{
     Dialect, Direction, Document, Event, Extras, Feed, IgpKind, Link, MedMode, MissingMed, Mode, Multipath, Network,
-    Options, Role, Router, Scenario, Session, SessionEnd, Stage, TieBreak,
+    Options, Peering, Role, Router, Scenario, Session, SessionEnd, Speaker, Stage, TieBreak,
 };
 
 #[derive(Debug, Default)]
@@ -62,10 +62,12 @@ impl Settings {
             routers,
             links,
             sessions,
+            is_complete,
             policies,
             lsps,
             extras,
         } = network;
+        self.add(Setting::Completeness, *is_complete);
         self.add(Setting::Description, !description.is_empty());
         self.add(Setting::AsNumber, *asn != Network::DEFAULT_ASN);
         self.add(Setting::IgpSettings, *igp != IgpKind::default() || !areas.is_empty());
@@ -108,6 +110,7 @@ impl Settings {
             multipath: Multipath { mode, max_paths: _, slack: _ },
             networks,
             redistribute,
+            bgp,
             static_routes,
             interfaces,
             processes,
@@ -120,6 +123,12 @@ impl Settings {
         self.add(Setting::Coordinates, position.is_some());
         self.add(Setting::Pins, pin.is_some());
         self.add(Setting::PopsAndLers, pop.is_some() || *ler);
+        let Speaker { confederation, distances, paths, same_as, checks_networks, only_active, origination, aggregates } =
+            bgp;
+        self.add(Setting::Confederations, confederation.is_some());
+        self.add(Setting::Aggregates, !aggregates.is_empty());
+        let has_limits = *distances != Speaker::default().distances || *paths != [None; 2] || *same_as;
+        self.add(Setting::Speakers, has_limits || *checks_networks || *only_active || origination.is_some());
         self.add(Setting::ClusterIds, cluster_id.is_some());
         self.add(Setting::RoutersDown, *down);
         self.0.extend(match mode {
@@ -171,7 +180,8 @@ impl Settings {
     }
 
     fn session_end(&mut self, end: &SessionEnd, internal: bool) {
-        let SessionEnd { missing, next_hop_self, import, export } = end;
+        let SessionEnd { missing, next_hop_self, import, export, peering } = end;
+        self.add(Setting::Peerings, *peering != Peering::default());
         self.add(Setting::HalfSessions, *missing);
         self.add(Setting::InternalNextHopSelf, internal && *next_hop_self == Some(true));
         self.add(Setting::ExternalNextHop, !internal && *next_hop_self == Some(false));

@@ -115,7 +115,7 @@ impl Lab<'_> {
                         router,
                         next_hop(best),
                         others,
-                        best["path"].as_str().unwrap_or_default().to_owned(),
+                        best["path"].as_str().unwrap_or_default().replace(['(', ')'], ""),
                         local_pref,
                     ),
                 );

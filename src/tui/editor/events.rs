@@ -90,7 +90,11 @@ impl EventKind {
         let session = || -> Result<_> {
             let router = named(network, typed, "router")?;
             let neighbour = neighbours::find(network, scenario, router, typed.text("neighbour"));
-            Ok((router, neighbour.map_err(|error| error.about("neighbour"))?, typed.optional("address", values::ipv4)?))
+            Ok((
+                router,
+                neighbour.map_err(|error| error.about("neighbour"))?,
+                typed.optional("address", values::address)?,
+            ))
         };
         let events = match self {
             Self::Withdraw | Self::Announce => return self.updates(typed, network, scenario),

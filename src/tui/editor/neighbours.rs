@@ -6,15 +6,15 @@ use super::{assumed, shown, text};
 use crate::catalog;
 use crate::control::{Parameter, Values};
 use crate::error::{Result, bad};
-use crate::format::{policy, values};
+use crate::format::{peering, policy, values};
 use crate::model::{Document, FeedId, Names, Network, Policy, RouterId, Scenario, SessionEnd, Source};
 use crate::text::{excerpt, some_of};
 use crate::tui::widget::form::{Assistant, Completions, Form};
 
-/// The fields for one end of a session: its import policy, its export policy, and next-hop-self.
-pub type EndFields = [Parameter; 3];
+/// The fields for one end of a session: its import policy, its export policy, next-hop-self, and the rarer settings.
+pub type EndFields = [Parameter; 4];
 
-pub const fn end_fields([import, export, next_hop_self]: [&'static str; 3]) -> EndFields {
+pub const fn end_fields([import, export, next_hop_self, more]: [&'static str; 4]) -> EndFields {
     [
         text(import, "The policy for the routes that it receives. Adding a rule makes one."),
         text(export, "The policy for the routes that it sends. Adding a rule makes one."),
@@ -23,10 +23,11 @@ pub const fn end_fields([import, export, next_hop_self]: [&'static str; 3]) -> E
             &["usual", "yes", "no"],
             "Whether it passes these routes on with itself as next hop. That is usual for eBGP only.",
         ),
+        text(more, "As: local-as 64500 no-prepend replace-as, allow-own-as 2, default-route ipv4, family ipv6."),
     ]
 }
 
-pub const ONE_END: EndFields = end_fields(["import", "export", "next-hop-self"]);
+pub const ONE_END: EndFields = end_fields(["import", "export", "next-hop-self", "more"]);
 
 /// The names of the policies.
 #[derive(Debug)]
@@ -45,20 +46,27 @@ impl Assistant for PolicyNames {
     }
 }
 
-pub fn filled(form: Form, [import, export, next_hop_self]: EndFields, end: &SessionEnd, document: &Document) -> Form {
+pub fn filled(
+    form: Form,
+    [import, export, next_hop_self, more]: EndFields,
+    end: &SessionEnd,
+    document: &Document,
+) -> Form {
     form.with(import.name, shown(end.import.as_ref().map(|policy| &policy.name)))
         .with(export.name, shown(end.export.as_ref().map(|policy| &policy.name)))
         .with(next_hop_self.name, end.next_hop_self.map_or("usual", |is_on| if is_on { "yes" } else { "no" }))
+        .with(more.name, peering::text(end.peering))
         .assisted(&[import.name, export.name], PolicyNames(document.policies()))
 }
 
 pub fn typed(
     values: &Values,
-    [import, export, next_hop_self]: EndFields,
+    [import, export, next_hop_self, more]: EndFields,
     policies: &[Arc<Policy>],
 ) -> Result<SessionEnd> {
     Ok(SessionEnd {
         missing: false,
+        peering: values.optional(more.name, peering::parse)?.unwrap_or_default(),
         next_hop_self: values::flag(values.text(next_hop_self.name)).ok(),
         import: values.optional(import.name, |name| policy::find(name, policies))?,
         export: values.optional(export.name, |name| policy::find(name, policies))?,

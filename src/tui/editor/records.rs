@@ -11,7 +11,7 @@ use crate::tui::part::{Commands, Context};
 use crate::tui::widget::form::Form;
 
 /// Each list with the action that adds to it, and the view that shows it.
-pub const LISTS: [(List, Action, &str); 9] = [
+pub const LISTS: [(List, Action, &str); 11] = [
     (List::Interfaces, Action::AddInterface, "Interfaces"),
     (List::Statics, Action::AddStatic, "Static"),
     (List::Areas, Action::AddArea, "Areas"),
@@ -21,6 +21,8 @@ pub const LISTS: [(List, Action, &str); 9] = [
     (List::Filters, Action::AddFilter, "Filters"),
     (List::Announcements, Action::AddAnnouncement, "Announced"),
     (List::Redistribute, Action::AddRedistribution, "Redistributed"),
+    (List::Speakers, Action::AddBgpSettings, "BGP"),
+    (List::Aggregates, Action::AddAggregate, "Aggregates"),
 ];
 
 pub fn view_of(list: List) -> &'static str {

@@ -4,7 +4,7 @@ use super::neighbours::{self, EndFields, end_fields};
 use super::{ask_to_edit, ends, form_from_router, router, text};
 use crate::control::{Parameter, Values};
 use crate::error::{Result, bad};
-use crate::format::values::ipv4;
+use crate::format::values::address;
 use crate::model::{Document, Network, RouterId, Session, SessionEnd, SessionKind};
 use crate::tui::part::{Command, Commands, Context, Layer};
 use crate::tui::widget::form::Form;
@@ -25,8 +25,10 @@ const ASSUMED: Parameter = Parameter::choice(
     "The assumed full mesh of its AS, or the assumed eBGP sessions: keep makes them real, drop starts from nothing.",
 );
 
-const ENDS: [EndFields; 2] =
-    [end_fields(["a-import", "a-export", "a-next-hop-self"]), end_fields(["b-import", "b-export", "b-next-hop-self"])];
+const ENDS: [EndFields; 2] = [
+    end_fields(["a-import", "a-export", "a-next-hop-self", "a-more"]),
+    end_fields(["b-import", "b-export", "b-next-hop-self", "b-more"]),
+];
 const CONFIGURED: Parameter = Parameter::choice(
     "configured",
     &["both", "a", "b", "neither"],
@@ -67,8 +69,8 @@ fn typed(document: &Document, values: &Values) -> Result<Session> {
         *end = SessionEnd { missing, ..neighbours::typed(values, fields, &policies)? };
     }
     for (side, field) in ADDRESSES.iter().enumerate() {
-        let own = network.routers[session.routers()[side]].address;
-        session.addresses[side] = values.optional(field.name, ipv4)?.filter(|&address| address != own);
+        let own = &network.routers[session.routers()[side]];
+        session.addresses[side] = values.optional(field.name, address)?.and_then(|address| own.speaking_from(address));
     }
     network.check_session(&session).map(|()| session)
 }

@@ -125,6 +125,8 @@ actions! {
         AddArea "add-area" "Make an OSPF area a stub area or an NSSA"
         AddProcess "add-process" "Give a router an OSPF or IS-IS process with settings of its own"
         AddMembership "add-membership" "Put an interface into a further process, level or family"
+        AddBgpSettings "add-bgp-settings" "Give a router a confederation, BGP distances or a policy for its own routes"
+        AddAggregate "add-aggregate" "Originate one prefix in BGP for the longer ones inside it"
         AddRange "add-range" "Announce one prefix in place of an area's or a level's routes"
         AddFilter "add-filter" "Keep routes out of an area or a level"
         AddAnnouncement "add-announcement" "Have a router announce a prefix in its IGP"

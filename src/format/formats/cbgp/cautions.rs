@@ -2,7 +2,7 @@
 
 use crate::format::plumbing::neighbours::{Neighbour, neighbours};
 use crate::format::plumbing::relations::Filters;
-use crate::model::{Action, Attributes, Community, Event, Network, Scenario, Source};
+use crate::model::{Action, Attributes, Community, Event, Match, Network, Private, Rule, Scenario, Source};
 
 fn turns_next_hop_self_off(network: &Network, scenario: &Scenario) -> bool {
     let mut neighbours = neighbours(network, scenario);
@@ -13,6 +13,29 @@ fn turns_next_hop_self_off(network: &Network, scenario: &Scenario) -> bool {
             old.next_hop_self() && !known.next_hop_self()
         })
     })
+}
+
+/// Whether C-BGP has each of a rule's tests and actions.
+fn is_known(rule: &Rule) -> bool {
+    use Action as A;
+    let mut all = rule.actions.iter().all(|action| {
+        matches!(
+            action,
+            A::Accept | A::Deny | A::LocalPref(_) | A::Med(_) | A::MedFromIgp | A::Prepend(_) | A::Call(_) | A::Jump(_)
+        ) || matches!(
+            action,
+            A::RemovePrivate(Private::All) | A::AddCommunity(_) | A::RemoveCommunity(_) | A::StripCommunities
+        )
+    });
+    rule.condition.visit_tests(&mut |test| {
+        all &= match test {
+            Match::Prefix(test) => {
+                test.shortest == test.within.prefix_len() || test.longest == test.within.max_prefix_len()
+            }
+            _ => matches!(test, Match::Any | Match::Path(_) | Match::Community(_) | Match::NextHop(_)),
+        };
+    });
+    all
 }
 
 pub fn cautions(network: &Network, scenario: &Scenario, filters: &Filters) -> impl Iterator<Item = &'static str> {
@@ -42,6 +65,7 @@ pub fn cautions(network: &Network, scenario: &Scenario, filters: &Filters) -> im
             scenario.prefixes().iter().any(|prefix| prefix.addr().is_ipv6()),
             "C-BGP has no IPv6: those prefixes are left out",
         ),
+        (!filters.rules().all(is_known), "C-BGP lacks some of these policies' tests or actions, and will refuse them"),
         (with_local_pref, "C-BGP ignores a LOCAL_PREF given with a route: set it in a policy"),
         (own_with_attributes, "a C-BGP router announces a bare prefix: the attributes of its own routes are left out"),
         (turns_next_hop_self_off(network, scenario), "C-BGP cannot turn next-hop-self off again: it stays on"),

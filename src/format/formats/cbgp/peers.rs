@@ -68,7 +68,7 @@ impl Config {
             };
             let external = self.network.routers[peer.router].asn != Some(peer.asn);
             let next_hop_self = (peer.next_hop_self != external).then_some(peer.next_hop_self);
-            let end = SessionEnd { missing: false, next_hop_self, import: policy(0)?, export: policy(1)? };
+            let end = SessionEnd { next_hop_self, import: policy(0)?, export: policy(1)?, ..SessionEnd::default() };
             let up = peer.up && !cut_off;
             if peer.history.last().is_none_or(|last| (last.1, &last.2) != (up, &end)) {
                 peer.history.push((stage, up, end));
@@ -81,7 +81,7 @@ impl Config {
     fn replay(&mut self, ends: &[(usize, Source)]) -> Vec<SessionEnd> {
         let peers = || ends.iter().map(|&(peer, _)| &self.peers[peer]);
         // Only interfaces let two routers have several sessions.
-        let which = |peer: &Peer| (!self.ports.is_empty() && peer.feed.is_none()).then_some(peer.address);
+        let which = |peer: &Peer| (!self.ports.is_empty() && peer.feed.is_none()).then_some(peer.address.into());
         let mut stages: Vec<usize> =
             peers().flat_map(|peer| peer.history.iter().map(|entry| entry.0)).chain([0]).collect();
         stages.sort_unstable();
@@ -163,7 +163,8 @@ impl Config {
         for (at, (end, address)) in settings.into_iter().zip([sources[index], address]).enumerate() {
             let side = at ^ usize::from(session.a != router);
             let speaker = &self.network.routers[session.routers()[side]];
-            (session.ends[side], session.addresses[side]) = (end, (address != speaker.address).then_some(address));
+            (session.ends[side], session.addresses[side]) =
+                (end, (address != speaker.address).then_some(address.into()));
             if !speaker.loopback && !speaker.holds(speaker.address.into()) {
                 let warning =
                     "routes from a router with no loopback are used, though C-BGP cannot reach their next hop";

@@ -33,12 +33,14 @@ const TOPOLOGY_KEYS: &[&str] = &[
     "routers",
     "links",
     "sessions",
+    "complete",
     "lsps",
     "demands",
     "policies",
 ];
 const SCENARIO_KEYS: &[&str] = &["simulation", "feeds", "events", "captions"];
-const END_KEYS: &[&str] = &["import", "export", "next-hop-self"];
+const END_KEYS: &[&str] =
+    &["import", "export", "next-hop-self", "local-as", "allow-own-as", "default-route", "send-community", "family"];
 
 /// Which of the parallel links between its ends an arc is, counted from 1, and how many there are.
 fn ordinal(network: &Network, arc: ArcId) -> (usize, usize) {

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use crate::error::{AtLine, Result, bad};
+use crate::format::plumbing::peering;
 use crate::format::plumbing::toml_tree::{Inline, Value, quoted};
 use crate::format::plumbing::{policy, values};
-use crate::model::{Policy, SessionEnd};
+use crate::model::{Peering, Policy, SessionEnd};
 use crate::text::put;
 
 /// `inherited`, then the file's own. A policy may call only those before it, so calls cannot loop.
@@ -30,7 +31,12 @@ pub fn read_policies(root: &Value<'_>, inherited: &[Arc<Policy>]) -> Result<Vec<
 }
 
 pub fn read_end(item: &Value<'_>, policies: &[Arc<Policy>]) -> Result<SessionEnd> {
+    let mut rarer = Peering::default();
+    for key in peering::KEYS {
+        item.parse(key, |text| peering::set(&mut rarer, key, text))?;
+    }
     Ok(SessionEnd {
+        peering: rarer,
         missing: item.parse("missing", values::flag)?.unwrap_or(false),
         next_hop_self: item.parse("next-hop-self", values::flag)?,
         import: item.parse("import", |name| policy::find(name, policies))?,
@@ -55,7 +61,8 @@ pub fn put_policies<'a>(out: &mut String, roots: impl IntoIterator<Item = &'a Ar
 }
 
 pub fn with_end(table: Inline, end: &SessionEnd) -> Inline {
-    table
+    peering::entries(end.peering)
+        .fold(table, |table, (key, text)| table.text(key, Some(text)))
         .text("import", end.import.as_ref().map(|policy| &policy.name))
         .text("export", end.export.as_ref().map(|policy| &policy.name))
         .raw("next-hop-self", end.next_hop_self)

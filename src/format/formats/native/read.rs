@@ -57,6 +57,7 @@ pub fn read(text: &str, provenance: &Provenance) -> Result<Document> {
         Some(name) => {
             let mut named = name.read(|name| crate::format::load_named(name, provenance))?;
             named.network.igp = root.parse("igp", str::parse)?.unwrap_or(named.network.igp);
+            named.network.policies = read_policies(&root, &named.network.policies)?;
             List::ALL.iter().try_for_each(|&list| read_list(list, &root, None, &mut named.network))?;
             named
         }
@@ -70,7 +71,7 @@ pub fn read(text: &str, provenance: &Provenance) -> Result<Document> {
     let network = &mut document.network;
     network.name = root.string("name")?.map_or(network.name.clone(), |name| printable(&name).into_owned());
     network.description = root.string("description")?.unwrap_or(network.description.clone());
-    network.policies = read_policies(&root, &network.policies)?;
+    network.is_complete = root.parse("complete", values::flag)?.unwrap_or(network.is_complete);
     let names = Names::of(network);
     let borders = root.parse_list("border", |name| names.router(name))?;
     let sessions = read_sessions(&root, network, &names)?;
@@ -107,6 +108,7 @@ fn read_graph(root: &Value<'_>, provenance: &Provenance) -> Result<Document> {
         return Err(bad!("this list needs the file to list its `routers`").at(list.line));
     }
     builder.network.igp = root.parse("igp", str::parse)?.unwrap_or_default();
+    builder.network.policies = read_policies(root, &[])?;
     List::ALL.iter().try_for_each(|&list| read_list(list, root, None, &mut builder.network))?;
     for (router, item) in builder.network.nodes().zip(root.list("routers")) {
         read_list(List::Statics, item, Some(router), &mut builder.network)?;
@@ -175,8 +177,9 @@ fn read_sessions(root: &Value<'_>, network: &Network, names: &Names<'_>) -> Resu
             if let Some(settings) = item.get(key) {
                 settings.allow(&[END_KEYS, &["missing", "address"]])?;
                 session.ends[side] = read_end(settings, &network.policies)?;
-                let own = network.routers[session.routers()[side]].address;
-                session.addresses[side] = settings.parse("address", values::ipv4)?.filter(|&address| address != own);
+                let own = &network.routers[session.routers()[side]];
+                session.addresses[side] =
+                    settings.parse("address", values::address)?.and_then(|address| own.speaking_from(address));
             }
         }
         network.check_session(&session).at(item.line)?;

@@ -230,7 +230,7 @@ impl Reader<'_> {
             return Err(bad!("an event needs one of: {}", join(EVENTS, ", ")).suggest(first, EVENTS.iter().copied()));
         };
         let allow = |more: &[&str], rest: &[&str]| item.allow(&[&[kind], more, rest, TIMING_KEYS]);
-        let (up, address) = (kind.ends_with("-up"), || item.parse("address", values::ipv4));
+        let (up, address) = (kind.ends_with("-up"), || item.parse("address", values::address));
         let events = match kind {
             "announce" | "withdraw" => {
                 allow(&["feed", "router"], if kind == "announce" { ROUTE_KEYS } else { &[] })?;

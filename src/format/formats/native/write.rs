@@ -26,6 +26,7 @@ pub fn write(document: &Document) -> String {
         .text("description", Some(&network.description).filter(|text| !text.is_empty()))
         .raw("as", Some(network.asn))
         .text("igp", Some(network.igp).filter(|&igp| igp != IgpKind::default()))
+        .flag("complete", network.is_complete)
         .text("coordinates", placed.then_some(network.projection))
         .lines();
     put_list(&mut out, "routers", network.nodes().map(|id| router(network, id)));

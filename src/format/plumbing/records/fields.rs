@@ -22,7 +22,7 @@ const AREAS: [Parameter; 4] = [
     Parameter::flag("no-summary", false, "Whether the default route is its only way to other areas."),
     text("default-cost", "Of the default route. If empty it is 1, but an NSSA with summaries has none."),
 ];
-const PROCESSES: [Parameter; 14] = [
+const PROCESSES: [Parameter; 15] = [
     ROUTER,
     Parameter::choice("protocol", IgpKind::WORDS, "A router's first process also runs on links without an interface."),
     text("name", "Tells a router's processes apart; the protocol if empty.").rare(),
@@ -40,14 +40,16 @@ const PROCESSES: [Parameter; 14] = [
         .when("protocol", "isis"),
     text("leak", "Level-2 routes inside these prefixes go into level 1.").when("protocol", "isis"),
     text("distance", "The administrative distance; 110 for OSPF and 115 for IS-IS if empty.").rare(),
+    text("external-distance", "For OSPF's external routes, if they have another.").rare(),
     text("max-paths", "Of equal next hops, it uses so many with the lowest addresses; all if empty.").rare(),
 ];
-const MEMBERSHIP: [Parameter; 7] = [
+const MEMBERSHIP: [Parameter; 8] = [
     text("area", "For OSPF; the link's if empty."),
     text("level", "For IS-IS; the link's, or else the process's, if empty."),
     text("metric", "The link's if empty. Without a link that is 0 for a host address, and otherwise 1."),
     Parameter::flag("passive", false, "Whether it forms no adjacency."),
     Parameter::flag("hidden", false, "Whether its subnets are kept out of the IGP.").rare(),
+    Parameter::flag("as-host", false, "Whether its addresses are announced in place of its subnets.").rare(),
     Parameter::choice("family", &["both", "ipv4", "ipv6"], "The routes that may use it.").rare(),
     PROCESS,
 ];
@@ -93,15 +95,37 @@ const ANNOUNCEMENTS: [Parameter; 8] = [
     text("forward", "OSPF's forwarding address.").rare(),
     PROCESS,
 ];
-const REDISTRIBUTE: [Parameter; 8] = [
+const REDISTRIBUTE: [Parameter; 9] = [
     ROUTER,
     Parameter::choice("from", Selection::WORDS, "Which of the routes in use."),
     text("into", "A process's name, or bgp; the router's first process if empty."),
     text("only", "Only the routes inside these prefixes."),
     text("metric", "If empty: 20 in OSPF but 1 for a default, 0 in IS-IS, and in BGP the route's own as MED."),
     text("type", "1 adds the metric to the path's, and 2 puts it first. If empty, 2 in OSPF and 1 in IS-IS."),
+    text("policy", "For an IGP: one that tests the prefix and the protocol, and may set the metric and its type."),
     text("area", "For OSPF: only into this NSSA.").rare(),
     text("level", "For IS-IS; the process's highest if empty."),
+];
+
+const SPEAKERS: [Parameter; 10] = [
+    ROUTER,
+    text("confederation", "The AS that its confederation has toward the outside."),
+    Parameter::integer("ebgp-distance", 1, 255, "20", "The administrative distance of eBGP's routes."),
+    Parameter::integer("ibgp-distance", 1, 255, "200", "The same for iBGP's."),
+    text("ebgp-paths", "In a multipath mode, how many eBGP routes it uses; its max-paths if empty."),
+    text("ibgp-paths", "The same for iBGP's."),
+    Parameter::flag("same-as", false, "Whether routes are equal only if they come from one neighbouring AS."),
+    Parameter::flag("checks-networks", false, "Whether it originates a network only while its table has that prefix."),
+    Parameter::flag("only-active", false, "Whether it advertises only the routes that its table uses."),
+    text("origination", "The policy for the routes that it originates."),
+];
+const AGGREGATES: [Parameter; 6] = [
+    ROUTER,
+    text("prefix", "It is originated while the router has a longer route inside it."),
+    Parameter::flag("summary-only", false, "Whether the longer routes are kept back."),
+    Parameter::flag("as-set", false, "Whether it carries their ASes and communities."),
+    Parameter::flag("from-table", false, "Whether the routes of any protocol count, and not only BGP's."),
+    Parameter::integer("distance", 1, 255, "200", "The administrative distance of its discarding route.").rare(),
 ];
 
 pub fn of(list: List) -> Vec<Parameter> {
@@ -114,6 +138,8 @@ pub fn of(list: List) -> Vec<Parameter> {
         List::Ranges => RANGES.to_vec(),
         List::Filters => FILTERS.to_vec(),
         List::Announcements => ANNOUNCEMENTS.to_vec(),
+        List::Speakers => SPEAKERS.to_vec(),
+        List::Aggregates => AGGREGATES.to_vec(),
         List::Redistribute => REDISTRIBUTE.to_vec(),
     }
 }

@@ -5,7 +5,7 @@ mod read;
 mod write;
 
 use crate::control::{Parameter, Values};
-use crate::model::{InterfaceId, Network, Process, Router, RouterId};
+use crate::model::{InterfaceId, Network, Process, Router, RouterId, Speaker};
 use crate::text::keywords;
 
 pub use fields::{is_list, zone_of};
@@ -23,6 +23,9 @@ keywords! {
         Filters = "filters",
         Announcements = "announcements",
         Redistribute = "redistribute",
+        /// At most one for a router.
+        Speakers = "bgp",
+        Aggregates = "aggregates",
     }
 }
 
@@ -59,6 +62,8 @@ impl List {
             Self::Interfaces => !router.interfaces.is_empty(),
             Self::Memberships => router.interfaces.iter().any(|interface| interface.igp.len() > 1),
             Self::Statics => !router.static_routes.is_empty(),
+            Self::Speakers => router.bgp.is_special(),
+            Self::Aggregates => !router.bgp.aggregates.is_empty(),
             Self::Redistribute if !router.redistribute.is_empty() => true,
             Self::Ranges | Self::Filters | Self::Announcements | Self::Redistribute => {
                 router.processes.iter().any(of_process)
@@ -79,6 +84,8 @@ impl List {
             Self::Filters => "a filter",
             Self::Announcements => "an announced prefix",
             Self::Redistribute => "a redistribution",
+            Self::Speakers => "a router's BGP settings",
+            Self::Aggregates => "an aggregate",
         }
     }
 }
@@ -100,6 +107,10 @@ impl Place {
             List::Interfaces => network.remove_interface(router, InterfaceId::new(at)),
             List::Memberships => _ = own.interfaces[owner].igp.remove(at),
             List::Statics => _ = own.static_routes.remove(at),
+            List::Speakers => {
+                own.bgp = Speaker { aggregates: std::mem::take(&mut own.bgp.aggregates), ..Speaker::default() }
+            }
+            List::Aggregates => _ = own.bgp.aggregates.remove(at),
             List::Ranges => _ = own.processes[owner].ranges.remove(at),
             List::Filters => _ = own.processes[owner].filters.remove(at),
             List::Announcements => _ = own.processes[owner].announcements.remove(at),

@@ -1,13 +1,18 @@
 //! Putting a record into a network.
 
+use std::num::NonZeroU8;
+use std::sync::Arc;
+
 use super::fields::zone;
 use super::{List, Place};
 use crate::control::Values;
 use crate::error::{Result, bad};
+use crate::format::plumbing::policy;
 use crate::format::plumbing::values;
 use crate::model::{
-    Announcement, AnnouncementKind, Area, AreaKind, Filter, IgpKind, IgpSettings, Interface, Isis, Membership, Network,
-    Ospf, Prefix, Process, Range, Redistribution, Router, RouterId, Selection, StaticRoute, Zone,
+    Aggregate, Announcement, AnnouncementKind, Area, AreaKind, Filter, IgpKind, IgpSettings, Interface, Isis,
+    Membership, Network, Ospf, Policy, Prefix, Process, Range, Redistribution, Router, RouterId, Selection, Speaker,
+    StaticRoute, Zone,
 };
 use crate::text::{excerpt, printable};
 
@@ -74,8 +79,13 @@ fn put_process(router: &mut Router, record: &Values, at: Option<usize>) -> Resul
     }
     let before = at.map_or(Process::new(kind), |at| router.processes[at].clone());
     let distance = record.optional("distance", values::integer)?;
+    let external_distance = record.optional("external-distance", values::integer)?;
     let max_paths = record.optional("max-paths", values::integer)?;
-    place(&mut router.processes, at, Process { name, settings, zone, distance, max_paths, ..before });
+    place(
+        &mut router.processes,
+        at,
+        Process { name, settings, zone, distance, external_distance, max_paths, ..before },
+    );
     Ok(())
 }
 
@@ -102,6 +112,7 @@ fn membership(network: &Network, router: RouterId, record: &Values) -> Result<Me
         metric: record.optional("metric", values::metric)?,
         passive: record.get("passive")?,
         hidden: record.get("hidden")?,
+        as_host: record.get("as-host")?,
     })
 }
 
@@ -136,19 +147,23 @@ fn static_route(router: &Router, record: &Values) -> Result<StaticRoute> {
     Err(bad!("a static route has either `via` or `interface`, or else `discard`"))
 }
 
-fn redistribution(record: &Values) -> Result<Redistribution> {
+fn redistribution(record: &Values, policies: &[Arc<Policy>]) -> Result<Redistribution> {
     let adds_up = |text: &str| crate::text::choose(text, &["1", "2"]).map(|at| at == 0);
     Ok(Redistribution {
         from: record.get("from")?,
         only: several(record, "only", values::prefix)?,
         metric: record.optional("metric", values::metric)?,
         adds_up: record.optional("type", adds_up)?,
+        policy: record.optional("policy", |name| policy::find(name, policies))?,
         zone: zone(record)?,
     })
 }
 
 fn put_into_bgp(router: &mut Router, record: &Values, at: Option<usize>) -> Result<()> {
-    let new = redistribution(record)?;
+    if !record.text("policy").is_empty() {
+        return Err(bad!("policy: for BGP it is the router's `origination`, in the list `bgp`"));
+    }
+    let new = redistribution(record, &[])?;
     if new.from >= Selection::Bgp || new.adds_up.is_some() || new.zone.is_some() {
         return Err(bad!("BGP takes connected, static, ospf and isis routes, with no `type` or `level`"));
     }
@@ -156,7 +171,13 @@ fn put_into_bgp(router: &mut Router, record: &Values, at: Option<usize>) -> Resu
     Ok(())
 }
 
-fn put_in_process(list: List, process: &mut Process, record: &Values, at: Option<usize>) -> Result<()> {
+fn put_in_process(
+    list: List,
+    process: &mut Process,
+    record: &Values,
+    at: Option<usize>,
+    policies: &[Arc<Policy>],
+) -> Result<()> {
     let (prefix, zone) = (|| required::<Prefix>(record, "prefix", values::prefix), zone(record)?);
     let (named_zone, metric) =
         (|| zone.ok_or_else(|| bad!("`area` or `level` is missing")), record.optional("metric", values::metric)?);
@@ -178,9 +199,33 @@ fn put_in_process(list: List, process: &mut Process, record: &Values, at: Option
             let new = Announcement { prefix: prefix()?, kind, metric: metric.unwrap_or_default(), zone, forward };
             place(&mut process.announcements, at, new);
         }
-        _ => place(&mut process.redistribute, at, redistribution(record)?),
+        _ => place(&mut process.redistribute, at, redistribution(record, policies)?),
     }
     Ok(())
+}
+
+fn speaker(record: &Values, policies: &[Arc<Policy>]) -> Result<Speaker> {
+    let paths = |field| record.optional(field, values::integer::<NonZeroU8>).map(|most| most.map(NonZeroU8::get));
+    Ok(Speaker {
+        confederation: record.optional("confederation", values::asn)?,
+        distances: [record.get("ebgp-distance")?, record.get("ibgp-distance")?],
+        paths: [paths("ebgp-paths")?, paths("ibgp-paths")?],
+        same_as: record.get("same-as")?,
+        checks_networks: record.get("checks-networks")?,
+        only_active: record.get("only-active")?,
+        origination: record.optional("origination", |name| policy::find(name, policies))?,
+        aggregates: Vec::new(),
+    })
+}
+
+fn aggregate(record: &Values) -> Result<Aggregate> {
+    Ok(Aggregate {
+        prefix: required(record, "prefix", values::prefix)?,
+        summary_only: record.get("summary-only")?,
+        as_set: record.get("as-set")?,
+        from_table: record.get("from-table")?,
+        distance: record.get("distance")?,
+    })
 }
 
 impl List {
@@ -197,7 +242,9 @@ impl List {
         }
         let router = router.ok_or_else(|| bad!("`router` is missing"))?;
         let owner = match self {
-            Self::Areas | Self::Processes | Self::Interfaces | Self::Statics => None,
+            Self::Areas | Self::Processes | Self::Interfaces | Self::Statics | Self::Speakers | Self::Aggregates => {
+                None
+            }
             Self::Memberships => {
                 Some(required(record, "interface", |name| network.routers[router].find_interface(name))?.index())
             }
@@ -215,12 +262,23 @@ impl List {
             (Self::Interfaces, _) => put_interface(network, router, record, at),
             (Self::Memberships, Some(interface)) => membership(network, router, record)
                 .map(|new| place(&mut network.routers[router].interfaces[interface].igp, at, new)),
+            (Self::Speakers, _) => {
+                let own = &mut network.routers[router].bgp;
+                speaker(record, &network.policies)
+                    .map(|new| *own = Speaker { aggregates: own.aggregates.clone(), ..new })
+            }
+            (Self::Aggregates, _) => {
+                aggregate(record).map(|new| place(&mut network.routers[router].bgp.aggregates, at, new))
+            }
             (Self::Statics, _) => {
                 let own = &mut network.routers[router];
                 static_route(own, record).map(|route| place(&mut own.static_routes, at, route))
             }
             (_, None) => put_into_bgp(&mut network.routers[router], record, at),
-            (_, Some(process)) => put_in_process(self, &mut network.processes_mut(router)[process], record, at),
+            (_, Some(process)) => {
+                let policies = network.policies.clone();
+                put_in_process(self, &mut network.processes_mut(router)[process], record, at, &policies)
+            }
         }
     }
 }

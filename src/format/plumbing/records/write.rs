@@ -5,8 +5,8 @@ use std::fmt::Display;
 use super::{List, Place};
 use crate::control::Values;
 use crate::model::{
-    Announcement, Area, Cost, Filter, IgpSettings, Interface, Isis, Membership, Network, Ospf, Process, Range,
-    Redistribution, Router, RouterId, StaticRoute, Zone,
+    Aggregate, Announcement, Area, Cost, Filter, IgpSettings, Interface, Isis, Membership, Network, Ospf, Process,
+    Range, Redistribution, Router, RouterId, Speaker, StaticRoute, Zone,
 };
 use crate::text::join;
 
@@ -44,15 +44,47 @@ impl Record {
     }
 
     fn membership(self, router: &Router, membership: &Membership) -> Self {
-        let Membership { process, zone, family, metric, passive, hidden } = *membership;
+        let Membership { process, zone, family, metric, passive, hidden, as_host } = *membership;
         let named = self.process("process", router, process).zone(zone).maybe("family", family);
-        named.metric("metric", metric).with("passive", passive).with("hidden", hidden)
+        named.metric("metric", metric).with("passive", passive).with("hidden", hidden).with("as-host", as_host)
     }
 
     fn redistribution(self, redistribution: &Redistribution) -> Self {
-        let Redistribution { from, only, metric, adds_up, zone } = redistribution;
+        let Redistribution { from, only, metric, adds_up, policy, zone } = redistribution;
         let kind = adds_up.map(|adds_up| if adds_up { 1 } else { 2 });
-        self.with("from", from).with("only", join(only, " ")).metric("metric", *metric).maybe("type", kind).zone(*zone)
+        self.maybe("policy", policy.as_ref().map(|policy| &policy.name))
+            .with("from", from)
+            .with("only", join(only, " "))
+            .metric("metric", *metric)
+            .maybe("type", kind)
+            .zone(*zone)
+    }
+
+    fn speaker(self, speaker: &Speaker) -> Self {
+        let Speaker {
+            confederation,
+            distances,
+            paths,
+            same_as,
+            checks_networks,
+            only_active,
+            origination,
+            aggregates: _,
+        } = speaker;
+        let record =
+            self.with("ebgp-distance", distances[0]).with("ibgp-distance", distances[1]).with("same-as", same_as);
+        let record =
+            record.maybe("ebgp-paths", paths[0]).maybe("ibgp-paths", paths[1]).with("checks-networks", checks_networks);
+        record
+            .with("only-active", only_active)
+            .maybe("confederation", *confederation)
+            .maybe("origination", origination.as_ref().map(|policy| &policy.name))
+    }
+
+    fn aggregate(self, aggregate: &Aggregate) -> Self {
+        let Aggregate { prefix, summary_only, as_set, from_table, distance } = aggregate;
+        let record = self.with("prefix", prefix).with("summary-only", summary_only).with("as-set", as_set);
+        record.with("from-table", from_table).with("distance", distance)
     }
 
     fn settings(self, process: &Process) -> Self {
@@ -61,6 +93,7 @@ impl Record {
             settings,
             zone,
             distance,
+            external_distance,
             max_paths,
             ranges: _,
             filters: _,
@@ -71,6 +104,7 @@ impl Record {
             .with("protocol", process.kind())
             .zone(*zone)
             .maybe("distance", *distance)
+            .maybe("external-distance", *external_distance)
             .maybe("max-paths", *max_paths);
         let record = record.maybe("name", Some(name).filter(|name| *name != process.kind().word()));
         match settings {
@@ -149,6 +183,8 @@ impl List {
             Self::Areas => {}
             Self::Processes => add(None, 0, own.processes.iter().map(|process| blank().settings(process)).collect()),
             Self::Interfaces => add(None, 0, own.interfaces.iter().map(|each| blank().interface(own, each)).collect()),
+            Self::Speakers => add(None, 0, Vec::from_iter(own.bgp.is_special().then(|| blank().speaker(&own.bgp)))),
+            Self::Aggregates => add(None, 0, own.bgp.aggregates.iter().map(|each| blank().aggregate(each)).collect()),
             Self::Statics => {
                 add(None, 0, own.static_routes.iter().map(|each| blank().static_route(own, each)).collect());
             }

@@ -39,7 +39,7 @@ fn a_second_session_needs_other_addresses() {
     let add = "f Core enter : add-session enter ctrl-u West";
     explorer.expect(&format!("{add} enter {add} enter"), &["these two have a session already"]);
     explorer
-        .expect(&format!("{} 10.0.1.9 enter", "down ".repeat(12)), &["no interface of West has the address 10.0.1.9"]);
+        .expect(&format!("{} 10.0.1.9 enter", "down ".repeat(14)), &["no interface of West has the address 10.0.1.9"]);
     explorer.press("backspace 2 enter");
     assert_eq!(
         explorer.app.context().network().sessions.iter().filter(|session| !session.has_own_addresses()).count(),

@@ -172,6 +172,7 @@ impl<'a> Assembly<'a> {
             process: own.process,
             zone: Some(own.scope.1),
             family,
+            as_host: false,
             metric: Some(Cost::whole(metric)),
             passive: false,
             hidden,
