@@ -58,7 +58,8 @@ impl State<'_> {
         let neighbour = context.fabric.source(if is_import { channel.from } else { channel.to });
         let (path, mut rules): (Vec<_>, _) = (self.run.arena.items(route.path).collect(), Vec::new());
         let (arena, asn) = (&mut self.run.arena, context.fabric.network.asn_of(router));
-        let mut filtering = Filtering { context, arena, route: &mut route, asn, own: router.into(), cost };
+        let mut filtering =
+            Filtering { context, arena, route: &mut route, asn, own: router.into(), cost, leading: None };
         let is_denied = filtering.observe(policy, &mut |policy, rule| rules.push((policy.clone(), rule))).is_err();
         let prefix = context.prefix;
         let found = |(policy, rule)| RuleMatch {
@@ -107,10 +108,27 @@ impl State<'_> {
 
     /// The rules that match what a router has received, and what it offers.
     pub fn rule_matches(&mut self, router: RouterId) -> Vec<RuleMatch> {
-        let (context, mut found) = (self.context, Vec::new());
+        let context = self.context;
+        let mut found = self.matches_on_import(context.fabric.input(Source::Router(router)));
         for inward in context.fabric.incoming(&context.epoch.channels, router).skip(1) {
             found.extend(self.matches_on_import(inward));
             found.extend(self.matches_on_export(router, context.epoch.channels[inward].back));
+        }
+        found
+    }
+
+    /// The rules that a router's best route has met before it got there, in order.
+    pub fn rules_on_the_way(&mut self, router: RouterId) -> Vec<RuleMatch> {
+        let stops: Vec<Source> =
+            self.why(router).path.iter().map(|hop| hop.0).chain([Source::Router(router)]).collect();
+        let mut found = Vec::new();
+        for (at, pair) in stops.windows(2).enumerate() {
+            let Source::Router(sender) = pair[0] else { continue };
+            let is_on_it =
+                |met: &RuleMatch| met.neighbour == if met.is_import { stops[at.saturating_sub(1)] } else { pair[1] };
+            let (taken, sent): (Vec<_>, Vec<_>) =
+                self.rule_matches(sender).into_iter().filter(is_on_it).partition(|met| met.is_import);
+            found.extend(taken.into_iter().chain(sent));
         }
         found
     }

@@ -10,6 +10,7 @@ mod decision;
 mod epoch;
 mod explain;
 mod fabric;
+mod faults;
 mod forwarding;
 mod idle;
 mod inputs;

@@ -18,7 +18,7 @@ pub struct Denial<'a> {
 
 impl std::fmt::Display for Denial<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "rule {} of `{}` ({})", self.rule + 1, self.policy.name, self.policy.rules[self.rule])?;
+        write!(f, "rule {} of `{}` ({})", self.rule + 1, self.policy.name, self.policy.rules[self.rule].in_brief())?;
         self.policy.line_of(self.rule).map_or(Ok(()), |line| write!(f, " at {line}"))
     }
 }
@@ -33,6 +33,8 @@ pub struct Filtering<'a, 'b> {
     pub own: NodeId,
     /// To the route's next hop.
     pub cost: Cost,
+    /// On the way to an eBGP neighbour, the ASes that are to go in front of the router's own.
+    pub leading: Option<&'b mut Vec<Asn>>,
 }
 
 impl<'a> Filtering<'a, '_> {
@@ -87,7 +89,10 @@ impl<'a> Filtering<'a, '_> {
                 self.route.next_hop = named.unwrap_or(self.own);
             }
             Action::Prepend(times) => (0..times).for_each(|_| self.prepend(own)),
-            Action::PrependPath(ref path) => path.iter().rev().for_each(|&asn| self.prepend(asn)),
+            Action::Lead(ref path) if let Some(leading) = &mut self.leading => leading.extend(path.iter().rev()),
+            Action::PrependPath(ref path) | Action::Lead(ref path) => {
+                path.iter().rev().for_each(|&asn| self.prepend(asn))
+            }
             Action::RemovePrivate(which) => self.edit_path(|path| remove_private(path, which, own)),
             Action::Exclude(asn) => self.edit_path(|path| path.retain(|&element| element != PathElement::Hop(asn))),
             Action::Override(asn) => self.edit_path(|path| replace(path, |other| other == asn, own)),

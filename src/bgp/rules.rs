@@ -180,7 +180,7 @@ impl<'a> Context<'a> {
         let mut route = self.before_import_policy(arena, channel, received);
         if let Some(policy) = &self.settings(channel).import {
             let (asn, own) = (self.asn_toward(channel.to, channel), channel.to);
-            let mut filtering = Filtering { context: self, arena, route: &mut route, asn, own, cost };
+            let mut filtering = Filtering { context: self, arena, route: &mut route, asn, own, cost, leading: None };
             filtering.apply(policy).map_err(Refusal::Denied)?;
         }
         Ok(arena.intern(&route))
@@ -249,16 +249,18 @@ impl<'a> Context<'a> {
             (&self.epoch.channels[offer.channel], &self.fabric.nodes[out.from], self.settings(out));
         let mut route = self.before_export_policy(came, arena.route(offer.route), out);
         let (itself, heard) = (settings.alias.unwrap_or(out.from), route.next_hop);
+        let mut leading = Vec::new();
         if out.policies != 0 {
-            self.filter_on_export(arena, came, &mut route, out)?;
+            self.filter_on_export(arena, came, &mut route, out, &mut leading)?;
         }
         if settings.sender.withholds_communities {
             route.communities = CommunitiesId::EMPTY;
         }
         let is_named = route.next_hop != heard;
         if out.is_foreign() {
+            let path = self.path_outward(arena, &route, out);
             route = Route {
-                path: self.path_outward(arena, &route, out),
+                path: leading.into_iter().fold(path, |path, asn| arena.prepend(PathElement::Hop(asn), path)),
                 communities: route.communities,
                 med: route.med,
                 origin: route.origin,
@@ -286,6 +288,7 @@ impl<'a> Context<'a> {
         came: &Channel,
         route: &mut Route,
         out: &Channel,
+        leading: &mut Vec<Asn>,
     ) -> Result<(), Refusal<'a>> {
         let (settings, speaker) = (self.settings(out), &self.fabric.network.routers[came.receiver()].bgp);
         if !self.carries_family(settings.sender) {
@@ -308,7 +311,11 @@ impl<'a> Context<'a> {
         let Some(policy) = &settings.export else { return Ok(()) };
         let cost = self.epoch.cost(self.fabric, came.receiver(), route.next_hop, came.from);
         let (asn, own) = (self.asn_toward(out.from, out), settings.alias.unwrap_or(out.from));
-        Filtering { context: self, arena, route, asn, own, cost }.apply(policy).map(drop).map_err(Refusal::Denied)
+        let leading = out.is_foreign().then_some(leading);
+        Filtering { context: self, arena, route, asn, own, cost, leading }
+            .apply(policy)
+            .map(drop)
+            .map_err(Refusal::Denied)
     }
 
     /// A route's path with the sender's AS on it.

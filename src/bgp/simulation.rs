@@ -69,6 +69,7 @@ impl Simulation {
             first.igp.note_on_lost_sessions(&simulation.fabric.network).filter(|_| !simulation.network().is_complete),
         );
         simulation.notes.extend(simulation.notes_on_idle_steps(&first));
+        simulation.notes.extend(simulation.network().note_on_unmodelled());
         Ok(simulation)
     }
 

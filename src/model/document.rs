@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{ArcId, Caption, Demand, Event, FeedId, LinkId, Network, RouterId, Scenario, Source};
+use super::{ArcId, Caption, Demand, Event, FeedId, LinkId, Network, RouterId, Scenario, Source, Sources};
 
 /// A network, with the scenario and the demands that came with it.
 #[derive(Debug, Clone)]
@@ -15,6 +15,8 @@ pub struct Document {
     pub(crate) warnings: Vec<String>,
     /// The text that it was read from, for a writer of the same format to carry over what the model lacks.
     pub(crate) original: Option<Arc<str>>,
+    /// If it was read from routers' configurations.
+    pub(crate) sources: Option<Arc<Sources>>,
 }
 
 /// Gives `id` its new value, if it has one. Returns whether what holds it is to be kept.
@@ -26,7 +28,7 @@ fn renumber<Id>(id: &mut Id, after_removal: impl FnOnce(&Id) -> Option<Id>) -> b
 
 impl Document {
     pub(crate) fn new(network: Network) -> Self {
-        Self { network, scenario: None, demands: Vec::new(), warnings: Vec::new(), original: None }
+        Self { network, scenario: None, demands: Vec::new(), warnings: Vec::new(), original: None, sources: None }
     }
 
     pub(crate) fn set_scenario(&mut self, scenario: impl Into<Arc<Scenario>>) {

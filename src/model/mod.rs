@@ -20,6 +20,7 @@ mod process;
 mod router;
 mod scenario;
 mod session;
+mod sources;
 mod speaker;
 mod traffic;
 mod units;
@@ -47,6 +48,7 @@ pub use scenario::{
     TieBreak, Update,
 };
 pub use session::{LocalAs, Mode, Multipath, Peering, Relation, Session, SessionEnd, SessionKind};
+pub use sources::{Fates, Listing, Remark, Severity, Sources, Subject};
 pub use speaker::{Aggregate, Speaker};
 pub use traffic::Demand;
 pub use units::{Cost, Rate, microseconds};

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{ArcId, Area, Asn, Cost, IgpKind, LinkId, Lsp, Policy, RouterId, Session};
 use super::{Direction, Extras, Link, Projection, Role, Router};
 use crate::error::{Result, bad};
-use crate::text::some_of;
+use crate::text::{count, some_of};
 
 /// A topology with its BGP sessions and LSPs.
 #[derive(Debug, Clone, PartialEq)]
@@ -58,7 +58,8 @@ impl Network {
         for router in self.borders().into_iter().chain(ebgp_ends).chain(self.ends_of_assumed_ebgp()) {
             is_exit[router] = true;
         }
-        self.routers().filter(|&router| is_exit[router]).collect()
+        let speaks = self.speakers();
+        self.routers().filter(|&router| is_exit[router] && speaks[router]).collect()
     }
 
     /// The name of a router.
@@ -113,6 +114,19 @@ impl Network {
             links: self.links.clone(),
             ..Self::new(&self.name)
         }
+    }
+
+    /// By router, whether it runs BGP. All do, unless the network is complete and gives some no part in that.
+    pub(crate) fn speakers(&self) -> Vec<bool> {
+        let has_part = |router: &Router| router.fed || router.originates() || router.role == Role::Border;
+        let mut speaks: Vec<bool> = self.routers.iter().map(|router| !self.is_complete || has_part(router)).collect();
+        for end in self.sessions.iter().filter(|_| self.is_complete).flat_map(Session::routers) {
+            speaks[end] = true;
+        }
+        if !speaks.contains(&true) {
+            speaks.fill(true);
+        }
+        speaks
     }
 
     /// Routers and external nodes alike.
@@ -234,6 +248,13 @@ impl Network {
             self.exits().into_iter().filter(|exit| borders.binary_search(exit).is_err()).collect();
         let names = some_of(self.names(&unmarked), 8);
         (!unmarked.is_empty()).then(|| format!("routes also enter at {names}: counted as exits, beside the borders"))
+    }
+
+    /// Names the routers whose configurations have lines that are left out, if there are any.
+    pub(crate) fn note_on_unmodelled(&self) -> Option<String> {
+        let lines: Vec<&String> = self.routers.iter().flat_map(|router| &router.unmodelled).collect();
+        let (number, first) = (count(lines.len(), "line"), some_of(&lines, 2));
+        (!lines.is_empty()).then(|| format!("routes may differ for {number} that the model leaves out: {first}"))
     }
 
     /// The label edge routers: those marked, or else all.

@@ -281,6 +281,8 @@ pub enum Action {
     /// Prepends the router's own AS so many times.
     Prepend(u8),
     PrependPath(Vec<Asn>),
+    /// The same, but on the way to an eBGP neighbour they go in front of the router's own AS.
+    Lead(Vec<Asn>),
     RemovePrivate(Private),
     /// Takes an AS off the path.
     Exclude(Asn),
@@ -333,6 +335,7 @@ impl fmt::Display for Action {
             Self::MedFromIgp => f.write_str("metric internal"),
             Self::Prepend(times) => write!(f, "as-path prepend {times}"),
             Self::PrependPath(path) => write!(f, "as-path add {}", join(path, " ")),
+            Self::Lead(path) => write!(f, "as-path lead {}", join(path, " ")),
             Self::RemovePrivate(Private::All) => f.write_str("as-path remove-private"),
             Self::RemovePrivate(which) => write!(f, "as-path remove-private {which}"),
             Self::Exclude(asn) => write!(f, "as-path exclude {asn}"),
@@ -353,6 +356,21 @@ impl fmt::Display for Action {
             Self::Call(policy) => write!(f, "call {}", policy.name),
             Self::Jump(policy) => write!(f, "jump {}", policy.name),
         }
+    }
+}
+
+impl Rule {
+    /// With a condition that is a long list cut short.
+    pub fn in_brief(&self) -> String {
+        const LONGEST: usize = 120;
+        let condition = self.condition.to_string();
+        let end = condition.floor_char_boundary(LONGEST);
+        format!(
+            "if {}{} then {}",
+            &condition[..end],
+            if end < condition.len() { " ..." } else { "" },
+            join(&self.actions, ", ")
+        )
     }
 }
 

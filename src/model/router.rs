@@ -83,6 +83,8 @@ pub struct Router {
     pub interfaces: Vec<Interface>,
     /// See [`super::Network::processes`].
     pub processes: Vec<Process>,
+    /// The lines of its configuration that could change routes and are left out, each as `file:line`.
+    pub unmodelled: Vec<String>,
     /// Its id in the file that it came from, which outlives a change of name.
     pub source_id: Option<String>,
     pub extras: Extras,
@@ -176,6 +178,7 @@ impl Router {
             static_routes: Vec::new(),
             interfaces: Vec::new(),
             processes: Vec::new(),
+            unmodelled: Vec::new(),
             source_id: None,
             extras: Extras::new(),
         }

@@ -1,5 +1,6 @@
 //! Connected and static routes.
 
+use std::collections::BTreeSet;
 use std::net::IpAddr;
 
 use rustc_hash::FxHashSet;
@@ -65,11 +66,9 @@ pub fn direct_routes(network: &Network, ports: &Ports, outside: &Outside) -> (Ve
             (&network.routers[router], |prefix| Route::own(router, prefix, RouteSource::Connected, 0));
         for port in ports.of(router) {
             let hops = Vec::from_iter(port.interface.map(|id| Hop { interface: Some(id), ..Hop::default() }));
-            routes.extend(
-                port.addresses
-                    .iter()
-                    .map(|address| (router, Route { hops: hops.clone(), ..connected(address.trunc()) })),
-            );
+            let prefixes: BTreeSet<_> = port.announceable().map(|(prefix, _)| prefix).collect();
+            routes
+                .extend(prefixes.into_iter().map(|prefix| (router, Route { hops: hops.clone(), ..connected(prefix) })));
         }
         for announcement in own.processes.iter().flat_map(|process| &process.announcements) {
             let beyond = Route::own(router, announcement.prefix, RouteSource::Static, StaticRoute::USUAL_DISTANCE);

@@ -56,7 +56,13 @@ impl Plane {
             let mut offered = Offered { prefix: spread.prefix, learned, metric: rule.metric, adds_up: rule.adds_up };
             rule.policy.as_ref().is_none_or(|policy| offered.pass(policy) != Some(false)).then_some((rule, offered))
         });
-        for (rule, offered) in filtered.take(if is_isis { usize::MAX } else { 1 }) {
+        // In OSPF the first rule for an area decides.
+        let mut zones = Vec::new();
+        for (rule, offered) in filtered {
+            if !is_isis && zones.contains(&rule.zone) {
+                continue;
+            }
+            zones.push(rule.zone);
             let usual = match (is_isis, spread.prefix.prefix_len()) {
                 (true, _) => Cost::ZERO,
                 (false, 0) => Cost::ONE,

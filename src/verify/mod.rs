@@ -137,7 +137,15 @@ pub fn verify(network: &Network, options: Options, control: &Control) -> Result<
     if network.systems().iter().filter(|system| system.len() > 1).any(is_split) {
         notes.push("the IGP is in several parts: a router is judged only on the exits that it can reach".to_owned());
     }
-    notes.extend(network.note_on_exits());
+    notes.extend(network.note_on_exits().into_iter().chain(network.note_on_unmodelled()));
+    let silent: Vec<RouterId> =
+        network.nodes().zip(network.speakers()).filter(|each| !each.1).map(|each| each.0).collect();
+    notes.extend((!silent.is_empty()).then(|| {
+        let names = crate::text::some_of(network.names(&silent), 5);
+        format!(
+            "routers without BGP are not judged, and packets that cross one need a default route or a tunnel: {names}"
+        )
+    }));
     if !options.verdict_only {
         notes.extend(crate::routing::Igp::of(&network).note_on_lost_sessions(&network));
     }
@@ -150,7 +158,7 @@ pub fn verify(network: &Network, options: Options, control: &Control) -> Result<
     let wiring = Wiring::for_proof(&network);
     control.begin("proving", cases.len());
     let attempt = |&failure: &Option<Failure>| {
-        let ranks = wiring.is_ok().then(|| Ranks::new(&network, &exits, failure)).filter(|ranks| ranks.is_flat);
+        let ranks = wiring.is_ok().then(|| Ranks::for_verdict(&network, &exits, failure)).filter(|ranks| ranks.is_flat);
         let gaps =
             wiring.as_ref().ok().zip(ranks).map(|(wiring, ranks)| proof::gaps(wiring, &ranks, control)).transpose();
         control.advance(1);

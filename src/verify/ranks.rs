@@ -70,6 +70,19 @@ impl Ranks {
         Self { exits: exits.to_vec(), graph, is_flat, distance, level, rank }
     }
 
+    /// The same, where a router is judged only if it runs BGP, and only on the exits of its own AS.
+    pub fn for_verdict(network: &Network, exits: &[RouterId], failure: Option<Failure>) -> Self {
+        let (mut ranks, speaks) = (Self::new(network, exits, failure), network.speakers());
+        for (exit, &at) in exits.iter().enumerate().filter(|_| network.is_complete) {
+            for router in
+                network.nodes().filter(|&router| !speaks[router] || network.asn_of(router) != network.asn_of(at))
+            {
+                (ranks.rank[exit][router], ranks.level[exit][router]) = (UNRANKED, UNRANKED);
+            }
+        }
+        ranks
+    }
+
     /// The exits that `router` can reach, nearest first.
     pub fn order(&self, router: RouterId) -> Vec<Exit> {
         let mut order: Vec<Exit> = (0..self.exits.len()).filter(|&exit| self.rank[exit][router] != UNRANKED).collect();

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Fault;
-use super::ranks::{Exit, Ranks};
+use super::ranks::{Exit, Ranks, UNRANKED};
 use crate::bgp::{Context, Ending, Epoch, Fabric, Fate, Forwarding, Run, State};
 use crate::control::Control;
 use crate::graph::Failure;
@@ -12,7 +12,11 @@ use crate::model::{
     Source,
 };
 
-const PREFIX: Prefix = Prefix::V4(ipnet::Ipv4Net::new_assert(std::net::Ipv4Addr::new(192, 0, 2, 0), 24));
+/// The prefix that is tried. Real routers filter the one that is set aside for examples, so theirs is an ordinary one.
+fn prefix_for(network: &Network) -> Prefix {
+    let address = if network.is_complete { [11, 22, 33, 0] } else { [192, 0, 2, 0] };
+    Prefix::new_assert(address.into(), 24)
+}
 
 fn route_from(feed: &Feed) -> Attributes {
     Attributes { path: vec![PathElement::Hop(feed.asn)], ..Attributes::default() }
@@ -29,7 +33,7 @@ pub fn scenario(network: &Network, exits: &[RouterId], failure: Option<Failure>,
         let feed = scenario.new_feed(network, exit);
         let attributes = route_from(&feed);
         let source = Source::Feed(scenario.add_feed(feed));
-        scenario.update(source, PREFIX, Some(&attributes));
+        scenario.update(source, prefix_for(network), Some(&attributes));
     }
     scenario
 }
@@ -68,7 +72,8 @@ pub struct Bench {
 
 impl Bench {
     pub fn new(network: Arc<Network>, exits: &[RouterId], failure: Option<Failure>) -> Self {
-        let (ranks, feeds) = (Ranks::new(&network, exits, failure), scenario(&network, exits, None, None).feeds);
+        let (ranks, feeds) =
+            (Ranks::for_verdict(&network, exits, failure), scenario(&network, exits, None, None).feeds);
         let (fabric, intact) = Epoch::first(network, &feeds, Options { max_messages: 2_000_000, ..Options::default() });
         let epoch = failure.map(|failure| intact.after(&fabric, &failure.events(&fabric.network))).unwrap_or(intact);
         Self { ranks, failure, fabric, epoch }
@@ -79,7 +84,7 @@ impl Bench {
     }
 
     fn context(&self) -> Context<'_> {
-        Context { fabric: &self.fabric, epoch: &self.epoch, prefix: PREFIX }
+        Context { fabric: &self.fabric, epoch: &self.epoch, prefix: prefix_for(self.network()) }
     }
 
     pub fn new_run(&self) -> Run {
@@ -93,7 +98,7 @@ impl Bench {
             set.iter()
                 .copied()
                 .min_by_key(|&exit| ranks.rank[exit][router])
-                .filter(|&exit| ranks.distance[exit][router].is_reachable())
+                .filter(|&exit| ranks.rank[exit][router] != UNRANKED)
         };
         let nearest: Vec<Option<Exit>> = self.network().nodes().map(nearest).collect();
         let mut diagnosis = Diagnosis::default();

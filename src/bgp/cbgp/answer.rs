@@ -147,7 +147,8 @@ fn count_matching(state: &mut State<'_>, router: RouterId, best_only: bool, cond
     let (context, arena) = (state.context, &mut state.run.arena);
     let meets = |candidate: &&Candidate| {
         let (mut route, asn) = (*arena.route(candidate.route), context.fabric.network.asn_of(router));
-        Filtering { context, arena, route: &mut route, asn, own: router.into(), cost: candidate.cost }.holds(condition)
+        Filtering { context, arena, route: &mut route, asn, own: router.into(), cost: candidate.cost, leading: None }
+            .holds(condition)
     };
     held.iter().filter(meets).count()
 }

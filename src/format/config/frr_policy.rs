@@ -140,7 +140,11 @@ impl Compiler<'_> {
             Action::LocalPref(value) => lines.push(format!("set local-preference {value}")),
             Action::Med(value) => lines.push(format!("set metric {value}")),
             Action::MedFromIgp => return Err(bad!("FRR 8 has no `metric internal`")),
-            Action::RemovePrivate(_) | Action::Override(_) | Action::RemoveCommunities(_) | Action::NextHop(_) => {
+            Action::Lead(_)
+            | Action::RemovePrivate(_)
+            | Action::Override(_)
+            | Action::RemoveCommunities(_)
+            | Action::NextHop(_) => {
                 return Err(bad!("`{action}` cannot be written as one of FRR's route maps"));
             }
             Action::AddsUp(_) => {}

@@ -103,6 +103,9 @@ pub fn actions(text: &str, known: &[Arc<Policy>]) -> Result<Vec<Action>> {
             ["as-path", "add", ref path @ ..] if (1..=255).contains(&path.len()) => {
                 Action::PrependPath(path.iter().map(|word| asn(word)).collect::<Result<_>>()?)
             }
+            ["as-path", "lead", ref path @ ..] if (1..=255).contains(&path.len()) => {
+                Action::Lead(path.iter().map(|word| asn(word)).collect::<Result<_>>()?)
+            }
             ["as-path", "remove-private"] => Action::RemovePrivate(Private::All),
             ["as-path", "remove-private", which] => Action::RemovePrivate(which.parse()?),
             ["as-path", "exclude", value] => Action::Exclude(asn(value)?),

@@ -16,7 +16,7 @@ pub struct Settings(BTreeSet<Setting>);
 
 impl Settings {
     pub fn of(document: &Document) -> Self {
-        let Document { network, scenario, demands, warnings: _, original } = document;
+        let Document { network, scenario, demands, warnings: _, original, sources: _ } = document;
         let mut found = Self::of_run(network, scenario.as_deref().unwrap_or(&Scenario::default()));
         found.add(Setting::Demands, !demands.is_empty());
         let totem = original.as_deref().filter(|text| text.contains("<domain")).unwrap_or_default();
@@ -114,6 +114,7 @@ impl Settings {
             static_routes,
             interfaces,
             processes,
+            unmodelled,
             source_id: _,
             extras,
         } = router;
@@ -121,6 +122,7 @@ impl Settings {
         self.add(Setting::RoutersOwnAs, asn.is_some());
         self.add(Setting::Roles, *role != Role::Core);
         self.add(Setting::Coordinates, position.is_some());
+        self.add(Setting::Unmodelled, !unmodelled.is_empty());
         self.add(Setting::Pins, pin.is_some());
         self.add(Setting::PopsAndLers, pop.is_some() || *ler);
         let Speaker { confederation, distances, paths, same_as, checks_networks, only_active, origination, aggregates } =

@@ -60,6 +60,7 @@ fn sample(setting: Setting) -> [String; 2] {
         Setting::Speakers => top(r#"bgp = [{ router = "A", ebgp-distance = 170 }]"#),
         Setting::Peerings => session("at-a = { allow-own-as = 2 }"),
         Setting::ClusterIds => router(r#"cluster-id = "192.0.2.9""#),
+        Setting::Unmodelled => router(r#"not-modelled = ["a.cfg:7"]"#),
         Setting::Networks => router(r#"networks = ["192.0.2.0/24"]"#),
         Setting::Ipv6Networks => router(r#"networks = ["2001:db8::/32"]"#),
         Setting::StaticRoutes => router(r#"static = [{ prefix = "192.0.2.0/24", via = "10.0.0.1" }]"#),

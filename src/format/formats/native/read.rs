@@ -37,6 +37,7 @@ const ROUTER_KEYS: &[&str] = &[
     "max-paths",
     "slack",
     "networks",
+    "not-modelled",
     "static",
     "other",
 ];
@@ -115,6 +116,7 @@ fn read_graph(root: &Value<'_>, provenance: &Provenance) -> Result<Document> {
     }
     let mut reader = LinkReader { builder: &mut builder, declared };
     root.list("links").iter().try_for_each(|item| reader.read(item))?;
+    builder.warnings.extend(builder.network.note_on_unmodelled());
     builder.finish()
 }
 
@@ -153,6 +155,7 @@ fn read_router(item: &Value<'_>) -> Result<Router> {
         },
         networks: item.parse_list("networks", values::prefix)?,
         loopback: item.parse("loopback", values::flag)?.unwrap_or(true),
+        unmodelled: item.parse_list("not-modelled", |line| Ok(crate::text::printable(line).into_owned()))?,
         extras: read_others(item)?,
         ..blank
     })

@@ -78,6 +78,7 @@ fn router(network: &Network, id: RouterId) -> Inline {
         .raw("max-paths", Some(own.max_paths).filter(|&paths| paths != usual.max_paths))
         .raw("slack", Some(own.slack).filter(|&slack| slack != usual.slack))
         .raw("networks", (!router.networks.is_empty()).then(|| quoted_list(&router.networks)))
+        .raw("not-modelled", (!router.unmodelled.is_empty()).then(|| quoted_list(&router.unmodelled)))
         .raw("static", (!router.static_routes.is_empty()).then(|| format!("[{}]", join(statics, ", "))))
         .table("other", others(&router.extras, attributed::is_router_setting))
 }
