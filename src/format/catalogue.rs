@@ -5,7 +5,9 @@
 use super::Purpose;
 use super::formats::attributed::{dot, edge_list, gml, graphml, node_link};
 use super::formats::drawing::{self, Picture};
-use super::formats::{as_rel, brite, cbgp, demands, feed, lsdb, matrix, native, repetita, rocketfuel, sndlib, totem};
+use super::formats::{
+    as_rel, brite, cbgp, configs, demands, feed, lsdb, matrix, native, repetita, rocketfuel, sndlib, totem,
+};
 use super::plumbing::input::{Provenance, Stream};
 use super::plumbing::opening::Opening;
 use super::plumbing::{json, toml_tree, xml};
@@ -147,6 +149,18 @@ static ENTRIES: &[Entry] = &[
         name: "an OSPF or IS-IS database",
         sign: Sign::Text(|opening| lsdb::is_dump(opening.text)),
         topology: Some(|text, source| lsdb::read(text, &source.stem)),
+        ..BLANK
+    },
+    Entry {
+        name: "a containerlab topology",
+        sign: Sign::Text(|opening| configs::is_containerlab(opening.text)),
+        topology: Some(configs::read_containerlab),
+        ..BLANK
+    },
+    Entry {
+        name: "a router's configuration",
+        sign: Sign::Text(|opening| configs::is_configuration(opening.text)),
+        topology: Some(configs::read),
         ..BLANK
     },
     Entry {

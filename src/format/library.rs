@@ -7,6 +7,7 @@ use include_dir::{Dir, include_dir};
 use crate::text::same_word;
 
 static TOPOLOGIES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/topologies");
+static CONFIGURATIONS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/configurations");
 static SCENARIOS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
 
 /// The thesis's names for networks of which the Zoo has several years.
@@ -55,6 +56,15 @@ impl Entry {
             .trim_end_matches('"')
     }
 
+    /// For a folder of configurations, which has no text of its own: each file's name and text.
+    pub fn files(&self) -> Vec<(&'static str, &'static str)> {
+        let files = CONFIGURATIONS.get_dir(self.name).into_iter().flat_map(Dir::files);
+        let mut files: Vec<_> =
+            files.filter_map(|file| Some((file.path().file_name()?.to_str()?, file.contents_utf8()?))).collect();
+        files.sort_unstable();
+        files
+    }
+
     /// The numbers of routers and links, counted without parsing: each stands on a line of its own.
     pub fn size(&self) -> (usize, usize) {
         let rows = |opening: &str| {
@@ -86,6 +96,10 @@ pub fn scenarios() -> Vec<Entry> {
     lessons
 }
 
+pub fn folders() -> Vec<Entry> {
+    CONFIGURATIONS.dirs().filter_map(|folder| Some(Entry { name: folder.path().to_str()?, text: "" })).collect()
+}
+
 pub fn plans() -> Vec<Entry> {
     entries(&SCENARIOS).into_iter().filter(|entry| entry.name.ends_with("-sweep")).collect()
 }
@@ -99,5 +113,5 @@ pub fn find_plan(path: &Path) -> Option<Entry> {
 pub fn find(path: &Path) -> Option<Entry> {
     let name = path.to_str().filter(|_| !path.exists() || path.is_dir())?;
     let name = ALIASES.iter().find(|alias| same_word(alias.0, name)).map_or(name, |alias| alias.1);
-    topologies().into_iter().chain(scenarios()).find(|entry| same_word(entry.name, name))
+    topologies().into_iter().chain(scenarios()).chain(folders()).find(|entry| same_word(entry.name, name))
 }

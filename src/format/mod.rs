@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 pub use catalogue::Format;
 pub use formats::native::write_scenario_file;
-pub use formats::{as_rel, cbgp, demands, drawing, feed, lsdb};
+pub use formats::{as_rel, cbgp, configs, demands, drawing, feed, lsdb, shown};
 pub use plumbing::input::Columns;
 pub use plumbing::{input, output, peering, policy, records, rows, toml_tree, values, xml};
 pub use purpose::{could_be_demands, is_script, purpose};
@@ -50,18 +50,35 @@ pub fn load_with(path: &Path, columns: &Columns) -> Result<Document> {
     load_from(path, &Provenance { columns: columns.clone(), ..Provenance::of(path) })
 }
 
+pub fn load_built_in(entry: library::Entry, columns: &Columns) -> Result<Document> {
+    let provenance = Provenance { stem: entry.name.to_owned(), columns: columns.clone(), ..Provenance::default() };
+    match &entry.files()[..] {
+        [] => parse(entry.text, &provenance).map_err(|error| error.in_file(entry.name)),
+        files => configs::read_texts(files, entry.name),
+    }
+}
+
+/// Whether a folder's files are likely the parts of one network: its configurations, or its databases.
+pub fn is_one_network(folder: &Path) -> bool {
+    folder.is_dir() && (configs::has_configurations(folder) || lsdb::is_folder_of_dumps(folder))
+}
+
 fn load_from(path: &Path, provenance: &Provenance) -> Result<Document> {
-    if let Some(entry) = library::find(path) {
-        return parse(entry.text, &Provenance { stem: entry.name.to_owned(), folder: None, ..provenance.clone() })
-            .map_err(|error| error.in_file(entry.name));
+    if let Some(entry) = library::find(path).filter(|_| !is_one_network(path)) {
+        return load_built_in(entry, &provenance.columns);
     }
     if !input::is_stdin(path) && !path.exists() {
-        let built_in = library::topologies().into_iter().chain(library::scenarios()).map(|entry| entry.name);
+        let built_in = [library::topologies(), library::scenarios(), library::folders()]
+            .concat()
+            .into_iter()
+            .map(|entry| entry.name);
         let error = bad!("there is no such file or built-in network").hint("`routelab list` shows the built-in ones");
         return Err(error.suggest(&path.to_string_lossy(), built_in).in_file(path.display()));
     }
     if path.is_dir() {
-        return lsdb::read_folder(path, provenance).map_err(|error| error.in_file(path.display()));
+        let of_dumps = || lsdb::read_folder(path, provenance);
+        let read = configs::read_folder(path, provenance).and_then(|found| found.map_or_else(of_dumps, Ok));
+        return read.map_err(|error| error.in_file(path.display()));
     }
     read(Stream::open(path)?, provenance).map_err(|error| error.in_file(input::display(path)))
 }

@@ -26,6 +26,11 @@ pub fn list(filter: &str) -> Report {
         );
         report.set(json!({ key: entries.iter().map(|entry| json!({ "name": entry.name, "routers": entry.size().0, "links": entry.size().1 })).collect::<Value>() }));
     }
+    let folders = wanted(library::folders());
+    let rows = folders.iter().map(|entry| row![entry.name, entry.files().len()]);
+    report.table("Folders of routers' configurations", Table::new(&["name", "routers"], rows));
+    let as_json = |entry: &Entry| json!({ "name": entry.name, "routers": entry.files().len() });
+    report.set(json!({ "configurations": folders.iter().map(as_json).collect::<Value>() }));
     report
 }
 

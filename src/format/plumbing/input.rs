@@ -172,6 +172,23 @@ pub fn read_text(path: &Path) -> Result<Text> {
     Stream::open(path)?.into_text().map_err(|error| error.in_file(display(path)))
 }
 
+/// The files directly in a folder, in the order of their names.
+pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries = std::fs::read_dir(folder).map_err(|error| Error::io(folder, &error))?;
+    let is_shown =
+        |path: &PathBuf| path.is_file() && !path.file_name().unwrap_or_default().as_encoded_bytes().starts_with(b".");
+    let mut files: Vec<PathBuf> = entries.filter_map(|entry| Some(entry.ok()?.path())).filter(is_shown).collect();
+    files.sort();
+    Ok(files)
+}
+
+/// Enough of a file to guess what it is, or nothing if it cannot be read.
+pub fn start_of(path: &Path) -> String {
+    let mut start = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(1 << 16).read_to_end(&mut start));
+    read.map(|_| String::from_utf8_lossy(&start).replace('\r', "")).unwrap_or_default()
+}
+
 /// UTF-16 shows by its byte-order mark, or by a zero in every other byte.
 fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let units = || bytes.chunks_exact(2).take(64);

@@ -11,6 +11,7 @@ pub mod peering;
 pub mod policy;
 pub mod records;
 pub mod relations;
+pub mod router_text;
 pub mod rows;
 pub mod toml_tree;
 pub mod values;

@@ -5,10 +5,22 @@ use std::io::{self, BufWriter, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
-use crate::error::{Error, Result};
+use super::{input, router_text};
+use crate::error::{Error, Result, bad};
+
+/// A router's configuration may be the only copy, and what would replace it has none of its secrets.
+pub fn refuse_configuration(path: &Path) -> Result<()> {
+    let is_small = path.metadata().is_ok_and(|file| file.is_file() && file.len() < 64 << 20);
+    if is_small && input::read_text(path).is_ok_and(|text| router_text::is_anothers(&text.content)) {
+        let error = bad!("this is a router's configuration, and those are never written over");
+        return Err(error.hint("choose another name or folder").in_file(path.display()));
+    }
+    Ok(())
+}
 
 /// Writes beside `path` and renames, so that a reader or a crash sees the old file or the new, never a part.
 pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    refuse_configuration(path)?;
     let attempt = || {
         // A link stays a link, and its target is replaced.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());

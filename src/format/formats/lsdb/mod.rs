@@ -7,14 +7,13 @@ mod reconcile;
 mod te;
 mod vendor;
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use regex::Regex;
 
 use self::log::{Line, Piece};
-use crate::error::{Error, Result, bad};
+use crate::error::{Result, bad};
 use crate::format::plumbing::input::{self, Provenance};
 use crate::model::Document;
 use crate::text::{count, excerpt, some_of};
@@ -103,30 +102,17 @@ pub fn read(text: &str, name: &str) -> Result<Document> {
     dumps.into_document(name).map_err(|error| error.at(1))
 }
 
-/// The files directly in a folder, in the order of their names.
-fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
-    let entries = std::fs::read_dir(folder).map_err(|error| Error::io(folder, &error))?;
-    let is_shown =
-        |path: &PathBuf| path.is_file() && !path.file_name().unwrap_or_default().as_encoded_bytes().starts_with(b".");
-    let mut files: Vec<PathBuf> = entries.filter_map(|entry| Some(entry.ok()?.path())).filter(is_shown).collect();
-    files.sort();
-    Ok(files)
-}
-
 /// Whether a folder's first files are mostly dumps, and so likely of one network. It reads little of them.
 pub fn is_folder_of_dumps(folder: &Path) -> bool {
-    let begins_as_dump = |path: &&PathBuf| {
-        let mut start = Vec::new();
-        let read = std::fs::File::open(path).and_then(|file| file.take(1 << 16).read_to_end(&mut start));
-        read.is_ok() && is_dump(&String::from_utf8_lossy(&start))
-    };
-    let files = files_in(folder).unwrap_or_default();
+    let begins_as_dump = |path: &&PathBuf| is_dump(&input::start_of(path));
+    let files = input::files_in(folder).unwrap_or_default();
     2 * files.iter().take(8).filter(begins_as_dump).count() > files.len().min(8)
 }
 
 /// Reads all the dumps in a folder as one network.
 pub fn read_folder(folder: &Path, provenance: &Provenance) -> Result<Document> {
-    let (mut dumps, mut notes, mut others, files) = (Dumps::default(), Vec::new(), Vec::new(), files_in(folder)?);
+    let (mut dumps, mut notes, mut others, files) =
+        (Dumps::default(), Vec::new(), Vec::new(), input::files_in(folder)?);
     for path in &files {
         match input::read_text(path) {
             Ok(text) if is_dump(&text.content) => {
@@ -137,7 +123,10 @@ pub fn read_folder(folder: &Path, provenance: &Provenance) -> Result<Document> {
         }
     }
     if others.len() == files.len() {
-        return Err(bad!("this is a folder, and no OSPF or IS-IS database is in it").hint("name one of its files"));
+        return Err(bad!(
+            "this is a folder, and neither a router's configuration nor an OSPF or IS-IS database is in it"
+        )
+        .hint("name one of its files"));
     }
     let passed_over =
         || format!("passed over {} without a database: {}", count(others.len(), "file"), some_of(&others, 4));
