@@ -13,6 +13,7 @@
 //! To add a placement algorithm, implement [`Placer`].
 
 mod api;
+mod audit;
 mod bgp;
 mod catalog;
 mod change;

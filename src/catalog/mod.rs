@@ -5,7 +5,7 @@ mod protocols;
 
 pub use generators::{GENERATORS, Generated, Generator};
 pub use protocols::{
-    VERIFY, bgp_simulation, igp_comparison, igp_recording, multipath_comparison, protocol_values, routing,
+    VERIFY, bgp_simulation, igp_comparison, igp_recording, multipath_comparison, protocol_values, remarks, routing,
     scenario_in_effect, scenario_of, verify_options,
 };
 

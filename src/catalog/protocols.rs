@@ -182,6 +182,13 @@ pub fn routing(
     Ok((timeline.routing(timeline.stage_end(stages - 1), routers, control)?, notes))
 }
 
+/// What is wrong in a network as it first stands, and what its reader left out.
+pub fn remarks(document: &Document, control: &Control) -> Result<Vec<crate::model::Remark>> {
+    let scenario = document.scenario.clone().unwrap_or_default();
+    let simulation = Simulation::new(&document.network, scenario.clone(), scenario.options)?;
+    crate::audit::remarks(document, &Timeline::new(simulation, control)?, control)
+}
+
 pub fn bgp_simulation(document: &Document, values: &Values) -> Result<Simulation> {
     let scenario = scenario_of(document, values)?;
     let missing_med: MissingMed = values.get("missing-med")?;

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
+use super::check::Check;
 use super::design::{Place, Verify};
 use super::diff::Diff;
 use super::experiments::{Compare, Sweep};
@@ -17,6 +18,7 @@ use super::traffic::Traffic;
 
 const EXAMPLES: &str = "Examples:
   routelab                                     open the explorer
+  routelab configs/                            on your routers' configurations
   routelab nets/ links.csv                     with your own files in its list
   routelab place Abilene -a optimal -o a.toml  design route reflectors
   routelab verify a.toml --failures links      is that design safe?
@@ -102,6 +104,9 @@ pub enum Batch {
         #[arg(long)]
         markdown: bool,
     },
+    /// List the mistakes in a folder of routers' configurations, and the lines that are not modelled; then verify
+    #[command(after_help = "Example:\n  routelab check branch-office")]
+    Check(Check),
     /// Design the iBGP sessions
     #[command(
         after_help = "Examples:\n  routelab place Abilene -a bgpsep-d -o design.toml\n  routelab place Geant2012 -a lean -p effort=1 --verify"

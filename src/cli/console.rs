@@ -1,7 +1,9 @@
 //! Standard output, standard error, and the progress bar.
 
+use std::collections::BTreeSet;
 use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
+use std::sync::Mutex;
 use std::sync::{LazyLock, mpsc};
 use std::time::Duration;
 
@@ -20,7 +22,9 @@ pub fn say(text: &str) {
 }
 
 pub fn warn(warnings: &[String]) {
-    for warning in warnings {
+    // A result may repeat what was said on opening the file.
+    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    for warning in warnings.iter().filter(|&warning| SAID.lock().is_ok_and(|mut said| said.insert(warning.clone()))) {
         say(&format!("note: {}", printable(warning)));
     }
 }

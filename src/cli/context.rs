@@ -18,17 +18,20 @@ pub struct Context<'a> {
 }
 
 impl Context<'_> {
-    pub fn load(&mut self, topology: &Topology, scenario: Option<&PathBuf>) -> Result<Document> {
-        self.inputs.extend(
-            [&topology.path]
-                .into_iter()
-                .chain(scenario)
-                .cloned()
-                .chain(topology.border.as_deref().and_then(|list| list.strip_prefix('@')).map(PathBuf::from)),
-        );
+    /// Leaves it to the caller to say what was assumed.
+    pub fn load_quietly(&mut self, topology: &Topology) -> Result<Document> {
+        let borders = topology.border.as_deref().unwrap_or_default();
+        self.inputs.extend([topology.path.clone()].into_iter().chain(borders.strip_prefix('@').map(PathBuf::from)));
         let mut document = format::load_with(&topology.path, &topology.columns.clone().into())?;
+        self.inputs.extend(document.sources.iter().flat_map(|sources| &sources.paths).cloned());
+        format::choose_borders(&mut document.network, borders)?;
+        Ok(document)
+    }
+
+    pub fn load(&mut self, topology: &Topology, scenario: Option<&PathBuf>) -> Result<Document> {
+        let mut document = self.load_quietly(topology)?;
         console::warn(&document.warnings);
-        format::choose_borders(&mut document.network, topology.border.as_deref().unwrap_or_default())?;
+        self.inputs.extend(scenario.cloned());
         if let Some(path) = scenario {
             let mut warnings = Vec::new();
             document.set_scenario(format::load_scenario(path, &document.network, &mut warnings)?);
@@ -77,6 +80,7 @@ impl Context<'_> {
 
     /// Checks a destination before the work begins, so that a slip costs no time.
     pub fn check_output(&self, path: &std::path::Path) -> Result<()> {
+        output::refuse_configuration(path)?;
         if !self.common.force && self.inputs.iter().any(|input| output::is_same_file(input, path)) {
             return Err(bad!("this is an input, so it is not overwritten")
                 .hint("add --force to overwrite it")

@@ -8,6 +8,7 @@
 )]
 
 mod cbgp;
+mod check;
 mod commands;
 mod console;
 mod context;
@@ -56,6 +57,7 @@ impl Context<'_> {
             Batch::Compare(args) => self.compare(args),
             Batch::Simulate(args) => self.simulate(args),
             Batch::Routes(args) => self.routes(args),
+            Batch::Check(args) => self.check(args),
             Batch::Diff(args) => self.diff(args),
             Batch::Lesson { lesson } => {
                 lesson.as_deref().map_or_else(|| Ok(report::lesson::course()), |path| self.lesson(path))

@@ -30,6 +30,9 @@ pub struct Routes {
     /// Show the tables at the end of this stage of the scenario [default: the last]
     #[arg(long, value_name = "N")]
     pub stage: Option<usize>,
+    /// Compare with the routers' own `show ip route`, a file for each in this folder; exit 1 if they differ
+    #[arg(long, value_name = "DIR", conflicts_with = "prefix")]
+    pub against: Option<PathBuf>,
     /// Write all the rows as CSV
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
@@ -46,6 +49,14 @@ impl Context<'_> {
         let needed: Vec<RouterId> = if destination.is_some() { network.routers().collect() } else { shown.clone() };
         let values = self.values(catalog::protocol_values(Protocol::Bgp, document.scenario.as_deref()), &[])?;
         let (routing, notes) = catalog::routing(&document, &values, args.stage, &needed, &self.control)?;
+        if let Some(folder) = &args.against {
+            let comparison = crate::audit::compare(&document, &routing, folder, router)?;
+            let table = report::audit::differences_table(network, &comparison);
+            args.output.iter().try_for_each(|path| self.write(path, &table.csv()))?;
+            let mut report = Report { warnings: notes, ..Report::default() };
+            report.append(report::audit::against(network, &comparison));
+            return Ok(report);
+        }
         if shown.len() * routing.prefixes().count() > MOST_ROWS {
             return Err(
                 bad!("these tables have more than {} rows", grouped(MOST_ROWS)).hint("choose one with --router")
@@ -59,7 +70,7 @@ impl Context<'_> {
         let mut report = Report { warnings: notes, ..Report::default() };
         if let Some((router, destination)) = router.zip(destination) {
             tables[0].1.retain(|route| route.prefix.contains(&destination));
-            report.append(report::routes::why(&routing, router, destination));
+            report.append(report::routes::why(&routing, document.sources.as_deref(), router, destination));
         }
         let mut of_tables = report::routes::tables(&routing, &tables, self.common.json);
         of_tables.blocks.retain(|_| destination.is_none());

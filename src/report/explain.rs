@@ -184,13 +184,17 @@ pub fn why(timeline: &Timeline, Question { step, router, prefix, destination, ex
     facts.other_exits(&mut report);
     report
         .table("The routes that it has heard", Table::new(Rib::In.columns(), Rib::In.rows(simulation, state, router)));
-    report.table("Its rules that match", policy::matching_rules(simulation, &state.rule_matches(router)));
+    let (own_rules, earlier_rules) = (state.rule_matches(router), state.rules_on_the_way(router));
+    report.table("Its rules that match", policy::matching_rules(simulation, &own_rules));
     let path = signalling(simulation, state, router, &mut report);
+    report.table("The rules that it met on the way", policy::matching_rules(simulation, &earlier_rules));
+    report.warnings.extend(simulation.network().note_on_unmodelled());
     report.append(packet.unwrap_or_default());
     let routes: Value = facts.routes.iter().map(|entry| entry_json(simulation, entry)).collect();
     report.set(json!({ "why": {
         "router": simulation.network().name_of(router), "prefix": facts.prefix.to_string(), "sentence": sentence,
         "signalling_path": path, "routes": routes,
+        "rules": policy::rules_json(simulation, &[earlier_rules, own_rules].concat()),
     } }));
     report
 }

@@ -1,5 +1,6 @@
 //! Results as people and scripts read them. Both front ends show these same tables and charts.
 
+pub mod audit;
 pub mod bgp;
 pub mod catalog;
 mod cell;

@@ -5,7 +5,7 @@ use std::net::IpAddr;
 use serde_json::{Value, json};
 
 use super::{Cell, Report, Table, number, row};
-use crate::model::{Network, Prefix, RouteSource, RouterId, StaticRoute};
+use crate::model::{Citation, Network, Prefix, RouteSource, RouterId, Sources, StaticRoute, Subject};
 use crate::routing::{End, Hop, Kind, Route, Routing};
 use crate::text::{count, join};
 
@@ -156,9 +156,17 @@ fn packet(routing: &Routing, router: RouterId, destination: Prefix, report: &mut
     report.set(json!({ "trace": { "routers": trace.steps.iter().map(|step| network.name_of(step.0)).collect::<Vec<_>>(), "end": end } }));
 }
 
+/// The line that gives a route its prefix, where that is an interface's or a static route's.
+fn configured_at<'a>(network: &Network, sources: &'a Sources, router: RouterId, route: &Route) -> Option<&'a Citation> {
+    let origin = if route.source <= RouteSource::Static { router } else { route.origin };
+    let subjects = [Subject::Subnet(route.prefix), Subject::Route(route.prefix)];
+    subjects.into_iter().find_map(|subject| sources.place(network.name_of(origin), subject))
+}
+
 /// The route that a router uses for `destination`, the others that it knows, and where a packet goes.
-pub fn why(routing: &Routing, router: RouterId, destination: Prefix) -> Report {
+pub fn why(routing: &Routing, sources: Option<&Sources>, router: RouterId, destination: Prefix) -> Report {
     let (network, mut report) = (&routing.network, Report::default());
+    report.warnings.extend(network.note_on_unmodelled());
     let (name, used) = (network.name_of(router), routing.lookup(router, destination));
     let is_for_it = |route: &&StaticRoute| route.prefix.contains(&destination);
     let unused = network.routers[router].static_routes.iter().find(is_for_it);
@@ -181,6 +189,9 @@ pub fn why(routing: &Routing, router: RouterId, destination: Prefix) -> Report {
         json!({ "why": { "sentence": sentence, "route": used.as_ref().map(|route| route_json(network, route)) } }),
     );
     if let Some(used) = used {
+        if let Some(line) = sources.and_then(|sources| configured_at(network, sources, router, &used)) {
+            report.text(format!("It begins at {line}."));
+        }
         let known = routing.alternatives(router, used.prefix);
         let alternative = |route: &Route| {
             let zone = route.process.map(|own| own.1.to_string()).unwrap_or_default();

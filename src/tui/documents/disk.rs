@@ -19,8 +19,19 @@ pub struct Stamp {
 impl Stamp {
     /// `None` if there is no such file. A pipe is none, since looking into it would use it up.
     pub fn of(path: &Path) -> Option<Self> {
+        if path.is_dir() {
+            return Self::of_folder(path);
+        }
         let metadata = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
         Some(Self { length: metadata.len(), modified: metadata.modified().ok() })
+    }
+
+    /// Of the files in it and in its `configs`, taken together.
+    fn of_folder(folder: &Path) -> Option<Self> {
+        let files = [folder.to_owned(), folder.join("configs")]
+            .map(|folder| format::input::files_in(&folder).unwrap_or_default());
+        let together = |a: Self, b: Self| Self { length: a.length + b.length, modified: a.modified.max(b.modified) };
+        files.iter().flatten().filter_map(|file| Self::of(file)).reduce(together)
     }
 }
 
@@ -30,8 +41,9 @@ pub struct Fingerprint([u8; 32]);
 
 impl Fingerprint {
     pub fn of(path: &Path) -> Option<Self> {
-        Stamp::of(path)?;
-        Some(Self(Sha256::digest(std::fs::read(path).ok()?).into()))
+        let stamp = Stamp::of(path)?;
+        let content = if path.is_dir() { format!("{stamp:?}").into_bytes() } else { std::fs::read(path).ok()? };
+        Some(Self(Sha256::digest(content).into()))
     }
 }
 

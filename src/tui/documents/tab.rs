@@ -172,6 +172,7 @@ impl Tab {
     /// Its file's name without the extension, or else the network's.
     pub fn title(&self) -> String {
         match &self.home {
+            Home::File(_) if self.document.sources.is_some() => self.network().name.clone(),
             Home::File(path) | Home::Recovered(path) => crate::format::input::Provenance::of(path).stem,
             Home::BuiltIn(_) | Home::Nowhere => self.network().name.clone(),
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::catalog::{GENERATORS, Generated, Generator};
 use crate::control::Values;
-use crate::format::lsdb;
+use crate::format::{configs, lsdb};
 use crate::live::discover;
 use crate::model::Document;
 use crate::report;
@@ -78,8 +78,13 @@ fn read_pasted(text: String) -> Commands {
 /// A database opens as a network. It may go with one that was pasted just before, as another area's does.
 pub fn pasted(text: &str, context: &Context<'_>) -> Commands {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    if !lsdb::is_dump(&text) {
-        return vec![Command::Say("what was pasted is no OSPF or IS-IS database, from its heading on".to_owned())];
+    if !lsdb::is_dump(&text) && configs::is_configuration(&text) {
+        let read = move |_: &_| configs::read_texts(&[("pasted", &text)], "pasted").map(opened);
+        return vec![Job::chore("reading what was pasted", read).into()];
+    } else if !lsdb::is_dump(&text) {
+        return vec![Command::say(
+            "what was pasted is no OSPF or IS-IS database, from its heading on, and no configuration",
+        )];
     }
     let is_as_pasted =
         context.tab().home == Home::Nowhere && Arc::ptr_eq(context.tab().saved(), context.tab().document());

@@ -33,7 +33,7 @@ pub fn save(next: Option<Action>, context: &Context<'_>) -> Result<Commands> {
 
 pub fn save_as(next: Option<Action>, context: &Context<'_>) -> Dialog {
     let suggestion = match &context.tab().home {
-        Home::File(path) => path.clone(),
+        Home::File(path) if context.tab().document().sources.is_none() => path.clone(),
         _ => output::slug(&context.tab().title()).into(),
     };
     let help =

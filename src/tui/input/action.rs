@@ -8,6 +8,8 @@ pub const INTERNET: &str = "Internet";
 pub const COMPARE: &str = "Compare";
 pub const CHANGES: &str = "Changes";
 pub const ROUTES: &str = "Routes";
+/// The view of Routes that configurations open in.
+pub const FINDINGS: &str = "Findings";
 
 /// An action, with a word or two on what it would do just now.
 pub type Hint = (Action, &'static str);
@@ -93,6 +95,7 @@ actions! {
         ExportTable "export-table" "Export the table as CSV, or a report as JSON or text"
         ExportMap "export-map" "Export the map as SVG or DOT"
         ExportConfig "export-config" "Export configurations for FRR, IOS, Junos or containerlab"
+        ShowLine "show-line" "Show the line of a router's configuration that is cited"
         Copy "copy" "Copy the table or report to the clipboard"
     }
     "Map" None => {

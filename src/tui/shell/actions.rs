@@ -101,6 +101,7 @@ impl App {
             Action::Revert => self.revert(),
             Action::NewTopology => Ok(create::empty()),
             Action::Copy => Ok(self.table.copy(&self.context())),
+            Action::ShowLine => self.table.show_line(&self.context()),
             Action::MoveRouter => self.start_moving(),
             _ if self.act_on_shell(action) => Ok(Vec::new()),
             _ if action.group() == Action::Fit.group() => self.map.act(action, &self.shared.context(self.sight())),

@@ -258,6 +258,7 @@ impl App {
         let workspace = match self.about() {
             _ if is_lesson && first_time => lessons::workspace_for(document, 0)?,
             _ if self.tab().is_script && first_time => SIMULATE,
+            _ if document.sources.is_some() && first_time => ROUTES,
             about
                 if about.name == DESIGN
                     && first_time
@@ -270,6 +271,9 @@ impl App {
             about => about.name,
         };
         let mut commands = vec![Command::GoTo(workspace), Command::Focus(Pane::Form)];
+        if document.sources.is_some() && first_time {
+            commands.extend([Command::Show(crate::tui::input::action::FINDINGS), Command::Focus(Pane::Sheet)]);
+        }
         if matches!(self.tab().home, Home::Recovered(_)) {
             let [save, revert] = [Action::Save, Action::Revert].map(|action| self.key(action));
             commands.push(Command::Say(format!("This was recovered: {save} saves it, {revert} drops it.")));

@@ -163,6 +163,10 @@ impl Sheet {
         self.rows()?.targets.get(*self.order.get(at)?).copied()
     }
 
+    pub fn row_at_cursor(&self) -> Option<&[Cell]> {
+        Some(&self.rows()?.table.rows[*self.order.get(self.cursor.at)?])
+    }
+
     pub fn target(&self) -> Option<Target> {
         self.target_at(self.cursor.at)
     }

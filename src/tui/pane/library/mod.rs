@@ -109,7 +109,9 @@ impl Library {
             series.iter().map(move |&one| Entry { age: Age::of(one, series), ..entry(Kind::Network)(one) })
         });
         let lessons = library::scenarios().into_iter().map(entry(Kind::Lesson));
+        let folder = |one: library::Entry| Entry { routers: Some(one.files().len()), ..entry(Kind::Network)(one) };
         let entries = networks
+            .chain(library::folders().into_iter().map(folder))
             .chain(lessons)
             .chain(library::plans().into_iter().map(entry(Kind::Plan)))
             .chain([Entry::file(format::SAMPLE_INTERNET.into(), Kind::AsGraph)]);

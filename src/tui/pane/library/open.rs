@@ -54,7 +54,7 @@ impl Library {
         for file in inside(path).into_iter().flat_map(deeper).filter(|file| !known.contains(file)).take(MOST_LISTED) {
             let kind = if is_results_folder(&file) { Kind::Sweep } else { Kind::File };
             let name = file.strip_prefix(path).unwrap_or(&file).to_string_lossy().into_owned();
-            if kind == Kind::Sweep || file.is_file() || format::lsdb::is_folder_of_dumps(&file) {
+            if kind == Kind::Sweep || file.is_file() || format::is_one_network(&file) {
                 self.entries.push(Entry { name, ..Entry::file(file, kind) });
             }
         }
@@ -167,7 +167,7 @@ impl Library {
 }
 
 fn is_plain_folder(path: &Path) -> bool {
-    path.is_dir() && !is_results_folder(path) && !format::lsdb::is_folder_of_dumps(path)
+    path.is_dir() && !is_results_folder(path) && !format::is_one_network(path)
 }
 
 /// Puts a file's scenario or demands on the current network. With `as_demands`, its content does not decide which.
@@ -202,7 +202,7 @@ fn attach(path: PathBuf, as_demands: bool, context: &Context<'_>) -> Job {
 /// Finds out what an entry is, and loads it if it is a network.
 fn read(entry: &Entry) -> Result<(Kind, Option<Tab>)> {
     if let Some(built_in) = entry.built_in {
-        let document = format::parse(built_in.text, &format::input::Provenance::of(built_in.name.as_ref()))?;
+        let document = format::load_built_in(built_in, &Columns::default())?;
         return Ok((entry.kind, Some(Tab::new(document, Home::BuiltIn(built_in.name)))));
     }
     let (path, recovered) = (entry.path.clone(), entry.kind == Kind::Recovered);

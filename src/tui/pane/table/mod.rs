@@ -1,5 +1,6 @@
 //! The table pane: which view each workspace shows, and keeping its content up to date.
 
+mod citations;
 mod export;
 mod paging;
 

@@ -1,18 +1,24 @@
 //! Routes: each router's routing table, and the settings that it follows from. It works by itself when it is in sight.
 
+mod findings;
 mod layer;
 mod views;
 
+use std::path::Path;
+
 use super::{About, MapUse, Notice, Workspace};
+use crate::audit::{self, Comparison};
 use crate::catalog;
 use crate::control::{Control, Kind, Parameter, Values};
 use crate::error::Result;
 use crate::format::values;
 use crate::model::{Document, Prefix, Protocol, RouterId};
+use crate::report;
 use crate::routing::Routing;
 use crate::text::count;
 use crate::tui::documents::Target;
-use crate::tui::input::action::{Action, Hint, ROUTES};
+use crate::tui::documents::paths::typed_path;
+use crate::tui::input::action::{Action, FINDINGS, Hint, ROUTES};
 use crate::tui::part::{Command, Commands, Context, Job, Listing, Made, PerTab, Reply, View};
 use crate::tui::widget::form::Form;
 use crate::tui::widget::scene::Scene;
@@ -26,9 +32,10 @@ const ABOUT: About = About {
 };
 const TABLE: &str = "Table";
 const WHY: &str = "Why";
-const FIELDS: [Parameter; 2] = [
+const FIELDS: [Parameter; 3] = [
     Parameter::new("to", Kind::Text, "", "An address or a prefix to look up, and to send a packet to."),
     Parameter::new("stage", Kind::Text, "", "The tables are those at the end of this stage; of the last if empty."),
+    Parameter::new("against", Kind::Path, "", "A folder with each router's own `show ip route`, to compare with."),
 ];
 /// With more routers times BGP prefixes, only the selected router's table has them.
 const MOST_BGP_ROUTES: usize = 1_000_000;
@@ -40,10 +47,17 @@ struct Tables {
     /// The one router whose table has BGP's routes, unless all have them.
     only: Option<RouterId>,
     notes: Vec<String>,
+    comparison: Option<Comparison>,
 }
 
 impl Tables {
-    fn new(document: &Document, stage: Option<usize>, selected: Option<RouterId>, control: &Control) -> Result<Self> {
+    fn new(
+        document: &Document,
+        stage: Option<usize>,
+        selected: Option<RouterId>,
+        against: Option<&Path>,
+        control: &Control,
+    ) -> Result<Self> {
         let (network, scenario) = (&document.network, document.scenario.as_deref());
         let only = selected
             .filter(|_| scenario.is_some_and(|own| own.prefixes().len() * network.routers.len() > MOST_BGP_ROUTES));
@@ -51,7 +65,9 @@ impl Tables {
         let values = catalog::protocol_values(Protocol::Bgp, scenario);
         let (routing, mut notes) = catalog::routing(document, &values, stage, &routers, control)?;
         notes.extend(routing.notes());
-        Ok(Self { prefixes: routing.prefixes().collect(), routing, only, notes })
+        let comparison = against.map(|folder| audit::compare(document, &routing, folder, only)).transpose()?;
+        notes.extend(comparison.iter().flat_map(|comparison| &comparison.notes).cloned());
+        Ok(Self { prefixes: routing.prefixes().collect(), routing, only, notes, comparison })
     }
 }
 
@@ -91,11 +107,22 @@ impl Routes {
         let values = self.tuner.settings(context.network())?.1;
         let (on, selected, stage) = (context.document(), context.tab().router, stage_of(&values)?);
         let destination = values.optional("to", values::prefix)?.filter(|_| is_asked);
+        let against = Some(values.text("against")).filter(|folder| !folder.is_empty()).map(typed_path);
         let work = move |control: &Control| {
-            let tables = Tables::new(&on, stage, selected, control);
+            let tables = Tables::new(&on, stage, selected, against.as_deref(), control);
+            let compared = tables
+                .as_ref()
+                .ok()
+                .and_then(|tables| tables.comparison.as_ref())
+                .filter(|_| is_asked && destination.is_none());
+            let agreement = compared.map(report::audit::agreement);
             let tables = if is_asked { Ok(tables?) } else { tables };
             Ok(Reply::to(move |this: &mut Self, context| {
-                Ok(this.finished(Made::new(on, tables), destination, context))
+                let mut commands = this.finished(Made::new(on, tables), destination, context);
+                commands.extend(
+                    agreement.into_iter().flat_map(|news| [Command::Show(findings::AGAINST), Command::Say(news)]),
+                );
+                Ok(commands)
             }))
         };
         let job =
@@ -129,9 +156,14 @@ impl Routes {
 }
 
 fn command(values: &Values, context: &Context<'_>) -> String {
-    let router = context.tab().router.map(|router| context.network().name_of(router));
-    let flags =
-        [("--router", router.unwrap_or_default()), ("--prefix", values.text("to")), ("--stage", values.text("stage"))];
+    let against = if values.text("to").is_empty() { values.text("against") } else { "" };
+    let router = context.tab().router.filter(|_| against.is_empty()).map(|router| context.network().name_of(router));
+    let flags = [
+        ("--router", router.unwrap_or_default()),
+        ("--prefix", values.text("to")),
+        ("--stage", values.text("stage")),
+        ("--against", against),
+    ];
     let given = flags.into_iter().filter(|flag| !flag.1.is_empty()).flat_map(<[_; 2]>::from);
     context.tab().command("routes", &given.collect::<Vec<_>>(), None)
 }
@@ -157,17 +189,28 @@ impl Workspace for Routes {
         if action == Action::ToggleLink { crate::tui::editor::act(action, context) } else { Ok(Vec::new()) }
     }
 
-    fn hints(&self, _: &Context<'_>) -> &'static [Hint] {
+    fn hints(&self, context: &Context<'_>) -> &'static [Hint] {
+        if context.tab().document().sources.is_some() {
+            return &[
+                (Action::ShowLine, "show line"),
+                (Action::FindRouter, "router"),
+                (Action::Verify, "verify"),
+                (Action::ToggleLink, "fail a link"),
+            ];
+        }
         &[(Action::FindRouter, "router"), (Action::ToggleLink, "fail a link"), (Action::Add, "add")]
     }
 
     fn point_at(&mut self, row: usize, context: &Context<'_>) {
+        if context.sight.view != TABLE {
+            return;
+        }
         let prefix = self.tables(context).and_then(|tables| tables.prefixes.get(row).copied());
         self.results.of_mut(context).destination = prefix;
     }
 
-    fn open_row(&mut self, _: Target, _: &Context<'_>) -> Result<Commands> {
-        Ok(vec![Command::Show(WHY)])
+    fn open_row(&mut self, _: Target, context: &Context<'_>) -> Result<Commands> {
+        Ok(vec![if context.sight.view == FINDINGS { Command::Act(Action::ShowLine) } else { Command::Show(WHY) }])
     }
 
     fn scene(&self, context: &Context<'_>) -> Option<Scene> {

@@ -50,7 +50,7 @@ fn records(network: &Network, list: List, none: String) -> Content {
 }
 
 impl Routes {
-    fn of_tables<'a>(
+    pub(super) fn of_tables<'a>(
         &'a self,
         name: &'static str,
         context: &'a Context<'_>,
@@ -75,13 +75,17 @@ impl Routes {
     pub(super) fn all_views<'a>(&'a self, context: &'a Context<'_>) -> Vec<View<'a>> {
         let (filter, destination, document) =
             (folded(&context.sight.filter), self.results.of(context).destination, context.document());
+        let sources = document.sources.clone();
         let why = move |tables: &Tables, router| match destination {
-            Some(destination) => Content::Report(report::routes::why(&tables.routing, router, destination)),
+            Some(destination) => {
+                Content::Report(report::routes::why(&tables.routing, sources.as_deref(), router, destination))
+            }
             None => Content::note("Open a row of the table, or give the form an address to look up."),
         };
         let notes = move |tables: &Tables, _| {
             let mut report = Report::default();
-            document.warnings.iter().chain(&tables.notes).for_each(|note| report.text(note));
+            let later = tables.notes.iter().filter(|note| !document.warnings.contains(note));
+            document.warnings.iter().chain(later).for_each(|note| report.text(note));
             if report.blocks.is_empty() {
                 Content::note("Nothing was assumed or left out.")
             } else {
@@ -94,9 +98,9 @@ impl Routes {
                 .about_router()
                 .opening("why"),
             self.of_tables(WHY, context, why).depending_on(format!("{destination:?}")).about_router(),
-            self.of_tables("Notes", context, notes),
-            listings::links(context),
         ];
+        views.extend(self.views_of_trust(context));
+        views.extend([self.of_tables("Notes", context, notes), listings::links(context)]);
         let is_listed = |list: &&List| **list == List::Interfaces || list.is_used(context.network());
         views.extend(List::ALL.iter().filter(is_listed).map(|&list| {
             View::new(view_of(list), move || {

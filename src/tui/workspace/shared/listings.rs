@@ -140,13 +140,16 @@ pub type Matching<'a> = &'a dyn Fn(&str, usize) -> String;
 
 pub fn rules(document: &Document, matching: Option<Matching<'_>>, none: String) -> Content {
     let (policies, mut targets) = (document.policies(), Vec::new());
-    let columns = [&["policy", "applied at", "place"][..], matching.map(|_| "matches").as_slice(), &["rule"]].concat();
+    let has_lines = policies.iter().any(|policy| !policy.lines.is_empty());
+    let optional = [has_lines.then_some("line"), matching.map(|_| "matches")].into_iter().flatten();
+    let columns: Vec<&str> = ["policy", "applied at", "place"].into_iter().chain(optional).chain(["rule"]).collect();
     let mut table = Table::new(&columns, []);
     for (number, (policy, places)) in policies.iter().zip(report::policy::places(document, &policies)).enumerate() {
         for at in 0..policy.rules.len().max(1) {
             let mut cells = row![policy.name, places, at + 1];
+            cells.extend(has_lines.then(|| policy.line_of(at).map(ToString::to_string).unwrap_or_default().into()));
             cells.extend(matching.map(|matching| matching(&policy.name, at).into()));
-            cells.push(policy.rules.get(at).map_or("none: all routes pass".into(), Cell::from));
+            cells.push(policy.rules.get(at).map_or("none: all routes pass".into(), |rule| Cell::from(rule.in_brief())));
             table.rows.push(cells);
             targets.push(Target::Rule { policy: number, at });
         }
