@@ -14,6 +14,8 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use rustix::event::{PollFd, PollFlags};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
+use signal_hook::iterator::SignalsInfo;
+use signal_hook::iterator::exfiltrator::WithRawSiginfo;
 
 use super::screen::Screen;
 use super::{App, Options};
@@ -101,14 +103,16 @@ fn pass_on_keys(sender: &Sender<Message>) -> Option<()> {
     told.recv().ok()
 }
 
-fn message_of(signal: i32) -> Option<Message> {
+/// `code` is the signal's `si_code`, which is positive unless a process sent it.
+fn message_of(signal: i32, code: i32) -> Option<Message> {
     match signal {
         SIGTSTP if IS_LENT.load(Ordering::Relaxed) => {
             // The editor has been stopped, and the shell takes over only if this stops too.
             let _ = signal_hook::low_level::emulate_default_handler(SIGTSTP);
             None
         }
-        SIGINT | SIGQUIT if IS_LENT.load(Ordering::Relaxed) => None,
+        // In raw mode keys make no signals. So one from the terminal was for the editor, which may be gone by now.
+        SIGINT | SIGQUIT if code > 0 || IS_LENT.load(Ordering::Relaxed) => None,
         SIGTSTP => Some(Message::Suspend),
         _ => Some(Message::End),
     }
@@ -127,7 +131,7 @@ fn lend_to_editor(app: &mut App, text: Text) -> io::Result<()> {
 
 /// Starts the threads that wait for keys, signals and the terminal's end.
 fn listen(sender: &Sender<Message>) -> io::Result<()> {
-    let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGTERM, SIGINT, SIGQUIT, SIGTSTP])?;
+    let mut signals = SignalsInfo::<WithRawSiginfo>::new([SIGHUP, SIGTERM, SIGINT, SIGQUIT, SIGTSTP])?;
     let [keys, signalled, hung_up] = [(); 3].map(|()| sender.clone());
     // The first poll installs the handler for resizing, which has to be there before the first frame.
     crossterm::event::poll(Duration::ZERO)?;
@@ -136,7 +140,8 @@ fn listen(sender: &Sender<Message>) -> io::Result<()> {
         keys.send(Message::End)
     });
     std::thread::spawn(move || {
-        signals.forever().filter_map(message_of).try_for_each(|message| signalled.send(message))
+        let mut messages = signals.forever().filter_map(|signal| message_of(signal.si_signo, signal.si_code));
+        messages.try_for_each(|message| signalled.send(message))
     });
     // On a closed terminal crossterm's reader spins and never returns, and SIGHUP does not always come.
     std::thread::spawn(move || {
@@ -262,4 +267,17 @@ pub(super) fn run(mut app: App, sender: &Sender<Message>, messages: &Receiver<Me
         app.jobs.forget_ended();
     }
     kept.and(ended.map(drop))
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_key_that_ended_the_editor_does_not_end_the_explorer_however_late_it_is_heard() {
+        for signal in [SIGINT, SIGQUIT] {
+            assert!(message_of(signal, libc::SI_KERNEL).is_none());
+            assert!(matches!(message_of(signal, libc::SI_USER), Some(Message::End)));
+        }
+    }
 }
