@@ -52,13 +52,18 @@ pub fn show(report: &Report, json: bool) -> Result<()> {
         let text = serde_json::to_string(&report.json).map_err(Error::system)?;
         return if report.json.is_empty() { Ok(()) } else { print(&(text + "\n")) };
     }
+    print(&text_of(report))
+}
+
+/// As it is printed here.
+pub fn text_of(report: &Report) -> String {
     let terminal = std::io::stdout().is_terminal();
     let width = terminal
         .then(|| crossterm::terminal::size().ok())
         .flatten()
         .map_or(100, |size| usize::from(size.0).clamp(40, 120));
-    let text: String = report.lines(width).into_iter().flat_map(|(line, _)| [line, "\n".to_owned()]).collect();
-    print(&if terminal && !locale_is_utf8() { text.chars().map(to_ascii).collect() } else { text })
+    let text = report.lines(width).into_iter().fold(String::new(), |text, (line, _)| text + &line + "\n");
+    if terminal && !locale_is_utf8() { text.chars().map(to_ascii).collect() } else { text }
 }
 
 /// Shows the work's progress while it runs, if standard error is a terminal.

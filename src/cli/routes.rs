@@ -1,21 +1,23 @@
 //! `routes`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use rayon::prelude::*;
 
-use super::Context;
 use super::flags::Scripted;
+use super::{Context, console};
 use crate::catalog;
 use crate::error::{Result, bad};
 use crate::format::values;
 use crate::model::{Names, Protocol, RouterId};
 use crate::report::{self, Report};
+use crate::routing::{Route, Routing};
 use crate::text::grouped;
 
 /// More rows than this would take many gigabytes.
 const MOST_ROWS: usize = 20_000_000;
+const AT_A_TIME: usize = 32;
 
 #[derive(Debug, Args)]
 pub struct Routes {
@@ -62,19 +64,61 @@ impl Context<'_> {
                 bad!("these tables have more than {} rows", grouped(MOST_ROWS)).hint("choose one with --router")
             );
         }
-        let table = |&router: &RouterId| self.control.check().map(|()| (router, routing.table(router)));
-        let mut tables = shown.par_iter().map(table).collect::<Result<Vec<_>>>()?;
-        args.output
-            .iter()
-            .try_for_each(|path| self.write(path, &report::routes::flat_table(network, &tables).csv()))?;
-        let mut report = Report { warnings: notes, ..Report::default() };
-        if let Some((router, destination)) = router.zip(destination) {
-            tables[0].1.retain(|route| route.prefix.contains(&destination));
-            report.append(report::routes::why(&routing, document.sources.as_deref(), router, destination));
+        let mut report = Report { warnings: [notes, routing.notes()].concat(), ..Report::default() };
+        if let Some(path) = &args.output {
+            self.write_tables(path, &routing, &shown)?;
         }
-        let mut of_tables = report::routes::tables(&routing, &tables, self.common.json);
-        of_tables.blocks.retain(|_| destination.is_none());
-        report.append(of_tables);
-        Ok(report)
+        if let Some((router, destination)) = router.zip(destination) {
+            report.append(report::routes::why(&routing, document.sources.as_deref(), router, destination));
+            report.append(report::routes::covering(&routing, router, destination));
+            return Ok(report);
+        }
+        console::warn(&report.warnings);
+        self.print_tables(&routing, &shown).map(|()| Report::default())
+    }
+
+    /// Hands each router's table to `take` as `render` has it, in order. Only a few are held at a time.
+    fn each_table(
+        &self,
+        routing: &Routing,
+        routers: &[RouterId],
+        render: impl Fn(RouterId, &[Route]) -> String + Sync,
+        mut take: impl FnMut(&str, bool) -> Result<()>,
+    ) -> Result<()> {
+        for (number, some) in routers.chunks(AT_A_TIME).enumerate() {
+            self.control.check()?;
+            let texts: Vec<String> = some.par_iter().map(|&router| render(router, &routing.table(router))).collect();
+            texts.iter().enumerate().try_for_each(|(at, text)| take(text, number + at == 0))?;
+        }
+        Ok(())
+    }
+
+    fn print_tables(&self, routing: &Routing, routers: &[RouterId]) -> Result<()> {
+        let (network, as_json) = (&routing.network, self.common.json);
+        let render = |router, routes: &[Route]| {
+            if as_json {
+                report::routes::table_json(network, router, routes)
+            } else {
+                console::text_of(&report::routes::table(network, router, routes))
+            }
+        };
+        let [opening, between, closing] = if as_json { ["{\"routes\":{", ",", "}}\n"] } else { ["", "\n", ""] };
+        console::print(opening)?;
+        self.each_table(routing, routers, render, |text, is_first| {
+            console::print(if is_first { "" } else { between }).and_then(|()| console::print(text))
+        })?;
+        console::print(closing)
+    }
+
+    fn write_tables(&self, path: &Path, routing: &Routing, routers: &[RouterId]) -> Result<()> {
+        let (render, mut csv) = (
+            |router, routes: &[Route]| report::routes::flat_table(&routing.network, router, routes).csv(),
+            String::new(),
+        );
+        self.each_table(routing, routers, render, |text, is_first| {
+            csv.push_str(if is_first { text } else { text.split_once('\n').map_or("", |(_, rows)| rows) });
+            Ok(())
+        })?;
+        self.write(path, &csv)
     }
 }

@@ -2,6 +2,7 @@
 
 use std::net::IpAddr;
 
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::{Cell, Report, Table, number, row};
@@ -45,46 +46,60 @@ fn next_hop_addresses(route: &Route) -> Vec<IpAddr> {
     route.hops.iter().filter_map(|hop| hop.address).collect()
 }
 
-fn route_json(network: &Network, route: &Route) -> Value {
-    let texts = |addresses: &[IpAddr]| addresses.iter().map(IpAddr::to_string).collect::<Vec<_>>();
-    let neighbours: Vec<&str> =
-        route.hops.iter().filter_map(|hop| Some(network.name_of(network.head(hop.arc?)))).collect();
-    json!({
-        "prefix": route.prefix.to_string(),
-        "protocol": route.source.word(),
-        "kind": Some(route.kind.word()).filter(|kind| !kind.is_empty()),
-        "distance": route.distance,
-        "metric": number(route.metric.value()),
-        "next_hops": texts(&next_hop_addresses(route)),
-        "next_routers": neighbours,
-        "bgp_next_hops": texts(if route.source == RouteSource::Bgp { &route.recursive } else { &[] }),
-        "discard": route.discard,
-    })
+#[derive(Serialize)]
+struct RouteJson<'a> {
+    prefix: String,
+    protocol: &'static str,
+    kind: Option<&'static str>,
+    distance: u8,
+    metric: Value,
+    next_hops: Vec<IpAddr>,
+    next_routers: Vec<&'a str>,
+    bgp_next_hops: &'a [IpAddr],
+    discard: bool,
 }
 
-/// As JSON or as text, since either can be large.
-pub fn tables(routing: &Routing, tables: &[(RouterId, Vec<Route>)], as_json: bool) -> Report {
-    let (network, mut report) = (&routing.network, Report { warnings: routing.notes(), ..Report::default() });
-    let mut by_router = serde_json::Map::new();
-    for (router, routes) in tables {
-        let name = network.name_of(*router);
-        if as_json {
-            by_router.insert(name.to_owned(), routes.iter().map(|route| route_json(network, route)).collect());
-        } else {
-            report.heading(format!("{name}: {}", count(routes.len(), "route")));
-            report.table("", Table::new(COLUMNS, routes.iter().map(|route| row(network, *router, route))));
-        }
+fn route_json<'a>(network: &'a Network, route: &'a Route) -> RouteJson<'a> {
+    RouteJson {
+        prefix: route.prefix.to_string(),
+        protocol: route.source.word(),
+        kind: Some(route.kind.word()).filter(|kind| !kind.is_empty()),
+        distance: route.distance,
+        metric: number(route.metric.value()),
+        next_hops: next_hop_addresses(route),
+        next_routers: route.hops.iter().filter_map(|hop| Some(network.name_of(network.head(hop.arc?)))).collect(),
+        bgp_next_hops: if route.source == RouteSource::Bgp { &route.recursive } else { &[] },
+        discard: route.discard,
     }
-    report.json.insert("routes".to_owned(), by_router.into());
+}
+
+/// One router's entry in the object `routes`. All routers' together may be too large to hold.
+pub fn table_json(network: &Network, router: RouterId, entries: &[Route]) -> String {
+    let entries: Vec<RouteJson<'_>> = entries.iter().map(|route| route_json(network, route)).collect();
+    format!("{}:{}", json!(network.name_of(router)), serde_json::to_string(&entries).unwrap_or_default())
+}
+
+pub fn table(network: &Network, router: RouterId, entries: &[Route]) -> Report {
+    let mut report = Report::default();
+    report.heading(format!("{}: {}", network.name_of(router), count(entries.len(), "route")));
+    report.table("", Table::new(COLUMNS, entries.iter().map(|route| row(network, router, route))));
     report
 }
 
-/// One table for all the routers.
-pub fn flat_table(network: &Network, tables: &[(RouterId, Vec<Route>)]) -> Table {
-    let rows = tables.iter().flat_map(|(router, routes)| {
-        routes.iter().map(|route| [row![network.name_of(*router)], row(network, *router, route)].concat())
-    });
+/// The rows of a router in the one table for all of them.
+pub fn flat_table(network: &Network, router: RouterId, entries: &[Route]) -> Table {
+    let rows = entries.iter().map(|route| [row![network.name_of(router)], row(network, router, route)].concat());
     Table::new(&[&["router"], COLUMNS].concat(), rows)
+}
+
+/// The routes that cover a destination, beside its explanation.
+pub fn covering(routing: &Routing, router: RouterId, destination: Prefix) -> Report {
+    let (network, mut report) = (&routing.network, Report::default());
+    let entries: Vec<Route> =
+        routing.table(router).into_iter().filter(|route| route.prefix.contains(&destination)).collect();
+    let entries: Vec<RouteJson<'_>> = entries.iter().map(|route| route_json(network, route)).collect();
+    report.set(json!({ "routes": { network.name_of(router): entries } }));
+    report
 }
 
 /// Where a route comes from, as a clause.

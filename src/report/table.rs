@@ -14,6 +14,11 @@ pub struct Table {
     alarms: Vec<usize>,
 }
 
+/// Whether each of its bytes takes one column. Nearly all cells are so, and there may be millions.
+fn is_plain(cell: &str) -> bool {
+    cell.bytes().all(|byte| matches!(byte, b' '..=b'~'))
+}
+
 impl Table {
     pub fn new(columns: &[&str], rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
         Self::of(columns.iter().map(|&column| column.to_owned()).collect(), rows.into_iter().collect())
@@ -40,7 +45,9 @@ impl Table {
             let mut filled =
                 cells.clone().filter(|cell| !["", "-", "inf"].contains(&cell.as_ref())).take(200).peekable();
             (
-                cells.map(|cell| printable(cell).width()).fold(title.width(), usize::max),
+                cells
+                    .map(|cell| if is_plain(cell) { cell.len() } else { printable(cell).width() })
+                    .fold(title.width(), usize::max),
                 filled.peek().is_some() && filled.all(|cell| number_in(cell).is_some()),
             )
         };
@@ -48,12 +55,20 @@ impl Table {
     }
 
     pub fn line(cells: &[impl AsRef<str>], layout: &[(usize, bool)]) -> String {
-        cells
-            .iter()
-            .zip(layout)
-            .map(|(cell, &(width, numeric))| pad(cell.as_ref(), width, numeric))
-            .collect::<Vec<_>>()
-            .join("  ")
+        let mut line = String::with_capacity(layout.iter().map(|column| column.0 + 2).sum());
+        for (at, (cell, &(width, numeric))) in cells.iter().zip(layout).enumerate() {
+            let cell = cell.as_ref();
+            line.push_str(if at == 0 { "" } else { "  " });
+            if is_plain(cell) && cell.len() <= width {
+                let gap = std::iter::repeat_n(' ', width - cell.len());
+                line.extend(gap.clone().filter(|_| numeric));
+                line.push_str(cell);
+                line.extend(gap.filter(|_| !numeric));
+            } else {
+                line.push_str(&pad(cell, width, numeric));
+            }
+        }
+        line
     }
 
     pub fn lines(&self) -> Vec<String> {
