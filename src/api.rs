@@ -40,9 +40,9 @@ impl Document {
     /// # Errors
     /// If it is not a scenario for this network.
     pub fn read_scenario(&mut self, bytes: &[u8]) -> Result<()> {
-        let scenario =
-            format::read_scenario(Stream::new(bytes), &self.network, &Provenance::default(), &mut self.warnings)?;
-        self.set_scenario(scenario);
+        let provenance = Provenance { feeds: self.configured_feeds(), ..Provenance::default() };
+        let scenario = format::read_scenario(Stream::new(bytes), &self.network, &provenance, &mut self.warnings)?;
+        self.play(scenario);
         Ok(())
     }
 

@@ -8,7 +8,7 @@ use crate::error::{Result, bad};
 use crate::format::input;
 use crate::format::shown::{self, Shown};
 use crate::model::{Cost, Document, Family, Names, Prefix, RouteSource, RouterId};
-use crate::routing::{Route, Routing};
+use crate::routing::{Kind, Route, Routing};
 use crate::text::{count, keywords, some_of};
 
 keywords! {
@@ -131,7 +131,10 @@ impl Comparison {
         }
         for (prefix, (real, modelled)) in both {
             let counts = real.as_ref().is_some_and(|real| is_compared(prefix, real.source, real.discards));
-            if !counts && !modelled.as_ref().is_some_and(|route| is_compared(prefix, Some(route.source), route.discard))
+            if !counts
+                && !modelled.as_ref().is_some_and(|route| {
+                    is_compared(prefix, Some(route.source), route.discard || route.kind == Kind::Beyond)
+                })
             {
                 continue;
             }
@@ -173,9 +176,9 @@ pub fn compare(document: &Document, routing: &Routing, folder: &Path, only: Opti
             None => strangers.push(file.file_name().unwrap_or_default().to_string_lossy().into_owned()),
             Some(router) if only.is_some_and(|only| only != router) => {}
             Some(router) => {
-                let routes =
+                let table =
                     shown::read(&input::read_text(&file)?.content).map_err(|error| error.in_file(file.display()))?;
-                tables.entry(router).or_default().extend(routes);
+                tables.entry(router).or_default().extend(table);
             }
         }
     }

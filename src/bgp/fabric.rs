@@ -112,22 +112,7 @@ pub(super) struct Wiring {
 impl Fabric {
     pub(super) fn new(network: Arc<Network>, feeds: &[Feed], options: Options) -> (Self, Wiring) {
         let routers = network.routers.len();
-        let router_node = |id: RouterId| {
-            let router = &network.routers[id];
-            Node {
-                address: router.address.into(),
-                cluster: router.cluster().into(),
-                asn: network.asn_of(id),
-                multipath: router.multipath,
-            }
-        };
-        let feed_node = |feed: &Feed| Node {
-            address: feed.address.into(),
-            cluster: 0,
-            asn: feed.asn,
-            multipath: Multipath::default(),
-        };
-        let nodes: Vec<Node> = network.nodes().map(router_node).chain(feeds.iter().map(feed_node)).collect();
+        let nodes = Self::nodes_of(&network, feeds);
 
         // (sender, to a non-client, receiver, session and sending side)
         let mut halves: Vec<(RouterId, bool, RouterId, u32)> = Vec::with_capacity(network.sessions.len() * 2);
@@ -218,6 +203,26 @@ impl Fabric {
         (fabric, Wiring { channels, outward: place })
     }
 
+    /// The routers, and then the feeds.
+    fn nodes_of(network: &Network, feeds: &[Feed]) -> Vec<Node> {
+        let router_node = |id: RouterId| {
+            let router = &network.routers[id];
+            Node {
+                address: router.address.into(),
+                cluster: router.cluster().into(),
+                asn: network.asn_of(id),
+                multipath: router.multipath,
+            }
+        };
+        let feed_node = |feed: &Feed| Node {
+            address: feed.address.into(),
+            cluster: 0,
+            asn: feed.asn,
+            multipath: Multipath::default(),
+        };
+        network.nodes().map(router_node).chain(feeds.iter().map(feed_node)).collect()
+    }
+
     fn add_alias(&mut self, owner: Option<RouterId>, address: IpAddr) {
         let like = owner.map_or(Node { address: 0, cluster: 0, asn: 0, multipath: Multipath::default() }, |owner| {
             self.nodes[NodeId::from(owner)]
@@ -243,7 +248,9 @@ impl Fabric {
             .collect::<Vec<_>>()
         {
             for (router, address) in session.routers().into_iter().zip(session.addresses) {
-                address.into_iter().for_each(|address| self.add_alias(Some(router), address));
+                if let Some(address) = address {
+                    self.add_alias(Some(router), address);
+                }
             }
         }
         let actions = network.policies.iter().flat_map(|policy| &policy.rules).flat_map(|rule| &rule.actions);

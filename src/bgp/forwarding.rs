@@ -80,7 +80,7 @@ impl State<'_> {
             Source::Feed(feed) if fabric.feeds[feed].router == router => hops.push(Hop::Out(feed)),
             Source::Router(target)
                 if epoch.igp.has_route(router, target)
-                    && !(is_unnumbered(target) && !epoch.igp.delivers(router, target)) =>
+                    && (!is_unnumbered(target) || epoch.igp.delivers(router, target)) =>
             {
                 hops.extend(epoch.igp.next_hops(router, target).map(|edge| Hop::Via(edge.to, edge.arc.link())));
             }

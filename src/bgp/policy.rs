@@ -91,7 +91,7 @@ impl<'a> Filtering<'a, '_> {
             Action::Prepend(times) => (0..times).for_each(|_| self.prepend(own)),
             Action::Lead(ref path) if let Some(leading) = &mut self.leading => leading.extend(path.iter().rev()),
             Action::PrependPath(ref path) | Action::Lead(ref path) => {
-                path.iter().rev().for_each(|&asn| self.prepend(asn))
+                path.iter().rev().for_each(|&asn| self.prepend(asn));
             }
             Action::RemovePrivate(which) => self.edit_path(|path| remove_private(path, which, own)),
             Action::Exclude(asn) => self.edit_path(|path| path.retain(|&element| element != PathElement::Hop(asn))),

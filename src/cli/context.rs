@@ -34,7 +34,7 @@ impl Context<'_> {
         self.inputs.extend(scenario.cloned());
         if let Some(path) = scenario {
             let mut warnings = Vec::new();
-            document.set_scenario(format::load_scenario(path, &document.network, &mut warnings)?);
+            format::load_scenario(path, &mut document, &mut warnings)?;
             console::warn(&warnings);
         }
         Ok(document)

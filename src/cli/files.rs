@@ -179,6 +179,7 @@ impl Context<'_> {
             return Ok(Report { warnings, ..Report::default() });
         };
         output::create_folder(folder)?;
+        files.iter().try_for_each(|(name, _)| self.check_output(&folder.join(name)))?;
         files.iter().try_for_each(|(name, text)| self.write(&folder.join(name), text))?;
         Ok(Report { warnings, ..wrote(folder, &count(files.len(), "file")) })
     }

@@ -155,10 +155,14 @@ fn in_file(path: &Path) -> impl FnOnce(Error) -> Error {
     move |error| error.in_file(input::display(path))
 }
 
-pub fn load_scenario(path: &Path, network: &Network, warnings: &mut Vec<String>) -> Result<Scenario> {
+/// Puts a file's scenario in the place of the document's own.
+pub fn load_scenario(path: &Path, document: &mut Document, warnings: &mut Vec<String>) -> Result<()> {
     let stream =
         library::find(path).map_or_else(|| Stream::open(path), |entry| Ok(Stream::new(entry.text.as_bytes())))?;
-    read_scenario(stream, network, &Provenance::of(path), warnings).map_err(in_file(path))
+    let provenance = Provenance { feeds: document.configured_feeds(), ..Provenance::of(path) };
+    let scenario = read_scenario(stream, &document.network, &provenance, warnings).map_err(in_file(path))?;
+    document.play(scenario);
+    Ok(())
 }
 
 pub fn load_demands(path: &Path, document: &Document, warnings: &mut Vec<String>) -> Result<Vec<Demand>> {

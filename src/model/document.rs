@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{ArcId, Caption, Demand, Event, FeedId, LinkId, Network, RouterId, Scenario, Source, Sources};
+use super::{
+    ArcId, Caption, Demand, Event, Feed, FeedId, LinkId, Network, Options, RouterId, Scenario, SessionEnd, Source,
+    Sources,
+};
 
 /// A network, with the scenario and the demands that came with it.
 #[derive(Debug, Clone)]
@@ -34,6 +37,39 @@ impl Document {
     pub(crate) fn set_scenario(&mut self, scenario: impl Into<Arc<Scenario>>) {
         self.scenario = Some(scenario.into());
         self.mark_fed_routers();
+    }
+
+    /// The neighbours that its routers are configured with, which no scenario takes away.
+    pub(crate) fn configured_feeds(&self) -> Vec<Feed> {
+        self.scenario.iter().filter(|_| self.network.is_complete).flat_map(|own| own.feeds.clone()).collect()
+    }
+
+    /// Takes another scenario. A feed of that which is a configured neighbour comes in through that one's policies.
+    pub(crate) fn play(&mut self, mut scenario: Scenario) {
+        let mut configured = self.configured_feeds();
+        let alike: [fn(&Feed, &Feed) -> bool; 2] = [|a, b| a.address == b.address, |a, b| a.asn == b.asn];
+        let mut unmatched: Vec<&mut Feed> = scenario.feeds.iter_mut().collect();
+        for is_alike in alike {
+            unmatched.retain_mut(|feed| {
+                let Some(at) = configured.iter().position(|own| own.router == feed.router && is_alike(own, feed))
+                else {
+                    return true;
+                };
+                let own = configured.remove(at);
+                feed.address = own.address;
+                if feed.settings == SessionEnd::default() {
+                    feed.settings = own.settings;
+                }
+                false
+            });
+        }
+        scenario.feeds.extend(configured);
+        if let Some(own) =
+            self.scenario.as_ref().filter(|_| self.network.is_complete && scenario.options == Options::default())
+        {
+            scenario.options = own.options;
+        }
+        self.set_scenario(scenario);
     }
 
     /// For each router, whether it has a feed, or the scenario has it originate a prefix.

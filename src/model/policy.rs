@@ -49,8 +49,12 @@ pub struct Policy {
     pub lines: Vec<Option<Citation>>,
     /// Rules run at worst, through every `call`.
     work: usize,
+    /// Jumps in a row, at worst.
     depth: usize,
 }
+
+/// A call counts as so many jumps.
+const CALL: usize = 16;
 
 /// A line of a file.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -79,10 +83,22 @@ impl Policy {
     }
 
     pub fn new(name: impl Into<String>, rules: Vec<Rule>) -> Result<Self> {
-        let mut policy = Self { name: name.into(), work: rules.len(), depth: 1, rules, lines: Vec::new() };
-        policy.work += policy.callees().map(|callee| callee.work).sum::<usize>();
-        policy.depth += policy.callees().map(|callee| callee.depth).max().unwrap_or(0);
-        if policy.work > 1_000_000 || policy.depth > 32 {
+        let mut policy = Self { name: name.into(), work: rules.len(), depth: 0, rules, lines: Vec::new() };
+        // A route takes one jump at most, and never comes back from it.
+        let mut after_jump = 0;
+        for action in policy.rules.iter().flat_map(|rule| &rule.actions) {
+            match action {
+                Action::Call(callee) => {
+                    (policy.work, policy.depth) = (policy.work + callee.work, policy.depth.max(callee.depth + CALL));
+                }
+                Action::Jump(callee) => {
+                    (after_jump, policy.depth) = (after_jump.max(callee.work), policy.depth.max(callee.depth + 1));
+                }
+                _ => {}
+            }
+        }
+        policy.work += after_jump;
+        if policy.work > 1_000_000 || policy.depth >= 32 * CALL {
             return Err(bad!("policy `{}` calls others more than 32 deep, or runs over a million rules", policy.name));
         }
         Ok(policy)
@@ -315,6 +331,34 @@ pub enum Action {
 }
 
 impl Action {
+    /// Whether nothing after it in its policy is run.
+    pub fn ends_policy(&self) -> bool {
+        matches!(self, Self::Accept | Self::Deny | Self::Return | Self::Jump(_))
+    }
+
+    /// Whether a single test may come out otherwise after it.
+    pub fn may_change(&self, test: &Match) -> bool {
+        let strips = matches!(self, Self::RemoveCommunities(_) | Self::StripKind { .. } | Self::StripCommunities);
+        match test {
+            Match::Community(tested) => strips || self.community() == Some(*tested),
+            Match::Communities(_) => strips || self.community().is_some(),
+            Match::Path(_) => matches!(
+                self,
+                Self::Prepend(_)
+                    | Self::PrependPath(_)
+                    | Self::Lead(_)
+                    | Self::RemovePrivate(_)
+                    | Self::Exclude(_)
+                    | Self::Override(_)
+            ),
+            Match::LocalPref(_) => matches!(self, Self::LocalPref(_) | Self::AddToLocalPref(_)),
+            Match::Med(_) => matches!(self, Self::Med(_) | Self::AddToMed(_) | Self::MedFromIgp),
+            Match::Origin(_) => matches!(self, Self::Origin(_)),
+            Match::NextHop(_) => matches!(self, Self::NextHop(_)),
+            _ => false,
+        }
+    }
+
     /// The community that it adds or removes.
     pub fn community(&self) -> Option<Community> {
         if let Self::AddCommunity(community) | Self::RemoveCommunity(community) = self {

@@ -137,7 +137,7 @@ pub fn excerpt(sources: &Sources, at: &Citation) -> Report {
     report
 }
 
-fn route_text(source: Option<RouteSource>, metric: Option<String>, hops: String) -> String {
+fn route_text(source: Option<RouteSource>, metric: Option<String>, hops: &str) -> String {
     let metric = metric.filter(|_| matches!(source, Some(RouteSource::Ospf | RouteSource::Isis)));
     let via = (!hops.is_empty() && source != Some(RouteSource::Connected)).then(|| format!("via {hops}"));
     join([source.map_or("other", RouteSource::word).to_owned()].into_iter().chain(metric).chain(via), " ")
@@ -145,13 +145,13 @@ fn route_text(source: Option<RouteSource>, metric: Option<String>, hops: String)
 
 fn sides(difference: &Difference) -> [Option<String>; 2] {
     let real = |real: &Shown| {
-        route_text(real.source, real.metric.map(|metric| metric.to_string()), join(&real.next_hops, " "))
+        route_text(real.source, real.metric.map(|metric| metric.to_string()), &join(&real.next_hops, " "))
     };
     let modelled = |route: &Route| {
         route_text(
             Some(route.source),
             Some(route.metric.to_string()),
-            join(route.hops.iter().filter_map(|hop| hop.address), " "),
+            &join(route.hops.iter().filter_map(|hop| hop.address), " "),
         )
     };
     [difference.real.as_ref().map(real), difference.modelled.as_ref().map(modelled)]
@@ -179,9 +179,9 @@ pub fn agreement(comparison: &Comparison) -> String {
     let Comparison { learned, alike, .. } = *comparison;
     let extra = comparison.differences.iter().filter(|each| each.mismatch == Mismatch::Extra).count();
     let share = if learned > 0 { format!(" ({})", percent(alike as f64 / learned as f64)) } else { String::new() };
-    let (routers, routes) = (count(comparison.routers.len(), "router"), count(learned, "learned route"));
+    let (routers, theirs) = (count(comparison.routers.len(), "router"), count(learned, "learned route"));
     format!(
-        "{routers}: the model has {} of their {routes}{share}, and {} that they lack",
+        "{routers}: the model has {} of their {theirs}{share}, and {} that they lack",
         grouped(alike),
         count(extra, "route")
     )

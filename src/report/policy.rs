@@ -43,9 +43,9 @@ pub fn places(document: &Document, policies: &[std::sync::Arc<Policy>]) -> Vec<S
             .iter()
             .flat_map(|process| process.redistribute.iter().map(|rule| (&rule.policy, process.kind().word())));
         for (policy, into) in into_igps.chain([(&router.bgp.origination, "bgp")]) {
-            policy.iter().for_each(|policy| {
-                by_name.entry(&policy.name).or_default().push(format!("{} into {into}", router.name))
-            });
+            if let Some(policy) = policy {
+                by_name.entry(&policy.name).or_default().push(format!("{} into {into}", router.name));
+            }
         }
     }
     for caller in policies {

@@ -149,13 +149,13 @@ impl Routing {
             Some((route.prefix, (route.learned(), med(rule.metric.unwrap_or(route.metric)))))
         };
         // Most take only their own routes, which is much less to look through.
-        let routes = if own.redistribute.iter().any(|rule| rule.from > Selection::Static) {
+        let table = if own.redistribute.iter().any(|rule| rule.from > Selection::Static) {
             self.table(router)
         } else {
             let local = self.local.iter().take_while(|_| !own.redistribute.is_empty()).filter(|each| each.0 == router);
             local.filter_map(|each| self.route(router, each.1.prefix)).collect()
         };
-        let mut all: BTreeMap<_, _> = routes.into_iter().filter_map(taken).collect();
+        let mut all: BTreeMap<_, _> = table.into_iter().filter_map(taken).collect();
         for &prefix in &own.networks {
             all.remove(&prefix);
             let checked =

@@ -119,7 +119,7 @@ pub fn load(folder: &Path, [topology, scenario, demands]: &[String; 3], border: 
     let (mut document, mut warnings) = (format::load(&locate(folder, topology))?, Vec::new());
     format::choose_borders(&mut document.network, border)?;
     if !scenario.is_empty() {
-        document.set_scenario(format::load_scenario(&locate(folder, scenario), &document.network, &mut warnings)?);
+        format::load_scenario(&locate(folder, scenario), &mut document, &mut warnings)?;
     }
     if !demands.is_empty() {
         document.demands = format::load_demands(&folder.join(demands), &document, &mut warnings)?;

@@ -1,6 +1,6 @@
 //! Where real routers have a setting, but do something else with it than the simulator does.
 
-use super::{Deployment, Target, frr, frr_igp, ios, junos};
+use super::{Deployment, Target, limits};
 use crate::model::{Action, Community, MissingMed, Mode, Multipath, RouterId};
 use crate::text::{join, some_of};
 
@@ -21,25 +21,24 @@ pub fn cautions(deployment: &Deployment<'_>, target: Target) -> Vec<String> {
     let found = match target {
         Target::Frr | Target::Containerlab => vec![
             at(&sends_over(1), "with ADD-PATH, FRR sends all paths and not only the best max-paths"),
-            at(&uses_over(frr::MOST_EQUAL_PATHS), "FRR uses at most 64 equal paths"),
+            at(&uses_over(limits::FRR_EQUAL_PATHS), "FRR uses at most 64 equal paths"),
             missing_med(deployment),
             special_communities(deployment),
             parallel_peerings(deployment),
-            frr_igp::note_on_left_out(deployment),
             (target == Target::Containerlab
-                && deployment.ports.iter().flatten().any(|port| port.arcs.len() != 1 && port.name != super::LOOPBACK))
+                && deployment.ports.iter().flatten().any(|port| port.arcs.len() != 1 && !port.is_loopback))
             .then(|| "the topology has no LANs, or interfaces without a link: add those yourself".to_owned()),
         ],
         Target::Ios => vec![
-            at(&sends_over(ios::MOST_BEST_PATHS), "with ADD-PATH and max-paths over 3, IOS sends all paths"),
-            at(&uses_over(ios::MOST_EQUAL_PATHS), "IOS uses at most 32 equal paths"),
+            at(&sends_over(limits::IOS_BEST_PATHS), "with ADD-PATH and max-paths over 3, IOS sends all paths"),
+            at(&uses_over(limits::IOS_EQUAL_PATHS), "IOS uses at most 32 equal paths"),
         ],
         Target::Junos => vec![
-            at(&sends_over(junos::MOST_SENT_PATHS), "with ADD-PATH, Junos sends at most 64 paths"),
+            at(&sends_over(limits::JUNOS_SENT_PATHS), "with ADD-PATH, Junos sends at most 64 paths"),
             at(&uses_over(1), "Junos limits equal paths by its chassis and not by max-paths"),
         ],
     };
-    found.into_iter().flatten().collect()
+    found.into_iter().chain([super::shortfalls::note(deployment)]).flatten().collect()
 }
 
 fn missing_med(deployment: &Deployment<'_>) -> Option<String> {
@@ -67,7 +66,10 @@ fn special_communities(deployment: &Deployment<'_>) -> Option<String> {
 fn parallel_peerings(deployment: &Deployment<'_>) -> Option<String> {
     let network = deployment.network;
     let links = |a: RouterId, b: RouterId| deployment.arcs(a).filter(|&arc| network.head(arc) == b).count();
-    let pairs = network.sessions.iter().filter(|session| !session.is_internal() && links(session.a, session.b) > 1);
+    let pairs = network
+        .sessions
+        .iter()
+        .filter(|session| !session.is_internal() && session.has_own_addresses() && links(session.a, session.b) > 1);
     let names = some_of(pairs.map(|session| join(network.names(&session.routers()), " - ")), 5);
     (!names.is_empty()).then(|| format!("of parallel links, eBGP runs on the first only and fails with it: {names}"))
 }

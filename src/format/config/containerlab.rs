@@ -29,5 +29,8 @@ pub fn files(deployment: &Deployment<'_>) -> [(String, String); 2] {
     let has_isis =
         network.routers().any(|router| network.processes(router).iter().any(|process| process.isis().is_some()));
     let isis = if has_isis { "isisd=yes\n" } else { "" };
-    [(format!("{name}.clab.yml"), out), ("daemons".to_owned(), DAEMONS.to_owned() + isis)]
+    [
+        (format!("{name}.clab.yml"), out),
+        ("daemons".to_owned(), DAEMONS.to_owned() + isis + if deployment.has_ipv6 { "ospf6d=yes\n" } else { "" }),
+    ]
 }

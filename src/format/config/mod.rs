@@ -1,17 +1,25 @@
 //! Configuration for real routers: FRR, Cisco IOS, Junos, and a containerlab topology.
 
+mod bgp;
 mod cautions;
 mod containerlab;
 pub mod frr;
 pub mod frr_igp;
-mod frr_policy;
-mod frr_redistribution;
+mod intake;
+mod interior;
 mod ios;
 mod junos;
+mod known;
+mod limits;
+mod peers;
 mod ports;
 mod posix;
+mod process;
+mod route_map;
+mod shortfalls;
 
 use std::net::Ipv4Addr;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 pub use self::cautions::cautions;
 pub use self::ports::{LOOPBACK, Port};
@@ -21,9 +29,9 @@ use crate::format::plumbing::output::slug;
 use crate::format::plumbing::relations::Filters;
 use crate::format::plumbing::whole_metrics::WholeMetrics;
 use crate::format::settings::{Settings, Writer};
-use crate::model::{ArcId, Document, Mode, Multipath, Network, Options, Prefix, RouterId, Scenario, Source};
-use crate::routing::Zones;
-use crate::text::keywords;
+use crate::model::{ArcId, Document, Mode, Multipath, Network, Options, Prefix, Router, RouterId, Scenario, Source};
+use crate::routing::{Routing, Zones};
+use crate::text::{join, keywords};
 
 keywords! {
     pub enum Target {
@@ -38,9 +46,15 @@ keywords! {
 pub fn export(document: &Document, target: Target, warnings: &mut Vec<String>) -> Result<Vec<(String, String)>> {
     let mut network = document.network.clone();
     warnings.extend(network.add_default_sessions()?);
-    let scenario = Scenario::default();
+    let mut scenario = Scenario::default();
     let options = document.scenario.as_ref().map_or(scenario.options, |own| own.options);
-    let deployment = Deployment::new(&network, &scenario, options, warnings)?;
+    // A complete network's feeds are its real neighbours, but for those whose addresses were made up.
+    let feeds = document.scenario.iter().flat_map(|own| &own.feeds).filter(|_| network.is_complete);
+    scenario.feeds.extend(feeds.filter(|feed| feed.address.octets()[0] < 240).cloned());
+    let has_ipv6 = uses_ipv6(&network);
+    let routing = matches!(target, Target::Ios | Target::Junos).then(|| Routing::of(&network));
+    let deployment =
+        Deployment { has_ipv6, routing, ..Deployment::on(target, &network, &scenario, options, warnings)? };
     let writer = match target {
         Target::Frr | Target::Containerlab => Writer::Frr,
         Target::Ios => Writer::Ios,
@@ -57,8 +71,8 @@ pub fn export(document: &Document, target: Target, warnings: &mut Vec<String>) -
     };
     match target {
         Target::Frr => each("conf", &|router| frr::whole(&deployment, router)),
-        Target::Ios => each("cfg", &|router| Ok(ios::write(&deployment, router))),
-        Target::Junos => each("set", &|router| Ok(junos::write(&deployment, router))),
+        Target::Ios => each("cfg", &|router| ios::write(&deployment, router)),
+        Target::Junos => each("set", &|router| junos::write(&deployment, router)),
         Target::Containerlab => Ok(each("conf", &|router| frr::whole(&deployment, router))?
             .into_iter()
             .chain(containerlab::files(&deployment))
@@ -78,10 +92,41 @@ pub struct Deployment<'a> {
     zones: Zones,
     pub metrics: WholeMetrics,
     filters: Filters,
+    target: Target,
+    has_ipv6: bool,
+    /// For the makes that originate only what their tables have.
+    routing: Option<Routing>,
+    /// By router, how many lists have been given a number.
+    numbered_lists: Vec<AtomicU32>,
+}
+
+fn uses_ipv6(network: &Network) -> bool {
+    let uses = |router: &Router| {
+        let addresses = router.interfaces.iter().flat_map(|interface| &interface.addresses).copied();
+        let announced = router.processes.iter().flat_map(|process| &process.announcements).map(|each| each.prefix);
+        let statics = router.static_routes.iter().map(|route| route.prefix);
+        addresses
+            .chain(announced)
+            .chain(statics)
+            .chain(router.networks.iter().copied())
+            .any(|prefix| prefix.addr().is_ipv6())
+    };
+    network.routers.iter().any(uses)
 }
 
 impl<'a> Deployment<'a> {
+    /// For FRR, and for IPv4 alone.
     pub fn new(
+        network: &'a Network,
+        scenario: &'a Scenario,
+        options: Options,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        Self::on(Target::Frr, network, scenario, options, warnings)
+    }
+
+    fn on(
+        target: Target,
         network: &'a Network,
         scenario: &'a Scenario,
         options: Options,
@@ -109,11 +154,15 @@ impl<'a> Deployment<'a> {
             scenario,
             options,
             hosts: network.nodes().map(host).collect(),
-            neighbours: neighbours(network, scenario),
-            ports: ports::ports(network),
+            neighbours: neighbours(network, scenario, true),
+            ports: ports::ports(network, target),
             zones: Zones::of(network),
             metrics,
             filters: Filters::new(network, scenario)?,
+            target,
+            has_ipv6: false,
+            routing: None,
+            numbered_lists: network.nodes().map(|_| AtomicU32::new(0)).collect(),
         })
     }
 
@@ -129,10 +178,22 @@ impl<'a> Deployment<'a> {
         self.internal_neighbours(router).any(|(_, other)| self.network.routers[other].multipath.mode == Mode::AddPath)
     }
 
-    /// How many equally good routes it uses, if more than one.
-    fn equal_paths(&self, router: RouterId) -> Option<u8> {
-        let Multipath { mode, max_paths, .. } = self.network.routers[router].multipath;
-        (matches!(mode, Mode::Ecmp | Mode::AddPath) && max_paths > 1).then_some(max_paths)
+    /// How many equally good routes it uses: from eBGP, then from iBGP.
+    fn equal_paths(&self, router: RouterId) -> [u8; 2] {
+        let own = &self.network.routers[router];
+        let Multipath { mode, max_paths, .. } = own.multipath;
+        own.bgp
+            .paths
+            .map(|most| if matches!(mode, Mode::Ecmp | Mode::AddPath) { most.unwrap_or(max_paths).max(1) } else { 1 })
+    }
+
+    fn next_list_number(&self, router: RouterId) -> u32 {
+        self.numbered_lists[router].fetch_add(1, Ordering::Relaxed) + 1
+    }
+
+    fn description(&self, port: &Port) -> Option<String> {
+        let neighbours = join(port.arcs.iter().take(8).map(|&arc| &self.hosts[self.network.head(arc)]), ", ");
+        (!neighbours.is_empty()).then(|| format!("to {neighbours}"))
     }
 
     /// The arcs that leave a router for another.

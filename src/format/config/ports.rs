@@ -2,21 +2,27 @@
 
 use std::net::{IpAddr, Ipv4Addr};
 
+use rustc_hash::FxHashSet;
+
+use super::Target;
 use crate::model::{
-    Announcement, AnnouncementKind, ArcId, Cost, IgpKind, InterfaceId, Membership, Network, Prefix, RouterId,
+    Announcement, AnnouncementKind, ArcId, Cost, Family, IgpKind, InterfaceId, Membership, Network, Prefix, Process,
+    RouterId,
 };
 
 pub const LOOPBACK: &str = "lo";
 
 #[derive(Debug, Clone)]
 pub struct Port {
-    /// `eth1` and so on, or the loopback, which several ports may share.
+    /// As its make has it: `eth1` and so on, or the loopback, which several ports may share.
     pub name: String,
     pub interface: Option<InterfaceId>,
     /// Several on a LAN, and none for a subnet without another router.
     pub arcs: Vec<ArcId>,
-    /// For IPv4 only.
+    /// For IPv4.
     pub addresses: Vec<Prefix>,
+    pub addresses6: Vec<Prefix>,
+    pub is_loopback: bool,
     /// The network has no address here, and one was made up.
     pub is_made_up: bool,
     pub memberships: Vec<Membership>,
@@ -24,7 +30,22 @@ pub struct Port {
 
 impl Port {
     fn new(addresses: Vec<Prefix>, memberships: Vec<Membership>) -> Self {
-        Self { name: String::new(), interface: None, arcs: Vec::new(), addresses, is_made_up: false, memberships }
+        let (addresses, addresses6) = addresses.into_iter().partition(|address| address.addr().is_ipv4());
+        let (name, interface, arcs, is_loopback, is_made_up) = Default::default();
+        Self { name, interface, arcs, addresses, addresses6, is_loopback, is_made_up, memberships }
+    }
+
+    /// Only IOS announces a subnet's address as a host. The others need a second interface with that address alone.
+    fn split_off_hosts(&mut self) -> Option<Self> {
+        let all = || self.addresses.iter().chain(&self.addresses6);
+        let is_needed = self.arcs.is_empty() && all().any(|own| own.prefix_len() < own.max_prefix_len());
+        let hosts = all().map(|own| own.addr().into()).collect();
+        let memberships: Vec<Membership> = self.memberships.extract_if(.., |each| is_needed && each.as_host).collect();
+        (!memberships.is_empty()).then(|| Self::new(hosts, memberships))
+    }
+
+    pub fn of_family(&self, family: Family) -> &[Prefix] {
+        if family == Family::Ipv4 { &self.addresses } else { &self.addresses6 }
     }
 
     /// The lowest of the arcs to the LAN's first router, which all its ports have in common.
@@ -51,7 +72,7 @@ impl Port {
 
 /// A stub prefix needs an interface, with an address in it.
 fn for_stub(process: usize, stub: &Announcement) -> Option<Port> {
-    let address = Prefix::new(stub.prefix.hosts().next().filter(IpAddr::is_ipv4)?, stub.prefix.prefix_len()).ok()?;
+    let address = Prefix::new(stub.prefix.hosts().next()?, stub.prefix.prefix_len()).ok()?;
     let membership =
         Membership { process, zone: stub.zone, metric: Some(stub.metric), passive: true, ..Membership::default() };
     Some(Port::new(vec![address], vec![membership]))
@@ -60,8 +81,7 @@ fn for_stub(process: usize, stub: &Announcement) -> Option<Port> {
 fn without_links(network: &Network, router: RouterId, ports: &mut Vec<Port>) {
     let own = &network.routers[router];
     for (id, interface) in InterfaceId::range(own.interfaces.len()).zip(&own.interfaces) {
-        let addresses: Vec<Prefix> =
-            interface.addresses.iter().copied().filter(|address| address.addr().is_ipv4()).collect();
+        let addresses = interface.addresses.clone();
         if !addresses.is_empty() && ports.iter().all(|port| port.interface != Some(id)) {
             ports.push(Port { interface: Some(id), ..Port::new(addresses, interface.igp.clone()) });
         }
@@ -73,7 +93,9 @@ fn without_links(network: &Network, router: RouterId, ports: &mut Vec<Port>) {
             .filter(|each| each.kind == AnnouncementKind::Stub)
             .filter_map(|stub| for_stub(at, stub))
         {
-            match ports.iter_mut().find(|port| port.arcs.is_empty() && port.addresses == stub.addresses) {
+            match ports.iter_mut().find(|port| {
+                port.arcs.is_empty() && (&port.addresses, &port.addresses6) == (&stub.addresses, &stub.addresses6)
+            }) {
                 Some(same) => same.memberships.extend(stub.memberships),
                 None => ports.push(stub),
             }
@@ -82,7 +104,7 @@ fn without_links(network: &Network, router: RouterId, ports: &mut Vec<Port>) {
 }
 
 /// By router. The loopback with its own address comes first, unless an interface has that.
-pub fn ports(network: &Network) -> Vec<Vec<Port>> {
+pub fn ports(network: &Network, target: Target) -> Vec<Vec<Port>> {
     let (mut all, mut lans) = (vec![Vec::<Port>::new(); network.routers.len()], Vec::new());
     for arc in network.arcs().filter(|arc| network.is_internal(arc.link())) {
         let (ports, interface) = (&mut all[network.tail(arc)], network.direction(arc).interface);
@@ -94,32 +116,64 @@ pub fn ports(network: &Network) -> Vec<Vec<Port>> {
             .interface_of(arc)
             .into_iter()
             .flat_map(|own| &own.addresses)
-            .filter(|address| address.addr().is_ipv4());
+            .filter(|address| address.prefix_len() < address.max_prefix_len() || !network.is_complete);
         ports.push(Port {
             interface,
             arcs: vec![arc],
             ..Port::new(addresses.copied().collect(), network.memberships(arc).to_vec())
         });
     }
+    let speakers: FxHashSet<RouterId> = network
+        .ibgp()
+        .flat_map(|session| {
+            (0..2).filter(|&side| session.addresses[side].is_none()).map(|side| session.routers()[side])
+        })
+        .collect();
     for (router, ports) in network.nodes().zip(&mut all) {
         without_links(network, router, ports);
-        let (own, processes) = (&network.routers[router], network.processes(router));
-        for (number, port) in (1..).zip(ports.iter_mut()) {
+        if target != Target::Ios {
+            let hosts: Vec<Port> = ports.iter_mut().filter_map(Port::split_off_hosts).collect();
+            ports.extend(hosts);
+        }
+        for port in ports.iter_mut().filter(|port| !port.arcs.is_empty()) {
             port.is_made_up = port.addresses.is_empty();
             port.addresses.extend(port.is_made_up.then(|| port.made_up_address(network, &mut lans)).flatten());
-            // Only a loopback can cost nothing in OSPF.
-            let is_free = |each: &Membership| {
-                processes[each.process].kind() == IgpKind::Ospf && each.metric.unwrap_or_default() == Cost::ZERO
-            };
-            let is_loopback = port.arcs.is_empty()
-                && port.addresses.iter().all(|address| address.prefix_len() == 32)
-                && port.memberships.iter().all(is_free);
-            port.name = if is_loopback { LOOPBACK.to_owned() } else { format!("eth{number}") };
         }
-        if !own.holds(own.address.into()) {
+        let own = &network.routers[router];
+        let is_added =
+            !own.holds(own.address.into()) && (own.loopback || !network.is_complete || speakers.contains(&router));
+        if is_added {
             let loopback = Port::new(vec![IpAddr::from(own.address).into()], vec![Membership::default()]);
-            ports.insert(0, Port { name: LOOPBACK.to_owned(), is_made_up: !own.loopback, ..loopback });
+            ports.insert(0, Port { is_made_up: !own.loopback, ..loopback });
         }
+        give_names(ports, &network.processes(router), target, usize::from(!is_added));
     }
     all
+}
+
+/// The first of `ports` has the number `first`.
+fn give_names(ports: &mut [Port], processes: &[Process], target: Target, first: usize) {
+    let mut of_loopback = None;
+    for (number, port) in (first..).zip(ports) {
+        let mut addresses = port.addresses.iter().chain(&port.addresses6);
+        let is_host = port.arcs.is_empty() && addresses.all(|own| own.prefix_len() == own.max_prefix_len());
+        // In FRR only a loopback can cost nothing in OSPF, and it can cost no more.
+        let is_free = |each: &Membership| {
+            processes[each.process].kind() == IgpKind::Ospf && each.metric.unwrap_or_default() == Cost::ZERO
+        };
+        port.is_loopback = match target {
+            Target::Frr | Target::Containerlab => number == 0 || is_host && port.memberships.iter().all(is_free),
+            Target::Ios => port.arcs.is_empty() && (is_host || port.memberships.iter().any(|each| each.as_host)),
+            // It has one, which is in its IGPs in one way.
+            Target::Junos => is_host && *of_loopback.get_or_insert(port.memberships.clone()) == port.memberships,
+        };
+        port.name = match (target, port.is_loopback) {
+            (Target::Frr | Target::Containerlab, true) => LOOPBACK.to_owned(),
+            (Target::Frr | Target::Containerlab, false) => format!("eth{number}"),
+            (Target::Ios, true) => format!("Loopback{number}"),
+            (Target::Ios, false) => format!("GigabitEthernet0/{number}"),
+            (Target::Junos, true) => "lo0.0".to_owned(),
+            (Target::Junos, false) => format!("ge-0/0/{number}.0"),
+        };
+    }
 }

@@ -1,4 +1,4 @@
-//! AS-path patterns as FRR takes them: POSIX extended expressions, in the few characters that it allows.
+//! AS-path patterns as FRR and IOS take them: POSIX extended expressions, in the few characters that they allow.
 
 use regex_syntax::ast::{AssertionKind, Ast, GroupKind, RepetitionKind, RepetitionRange, parse::Parser};
 
@@ -6,11 +6,21 @@ use crate::error::{Error, Result, bad};
 
 /// All that the text of an AS path can hold.
 const ALPHABET: &str = "0123456789 ,{}";
+/// And of a route's communities.
+const OF_COMMUNITIES: &str = "0123456789 :";
 
 pub fn translate(source: &str) -> Result<String> {
+    translate_in(ALPHABET, source)
+}
+
+pub fn translate_for_communities(source: &str) -> Result<String> {
+    translate_in(OF_COMMUNITIES, source)
+}
+
+fn translate_in(alphabet: &str, source: &str) -> Result<String> {
     let tree = Parser::new().parse(source).map_err(|_| refusal(source, source))?;
     // FRR splits a command into words, and joins them again with single spaces.
-    Ok(match node(&tree, source)?.replace("  ", " [ ]") {
+    Ok(match node(&tree, source, alphabet)?.replace("  ", " [ ]") {
         text if text.is_empty() => ".*".to_owned(),
         text if text.starts_with(' ') || text.ends_with(' ') => format!("({text})"),
         text => text,
@@ -22,25 +32,25 @@ fn refusal(source: &str, part: &str) -> Error {
 }
 
 /// Whatever matches one character, as the characters of a path that it matches.
-fn character_set(part: &str, source: &str) -> Result<String> {
+fn character_set(part: &str, source: &str, alphabet: &str) -> Result<String> {
     let matcher = regex::Regex::new(part).ok().filter(|_| !part.contains('_')).ok_or_else(|| refusal(source, part))?;
-    let members: String = ALPHABET.chars().filter(|c| matcher.is_match(&c.to_string())).collect();
+    let members: String = alphabet.chars().filter(|c| matcher.is_match(&c.to_string())).collect();
     Ok(match members.as_str() {
-        ALPHABET => ".".to_owned(),
+        all if all == alphabet => ".".to_owned(),
         "" => "[-]".to_owned(),
         one if one.len() == 1 && !"{}".contains(one) => members,
         _ => format!("[{}]", members.replace("0123456789", "0-9")),
     })
 }
 
-fn node(tree: &Ast, source: &str) -> Result<String> {
+fn node(tree: &Ast, source: &str, alphabet: &str) -> Result<String> {
     let part = &source[tree.span().start.offset..tree.span().end.offset];
-    let each = |parts: &[Ast]| parts.iter().map(|part| node(part, source)).collect::<Result<Vec<_>>>();
+    let each = |parts: &[Ast]| parts.iter().map(|part| node(part, source, alphabet)).collect::<Result<Vec<_>>>();
     Ok(match tree {
         Ast::Empty(_) => String::new(),
         Ast::Literal(_) if part == "_" => part.to_owned(),
         Ast::Literal(_) | Ast::Dot(_) | Ast::ClassPerl(_) | Ast::ClassUnicode(_) | Ast::ClassBracketed(_) => {
-            character_set(part, source)?
+            character_set(part, source, alphabet)?
         }
         Ast::Assertion(assertion) => match assertion.kind {
             AssertionKind::StartLine | AssertionKind::StartText => "^".to_owned(),
@@ -51,7 +61,7 @@ fn node(tree: &Ast, source: &str) -> Result<String> {
         Ast::Group(group) if matches!(&group.kind, GroupKind::NonCapturing(flags) if !flags.items.is_empty()) => {
             return Err(refusal(source, part));
         }
-        Ast::Group(group) => format!("({})", node(&group.ast, source)?),
+        Ast::Group(group) => format!("({})", node(&group.ast, source, alphabet)?),
         Ast::Alternation(choices) => each(&choices.asts)?.join("|"),
         Ast::Concat(parts) => each(&parts.asts)?.concat(),
         // Whether a repetition is greedy changes what it matches, but not whether it does.
@@ -64,7 +74,7 @@ fn node(tree: &Ast, source: &str) -> Result<String> {
                 RepetitionKind::Range(RepetitionRange::AtLeast(least)) => format!("{{{least},}}"),
                 RepetitionKind::Range(RepetitionRange::Bounded(least, most)) => format!("{{{least},{most}}}"),
             };
-            let inner = node(&repetition.ast, source)?;
+            let inner = node(&repetition.ast, source, alphabet)?;
             match *repetition.ast {
                 Ast::Repetition(_) | Ast::Assertion(_) => format!("({inner}){times}"),
                 _ => inner + &times,

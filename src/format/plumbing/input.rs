@@ -43,6 +43,8 @@ pub struct Provenance {
     pub folder: Option<PathBuf>,
     pub depth: usize,
     pub columns: Columns,
+    /// For a scenario: the neighbours that the network's routers are configured with.
+    pub feeds: Vec<crate::model::Feed>,
 }
 
 impl Provenance {

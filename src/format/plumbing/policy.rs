@@ -15,7 +15,10 @@ pub fn rule(text: &str, known: &[Arc<Policy>]) -> Result<Rule> {
     if !lower.starts_with("if ") {
         return Ok(Rule { condition: Match::Any, actions: actions(text, known)? });
     }
-    let then = lower.rfind(" then").filter(|&at| at >= 2).ok_or_else(|| bad!("`{}` has no `then`", excerpt(text)))?;
+    // A policy's name may begin with that word.
+    let is_name = |at: usize| lower[..at].ends_with(" call") || lower[..at].ends_with(" jump");
+    let then = lower.rmatch_indices(" then").map(|found| found.0).find(|&at| at >= 2 && !is_name(at));
+    let then = then.ok_or_else(|| bad!("`{}` has no `then`", excerpt(text)))?;
     Ok(Rule { condition: condition(&text[2..then])?, actions: actions(&text[then + 5..], known)? })
 }
 

@@ -54,10 +54,10 @@ fn sample(setting: Setting) -> [String; 2] {
         }
         Setting::ExternalNextHop => change(&two_ases, r#""ebgp""#, r#""ebgp", at-b = { next-hop-self = false }"#),
         Setting::InternalNextHopSelf => session("at-b = { next-hop-self = true }"),
-        Setting::Completeness => top("complete = true"),
+        Setting::Completeness => change(&base.replace("\nsessions", "\n#"), "#top", "complete = true"),
         Setting::Confederations => top(r#"bgp = [{ router = "A", confederation = 9 }]"#),
         Setting::Aggregates => top(r#"aggregates = [{ router = "A", prefix = "192.0.2.0/24" }]"#),
-        Setting::Speakers => top(r#"bgp = [{ router = "A", ebgp-distance = 170 }]"#),
+        Setting::Speakers => top(r#"bgp = [{ router = "A", ibgp-distance = 170 }]"#),
         Setting::Peerings => session("at-a = { allow-own-as = 2 }"),
         Setting::ClusterIds => router(r#"cluster-id = "192.0.2.9""#),
         Setting::Unmodelled => router(r#"not-modelled = ["a.cfg:7"]"#),

@@ -37,7 +37,6 @@ fn a_file_of_another_kind_never_becomes_a_network() {
         "*Vertices 2\n1 \"a\"\n2 \"b\"\n*Edges\n1 2",
         "30 20\n0 5 7\n1 7 5\n2 5 1\n0 1 9\n1 2 9",
         "name: core\nkind: linux\nimage: frr",
-        "hostname r1\ninterface eth0\n description to r2\n ip address 192.0.2.1 255.255.255.0\n ip ospf cost 10\nrouter ospf 1",
         "a -> b\nb -> c",
         "a <-> b;\nb <-> c;",
     ] {

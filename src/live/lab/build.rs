@@ -148,7 +148,7 @@ impl Lab<'_> {
             );
             steps.push(or_report(&command, "snmpd", &format!("{dir}/snmpd.log")));
         }
-        for (daemon, _) in &frr_igp::daemons(&self.deployment, router, Timers::Lab)[1..] {
+        for (daemon, _) in &frr_igp::daemons(&self.deployment, router, Timers::Lab)?[1..] {
             steps.push(programs.start(
                 &namespace,
                 daemon,
@@ -187,7 +187,7 @@ impl Lab<'_> {
         for (router, bgp) in network.routers().zip(bgp) {
             self.control.check()?;
             let bgp = ("bgpd", feeds::route_maps(&self.deployment, Source::Router(router)) + &bgp);
-            for (daemon, text) in frr_igp::daemons(&self.deployment, router, Timers::Lab).into_iter().chain([bgp]) {
+            for (daemon, text) in frr_igp::daemons(&self.deployment, router, Timers::Lab)?.into_iter().chain([bgp]) {
                 let first = match daemon {
                     "ospfd" if settings.snmp.is_some() => "agentx".to_owned(),
                     "isisd" => format!("hostname {}", self.deployment.hosts[router]),

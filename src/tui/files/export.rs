@@ -71,6 +71,7 @@ pub fn map(scene: Scene, places: Vec<Position>, context: &Context<'_>) -> Dialog
 fn write_configurations(target: config::Target, folder: &Path, context: &Context<'_>) -> Result<Commands> {
     let mut notes = Vec::new();
     let files = config::export(context.tab().document(), target, &mut notes)?;
+    files.iter().try_for_each(|(name, _)| output::refuse_configuration(&folder.join(name)))?;
     output::create_folder(folder)?;
     for (name, text) in &files {
         output::write(&folder.join(name), text)?;

@@ -5,7 +5,7 @@ use crate::format::plumbing::relations::Filters;
 use crate::model::{Action, Attributes, Community, Event, Match, Network, Private, Rule, Scenario, Source};
 
 fn turns_next_hop_self_off(network: &Network, scenario: &Scenario) -> bool {
-    let mut neighbours = neighbours(network, scenario);
+    let mut neighbours = neighbours(network, scenario, false);
     scenario.stages.iter().flat_map(|stage| &stage.events).any(|event| {
         let Event::Reconfigure { router, neighbour, settings, .. } = event else { return false };
         neighbours[*router].iter_mut().filter(|known| known.source == *neighbour).any(|known| {

@@ -36,7 +36,7 @@ pub fn write(network: &Network, scenario: Option<&Scenario>, warnings: &mut Vec<
     }
     let network = &network;
     let metrics = WholeMetrics::of(network, scenario, 16_000_000, warnings);
-    let (neighbours, state) = (neighbours(network, scenario), Availability::of(network));
+    let (neighbours, state) = (neighbours(network, scenario, false), Availability::of(network));
     let mut writer = Writer {
         out: String::new(),
         network,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::statement::{Reading, not_modelled};
 use crate::model::{Action, Citation, Family, Match, Policy, Rule};
@@ -52,8 +52,7 @@ impl Chain {
 
     /// Whether a route can get past its last rule.
     pub fn is_open(&self) -> bool {
-        let ends = |action: &Action| matches!(action, Action::Accept | Action::Deny | Action::Return | Action::Jump(_));
-        !self.rules.iter().any(|rule| rule.condition == Match::Any && rule.actions.iter().any(ends))
+        !self.rules.iter().any(|rule| rule.condition == Match::Any && rule.actions.iter().any(Action::ends_policy))
     }
 }
 
@@ -89,6 +88,8 @@ pub struct Policies {
     pub all: Vec<Arc<Policy>>,
     /// Those that only put others together, which many sessions may share.
     composed: Vec<Arc<Policy>>,
+    /// For reflected routes, by the name of the policy that each is made from.
+    unchanging: FxHashMap<String, Arc<Policy>>,
     names: FxHashSet<String>,
 }
 
@@ -104,6 +105,42 @@ impl Policies {
         self.names.insert(name);
         self.all.push(Arc::new(policy));
         Ok(self.all[self.all.len() - 1].clone())
+    }
+
+    /// A chain with its verdicts, and of its changes only those that are kept. `None` if it makes no others anyway.
+    pub fn without_changes(&mut self, chain: &Chain, is_kept: &dyn Fn(&Action) -> bool) -> Option<Chain> {
+        let (mut plain, mut differs) = (Chain::default(), false);
+        for (rule, line) in chain.rules.iter().zip(&chain.lines) {
+            let mut actions = Vec::new();
+            for action in &rule.actions {
+                let new = match action {
+                    Action::Call(callee) => Some(Action::Call(self.callee_without_changes(callee, is_kept))),
+                    Action::Jump(callee) => Some(Action::Jump(self.callee_without_changes(callee, is_kept))),
+                    _ => (action.ends_policy() || is_kept(action)).then(|| action.clone()),
+                };
+                let is_same = |new: &Action| match (new, action) {
+                    (Action::Call(a), Action::Call(b)) | (Action::Jump(a), Action::Jump(b)) => Arc::ptr_eq(a, b),
+                    _ => true,
+                };
+                differs |= !new.as_ref().is_some_and(is_same);
+                actions.extend(new);
+            }
+            if let Some(line) = line {
+                plain.push(rule.condition.clone(), actions, line);
+            }
+        }
+        differs.then_some(plain)
+    }
+
+    fn callee_without_changes(&mut self, policy: &Arc<Policy>, is_kept: &dyn Fn(&Action) -> bool) -> Arc<Policy> {
+        if let Some(known) = self.unchanging.get(&policy.name) {
+            return known.clone();
+        }
+        let plain = self.without_changes(&Chain { rules: policy.rules.clone(), lines: policy.lines.clone() }, is_kept);
+        let name = format!("{}.reflected", policy.name.split_once('/').map_or("", |name| name.1));
+        let plain = plain.and_then(|plain| self.define(&name, plain).ok()).unwrap_or_else(|| policy.clone());
+        self.unchanging.insert(policy.name.clone(), plain.clone());
+        plain
     }
 
     /// What a session or a redistribution applies. A chain that only calls one policy is that policy.

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::folder::Found;
+use super::found::Found;
 use super::vendor::foreign_make;
 use super::wiring::Plug;
 use super::{Bundle, File};
@@ -75,7 +75,7 @@ pub fn read(text: &str, provenance: &Provenance) -> Result<(Found, String)> {
             }
             let source = source.replace("__clabNodeName__", name);
             let path = provenance.locate(&source).map_err(|error| error.about(printable(name)).at(1))?;
-            files.push(File { name: printable(&source).into(), text: input::read_text(&path)?.content });
+            files.push(File::new(printable(&source).into(), input::read_text(&path)?.content));
             found.paths.push(path);
         }
         files.retain(|file| is_configuration(&file.text) && foreign_make(&file.text).is_none());
@@ -91,7 +91,7 @@ pub fn read(text: &str, provenance: &Provenance) -> Result<(Found, String)> {
         }
     }
     if found.bundles.is_empty() {
-        return Err(bad!("no node of this lab has a configuration that is read").hint(super::folder::MAKES_READ).at(1));
+        return Err(bad!("no node of this lab has a configuration that is read").hint(super::found::MAKES_READ).at(1));
     } else if !bare.is_empty() {
         let message = format!(
             "left out {} without a configuration that is read: {}",

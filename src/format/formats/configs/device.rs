@@ -87,6 +87,7 @@ pub struct Bgp {
     pub advertised_paths: u8,
     /// Where it is told to compare MEDs across ASes.
     pub always_compares_med: Option<Citation>,
+    pub ranks_missing_med_last: Option<Citation>,
     pub neighbours: Vec<Neighbour>,
 }
 
@@ -110,6 +111,7 @@ impl Bgp {
             redistribute,
             origination,
             advertised_paths: 16,
+            ranks_missing_med_last: None,
             always_compares_med,
             neighbours,
         }
@@ -147,7 +149,7 @@ impl Device {
     pub fn new(habits: &'static Habits, at: Citation) -> Self {
         let (name, ports, statics, processes, areas, id, bgp, policies, remarks, listings) = Default::default();
         let usual_mtu = habits.mtu;
-        Self { name, habits, at, usual_mtu, ports, statics, processes, areas, id, bgp, policies, remarks, listings }
+        Self { name, habits, at, ports, usual_mtu, statics, processes, areas, id, bgp, policies, remarks, listings }
     }
 
     /// Once its own name has been read, and before any policy is.

@@ -36,9 +36,15 @@ pub struct Habits {
     pub isis_starts_narrow: bool,
     /// Level 1's routes go into level 2 unasked.
     pub isis_passes_up: bool,
+    /// A router of both levels announces each of its subnets in both.
+    pub isis_announces_in_both: bool,
     pub isis_distance: u8,
     /// To redistribute an IGP takes the subnets of its interfaces too.
     pub redistributes_igp_subnets: bool,
+    /// To redistribute into OSPF takes a default route too.
+    pub redistributes_default: bool,
+    /// An outbound policy's changes hold for reflected routes too.
+    pub changes_reflected: bool,
     /// A redistributed default route goes into BGP only with `default-information originate`.
     pub guards_default_route: bool,
     /// For eBGP, then iBGP.
@@ -86,8 +92,11 @@ const IOS: Habits = Habits {
     isis_passive_is_free: true,
     isis_starts_narrow: true,
     isis_passes_up: true,
+    isis_announces_in_both: false,
     isis_distance: 115,
     redistributes_igp_subnets: true,
+    redistributes_default: false,
+    changes_reflected: false,
     guards_default_route: true,
     bgp_distances: [20, 200],
     bgp_paths: 1,
@@ -155,6 +164,8 @@ const EOS: Habits = Habits {
     multipath_needs_same_as: false,
     follows_table: true,
     undefined_map_permits: true,
+    redistributes_default: true,
+    changes_reflected: true,
     ..IOS
 };
 
@@ -172,6 +183,7 @@ const FRR: Habits = Habits {
     isis_passes_up: false,
     redistributes_igp_subnets: false,
     guards_default_route: false,
+    isis_announces_in_both: true,
     bgp_paths: 64,
     sends_communities: [true, true],
     ebgp_needs_policy: true,

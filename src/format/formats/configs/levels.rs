@@ -4,6 +4,15 @@ use crate::model::{Cost, Family, Membership, Zone};
 
 const LEVELS: [Zone; 2] = [Zone::Level1, Zone::Level2];
 
+/// The one level that the words name, if they do not name both.
+pub fn level_in(words: &[&str]) -> Option<Zone> {
+    words.iter().enumerate().find_map(|(at, &word)| match (word, words.get(at + 1)) {
+        ("level-1", _) | ("level", Some(&"1")) => Some(Zone::Level1),
+        ("level-2" | "level-2-only", _) | ("level", Some(&"2")) => Some(Zone::Level2),
+        _ => None,
+    })
+}
+
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Levels {
     /// Whether it runs for each family.

@@ -9,6 +9,7 @@ mod cisco;
 mod containerlab;
 mod device;
 mod folder;
+mod found;
 mod habits;
 mod junos;
 mod levels;
@@ -20,16 +21,17 @@ mod vendor;
 mod wiring;
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use rayon::prelude::*;
+use regex::Regex;
 use rustc_hash::FxHashSet;
 
 pub use self::folder::has_configurations;
 pub use crate::format::plumbing::router_text::is_configuration;
 
 use self::device::{Device, Naming};
-use self::folder::Found;
+use self::found::Found;
 use self::vendor::Vendor;
 use crate::error::{Result, bad};
 use crate::format::input::Provenance;
@@ -40,6 +42,15 @@ struct File {
     /// Its path inside the folder.
     name: Arc<str>,
     text: String,
+}
+
+impl File {
+    /// A terminal's colour codes are taken out.
+    fn new(name: Arc<str>, text: String) -> Self {
+        static COLOURS: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(r"\x1b\[[0-9;?]*[A-Za-z]").ok());
+        let colours = COLOURS.as_ref().filter(|_| text.contains('\x1b'));
+        Self { name, text: colours.map(|colours| colours.replace_all(&text, "").into_owned()).unwrap_or(text) }
+    }
 }
 
 /// The files of one router.
@@ -56,9 +67,9 @@ impl Bundle {
     /// `name` overrules the router's own.
     fn read(&self, name: Option<&str>) -> Device {
         let naming = Naming { otherwise: &self.name, given: name };
-        let guesses = self.files.iter().map(|file| vendor::vendor_of(&file.text));
+        let mut guesses = self.files.iter().map(|file| vendor::vendor_of(&file.text));
         let (vendor, is_sure) =
-            if self.files.len() > 1 { (Vendor::Frr, true) } else { guesses.last().unwrap_or((Vendor::Frr, true)) };
+            if self.files.len() > 1 { (Vendor::Frr, true) } else { guesses.next_back().unwrap_or((Vendor::Frr, true)) };
         let mut device = match vendor {
             Vendor::Junos => junos::read(&self.files[0], naming),
             _ => cisco::read(&self.files, vendor, naming),
@@ -91,14 +102,14 @@ fn assemble(found: Found, name: &str) -> Result<Document> {
 /// One router.
 pub fn read(text: &str, provenance: &Provenance) -> Result<Document> {
     if let Some(make) = vendor::foreign_make(text) {
-        return Err(bad!("this is a configuration of {make}, which is not read").hint(folder::MAKES_READ).at(1));
+        return Err(bad!("this is a configuration of {make}, which is not read").hint(found::MAKES_READ).at(1));
     }
     read_texts(&[(&provenance.stem, text)], &provenance.stem)
 }
 
 /// Files that are not on disk, each with its name.
 pub fn read_texts(files: &[(&str, &str)], name: &str) -> Result<Document> {
-    let files = files.iter().map(|&(name, text)| File { name: name.into(), text: text.to_owned() });
+    let files = files.iter().map(|&(name, text)| File::new(name.into(), text.to_owned()));
     assemble(Found::among(files.collect(), name), name)
 }
 

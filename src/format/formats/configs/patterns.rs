@@ -106,3 +106,39 @@ pub fn of_junos_path(source: &str) -> Reading<Pattern> {
     }
     pattern(&format!("^({out})$"))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_range_matches_its_numbers_and_no_others() {
+        for (low, high) in [(0, 0), (0, 9), (0, 1234), (7, 13), (99, 101), (100, 999), (512, 2535), (1000, 1000)] {
+            let regex = regex::Regex::new(&format!("^{}$", numbers_between(low, high))).unwrap();
+            let matched: Vec<u32> = (0..3000u32).filter(|number| regex.is_match(&number.to_string())).collect();
+            assert_eq!(matched, (low..=high).collect::<Vec<_>>());
+        }
+    }
+
+    #[test]
+    fn an_expression_of_junos_is_about_whole_ases() {
+        let paths = ["", "1", "11", "1 2", "2 1", "1 1 2", "3 2"];
+        let cases: [(&str, &[usize]); 7] = [
+            ("()", &[0]),
+            ("1", &[1]),
+            ("1 .*", &[1, 3, 5]),
+            (".* 2", &[3, 5, 6]),
+            ("1+ 2?", &[1, 3, 5]),
+            ("(2|3) .{1}", &[4, 6]),
+            ("[^1 3-20] .*", &[4]),
+        ];
+        for (source, expected) in cases {
+            let regex = of_junos_path(source).unwrap().regex;
+            assert_eq!(
+                (0..paths.len()).filter(|&at| regex.is_match(paths[at])).collect::<Vec<_>>(),
+                expected,
+                "{source}"
+            );
+        }
+    }
+}

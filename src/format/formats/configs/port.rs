@@ -67,7 +67,7 @@ pub fn is_same_name(a: &str, b: &str) -> bool {
 }
 
 /// Mbit/s, by how a name begins. The first that fits holds.
-const SPEEDS: [(&str, f64); 19] = [
+const SPEEDS: [(&str, f64); 20] = [
     ("fa", 100.0),
     ("fe-", 100.0),
     ("gi", 1000.0),
@@ -85,6 +85,7 @@ const SPEEDS: [(&str, f64); 19] = [
     ("fo", 40_000.0),
     ("hu", 100_000.0),
     ("et-", 100_000.0),
+    ("pos", 155.0),
     ("se", 1.544),
     ("tu", 0.1),
 ];

@@ -33,7 +33,7 @@ const SIGNS: [(Vendor, &str); 11] = [
     ),
     (
         Vendor::Eos,
-        r"! (Command: show run|device: .*EOS|boot system )|!RANCID-CONTENT-TYPE: arista|transceiver qsfp |service routing protocols |no aaa root|management api |vrf instance | +neighbor \S+ (peer group|maximum-routes)| +max-lsa 12000",
+        r"! (Command: show run|device: .*EOS|boot system )|!RANCID-CONTENT-TYPE: arista|transceiver qsfp |service routing protocols |no aaa root|management api |vrf instance | +neighbor \S+ (peer group|maximum-routes)",
     ),
     (Vendor::Ios, r"version 1[1-9]\.|boot-start-marker| *ip address [0-9.]+ 255\.|ip route [0-9.]+ [0-9.]+ \S"),
     (
@@ -41,7 +41,7 @@ const SIGNS: [(Vendor, &str); 11] = [
         r"interface (lo|(eth|swp|ens|enp|bond|br)[0-9]\S*) *$|log (file|stdout|syslog)| +no bgp (ebgp-requires|network import)",
     ),
     (Vendor::NxOs, r" +ip router ospf | +template peer |interface (mgmt0|loopback[0-9]|port-channel[0-9])"),
-    (Vendor::Eos, r"interface (Ethernet|Management)[0-9]+ *$|interface Port-Channel| +isis enable "),
+    (Vendor::Eos, r"interface (Ethernet|Management)[0-9]+ *$|interface Port-Channel| +isis enable | +max-lsa 12000"),
     (Vendor::NxOs, r"interface Ethernet[0-9]+/[0-9]+ *\n( .*\n)* +ip address [0-9.]+/"),
     (Vendor::Frr, r" *ip address [0-9.]+/| +network [0-9.]+/| +ospf router-id "),
 ];

@@ -1,5 +1,6 @@
 //! Reading the scenario part of our TOML.
 
+use std::net::Ipv4Addr;
 use std::sync::Arc;
 
 use super::captions::read_caption;
@@ -11,7 +12,8 @@ use crate::format::plumbing::input::Provenance;
 use crate::format::plumbing::toml_tree::{self, Value};
 use crate::format::plumbing::values;
 use crate::model::{
-    ArcId, Attributes, Cut, Event, Feed, FeedId, Names, Network, Options, PathElement, Policy, Scenario, Source,
+    ArcId, Asn, Attributes, Cut, Event, Feed, FeedId, Names, Network, Options, PathElement, Policy, RouterId, Scenario,
+    SessionEnd, Source,
 };
 use crate::text::{excerpt, join};
 
@@ -53,6 +55,7 @@ pub fn read_scenario(
     warnings: &mut Vec<String>,
 ) -> Result<Scenario> {
     let mut reader = Reader { network, policies, names: Names::of(network), scenario: Scenario::default() };
+    reader.scenario.feeds.clone_from(&provenance.feeds);
     if let Some(table) = root.get("simulation") {
         reader.scenario.options = read_options(table)?;
     }
@@ -101,6 +104,24 @@ fn read_options(table: &Value<'_>) -> Result<Options> {
     })
 }
 
+/// The configured neighbour that a feed of a scenario means, if it means one.
+fn configured_feed(
+    all: &[Feed],
+    router: RouterId,
+    asn: Option<Asn>,
+    address: Option<Ipv4Addr>,
+) -> Result<Option<FeedId>> {
+    let is_meant = |feed: &Feed| {
+        feed.router == router
+            && address.map_or(asn.is_none_or(|asn| asn == feed.asn), |address| address == feed.address)
+    };
+    let mut meant = FeedId::range(all.len()).filter(|&id| is_meant(&all[id]));
+    match (meant.next(), meant.next()) {
+        (_, Some(_)) => Err(bad!("this could be several of the router's neighbours").hint("give its `address`")),
+        (first, None) => Ok(first),
+    }
+}
+
 struct Reader<'a> {
     network: &'a Network,
     policies: &'a [Arc<Policy>],
@@ -111,20 +132,28 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn feed(&mut self, item: &Value<'_>, provenance: &Provenance, warnings: &mut Vec<String>) -> Result<()> {
         item.allow(&[&["router", "as", "address", "relation", "routes", "file", "peer"], END_KEYS])?;
-        let base = self.scenario.new_feed(self.network, item.require("router", |name| self.names.router(name))?);
+        let router = item.require("router", |name| self.names.router(name))?;
+        let (asn, address) = (item.parse("as", values::asn)?, item.parse("address", values::ipv4)?);
+        let configured = configured_feed(&provenance.feeds, router, asn, address).at(item.line)?;
+        let base =
+            configured.map_or_else(|| self.scenario.new_feed(self.network, router), |id| provenance.feeds[id].clone());
         let feed = Feed {
-            asn: item.parse("as", values::asn)?.unwrap_or(base.asn),
-            address: item.parse("address", values::ipv4)?.unwrap_or(base.address),
+            asn: asn.unwrap_or(base.asn),
+            address: address.unwrap_or(base.address),
             relation: item.parse("relation", str::parse)?,
-            settings: read_end(item, self.policies)?,
-            ..base
+            settings: Some(read_end(item, self.policies)?)
+                .filter(|own| *own != SessionEnd::default())
+                .unwrap_or(base.settings),
+            router,
         };
-        if self.scenario.feeds.iter().any(|other| (other.router, other.address) == (feed.router, feed.address)) {
-            return Err(
-                bad!("{} has a feed from {} already", self.network.name_of(feed.router), feed.address).at(item.line)
-            );
-        }
-        let id = self.scenario.add_feed(feed);
+        let id = if let Some(id) = configured {
+            self.scenario.feeds[id] = feed;
+            id
+        } else if self.scenario.feeds.iter().any(|other| (other.router, other.address) == (router, feed.address)) {
+            return Err(bad!("{} has a feed from {} already", self.network.name_of(router), feed.address).at(item.line));
+        } else {
+            self.scenario.add_feed(feed)
+        };
         for route in item.list("routes") {
             let prefix = if route.is_table() {
                 route.allow(&[&["prefix"], ROUTE_KEYS])?;

@@ -68,7 +68,7 @@ impl Reader {
         let (codes, rest) = words.split_at(words.iter().take(3).take_while(is_code).count());
         match rest.first().and_then(|first| self.prefix_in(first)) {
             Some(prefix) if rest.contains(&"subnetted") => {
-                self.length = (!rest.contains(&"variably")).then(|| prefix.prefix_len())
+                self.length = (!rest.contains(&"variably")).then(|| prefix.prefix_len());
             }
             Some(prefix) if codes.is_empty() => (self.waiting, self.is_open) = (Some(prefix), false),
             Some(prefix) => {
@@ -97,14 +97,14 @@ impl Reader {
             let next = words.get(at + 1).copied().unwrap_or_default();
             match word {
                 "via" | "*via" | "to" if !words.contains(&"(recursive)") => {
-                    route.add_next_hop(next.split('%').next().unwrap_or(next))
+                    route.add_next_hop(next.split('%').next().unwrap_or(next));
                 }
                 "metric" => route.metric = route.metric.or(next.parse().ok()),
                 "Null0" | "Discard" | "Reject" | "unreachable" => route.discards = true,
                 _ => {
                     route.metric = route.metric.or(bracketed(word)
                         .filter(|both| both.0.parse::<u32>().is_ok())
-                        .and_then(|both| both.1.parse().ok()))
+                        .and_then(|both| both.1.parse().ok()));
                 }
             }
         }

@@ -1,7 +1,6 @@
 //! Finding and opening files.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use super::{Entry, Kind, Library};
 use crate::control::{self, Parameter, Values};
@@ -179,7 +178,7 @@ fn attach(path: PathBuf, as_demands: bool, context: &Context<'_>) -> Job {
             document.demands = format::load_demands(&path, &before, &mut notes)?;
             TRAFFIC
         } else {
-            document.scenario = Some(Arc::new(format::load_scenario(&path, &before.network, &mut notes)?));
+            format::load_scenario(&path, &mut document, &mut notes)?;
             SIMULATE
         };
         Ok(Reply::plain(move |context| {

@@ -34,6 +34,15 @@ fn a_pasted_database_opens_and_a_second_may_join_it() {
 }
 
 #[test]
+fn configurations_open_on_their_findings_and_a_key_shows_the_line() {
+    let mut explorer = explorer("branch-office", (140, 44));
+    explorer.expect("", &["[Findings]", "core.cfg:36", "no route leads to the next hop"]);
+    explorer.expect("enter", &[">    36   neighbor 10.0.0.3 peer-group CLIENTS"]);
+    explorer.expect("esc [ [ f branch enter / 192.0.2 enter enter", &["It begins at branch.conf:16"]);
+    explorer.expect("@", &[">    16  interface eth2"]);
+}
+
+#[test]
 fn a_second_session_needs_other_addresses() {
     let mut explorer = explorer("ospf-areas", (140, 44));
     let add = "f Core enter : add-session enter ctrl-u West";

@@ -30,7 +30,7 @@ impl Assembly {
     fn ospf_mismatch(&self, ends: [Place; 2], own: [Membership; 2]) -> Option<String> {
         let (zones, handshakes) = (own.map(|own| own.zone), ends.map(|end| self.port(end).handshake));
         let kinds = [0, 1].map(|side| self.area_kind(ends[side], zones[side]));
-        let timers = handshakes.map(|own| own.timers());
+        let timers = handshakes.map(super::super::port::Handshake::timers);
         if zones[0] != zones[1] {
             Some(format!("one is in {}, and the other in {}", zones[0]?, zones[1]?))
         } else if kinds[0] != kinds[1] {
@@ -134,7 +134,7 @@ impl Assembly {
         }
         for (id, views) in views {
             let backers = |kind: &AreaKind| views.iter().filter(|view| view.1.kind == *kind).count();
-            let kind = AreaKind::ALL.iter().copied().max_by_key(backers).unwrap_or_default();
+            let kind = AreaKind::ALL.iter().copied().max_by_key(backers).filter(|_| id != 0).unwrap_or_default();
             let agreeing = || views.iter().map(|view| view.1).filter(|own| own.kind == kind);
             let area = Area {
                 id,

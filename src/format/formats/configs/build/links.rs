@@ -27,8 +27,8 @@ fn named_addresses(device: &Device) -> impl Iterator<Item = IpAddr> {
 impl Assembly {
     pub(super) fn add_links(&mut self, wires: &[Wire]) -> Result<()> {
         let mut groups = self.wired_pairs(wires);
-        let wired: FxHashSet<Place> = groups.iter().flatten().copied().collect();
-        groups.extend(self.subnet_groups(&wired));
+        let on_wires: FxHashSet<Place> = groups.iter().flatten().copied().collect();
+        groups.extend(self.subnet_groups(&on_wires));
         for group in groups {
             let ends: Vec<_> = group.iter().map(|&place| (router(place.device), self.direction(place))).collect();
             let mut links = self.network.add_lan(&ends)?.into_iter();
@@ -142,7 +142,8 @@ impl Assembly {
             let is_idle = !members.iter().any(is_used);
             let mut seen = FxHashSet::default();
             members.retain(|&place| {
-                !(is_idle && self.port(place).is_management()) && !used.contains(&place) && seen.insert(address(place))
+                let only_manages = is_idle && self.port(place).is_management();
+                !only_manages && !used.contains(&place) && seen.insert(address(place))
             });
             if is_idle && members.len() > LARGEST_IDLE_LAN {
                 self.remark_on_all(

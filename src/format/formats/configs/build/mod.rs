@@ -114,7 +114,7 @@ pub fn network(
     paths: Vec<PathBuf>,
 ) -> Result<Document> {
     if devices.is_empty() {
-        return Err(bad!("no configuration here is of a make that is read").hint(super::folder::MAKES_READ));
+        return Err(bad!("no configuration here is of a make that is read").hint(super::found::MAKES_READ));
     }
     let network = Network { is_complete: true, ..Network::new(printable(name)) };
     let (scenario, interfaces, holders, linked) = Default::default();

@@ -53,7 +53,7 @@ impl Assembly {
     /// A device's address on the subnet of another, if it is on that.
     pub(super) fn address_near(&self, device: usize, other: IpAddr) -> Option<IpAddr> {
         let ports = self.devices[device].live_ports().filter(|(_, port)| !port.is_loopback());
-        ports.flat_map(|(_, port)| &port.addresses).find(|own| own.contains(&other)).map(|own| own.addr())
+        ports.flat_map(|(_, port)| &port.addresses).find(|own| own.contains(&other)).map(ipnet::IpNet::addr)
     }
 
     /// What a neighbour's connections come from, if that does not hang on the way that they take.

@@ -9,7 +9,8 @@ use super::{Assembly, router};
 use crate::format::formats::configs::chain::Chain;
 use crate::format::formats::configs::device::{Bgp, Exchange, Neighbour, RemoteAs, Target};
 use crate::model::{
-    Action, Asn, Family, Feed, Learned, Match, MedMode, Peering, Role, Session, SessionEnd, SessionKind, Severity,
+    Action, Asn, Citation, Family, Feed, Learned, Match, MedMode, MissingMed, Peering, Role, Session, SessionEnd,
+    SessionKind, Severity,
 };
 use crate::text::count;
 
@@ -34,6 +35,7 @@ fn always_sets_next_hop(bgp: &Bgp) -> bool {
 #[derive(Clone, Copy)]
 struct Far {
     asn: Asn,
+    is_external: bool,
     /// It takes routes that have its own AS on their path.
     allows_own_as: bool,
 }
@@ -71,7 +73,11 @@ impl Assembly {
             );
             self.remark_on_all(Severity::Assumed, message);
         }
-        self.compare_meds(&all);
+        if self.all_have(&all, |bgp| bgp.always_compares_med.as_ref()) {
+            self.scenario.options.med = MedMode::Always;
+        }
+        self.scenario.options.missing_med =
+            self.all_have(&all, |bgp| bgp.ranks_missing_med_last.as_ref()).then_some(MissingMed::Worst);
         let external = self.network.sessions.iter().filter(|session| !session.is_internal()).flat_map(Session::routers);
         for border in external.chain(self.scenario.feeds.iter().map(|feed| feed.router)).collect::<Vec<_>>() {
             self.network.routers[border].role = Role::Border;
@@ -79,19 +85,20 @@ impl Assembly {
         self.devices.iter_mut().zip(all).for_each(|(device, bgp)| device.bgp = bgp);
     }
 
-    /// That is one setting for all routers here.
-    fn compare_meds(&mut self, all: &[Option<Bgp>]) {
-        if all.iter().flatten().all(|bgp| bgp.always_compares_med.is_some()) && all.iter().any(Option::is_some) {
-            self.scenario.options.med = MedMode::Always;
-            return;
+    /// Whether all routers have a setting that is one for the whole network here. If only some do, that is said.
+    fn all_have(&mut self, all: &[Option<Bgp>], setting: fn(&Bgp) -> Option<&Citation>) -> bool {
+        let some: Vec<_> =
+            all.iter().enumerate().filter_map(|(device, bgp)| Some((device, setting(bgp.as_ref()?)?))).collect();
+        let is_common = !some.is_empty() && some.len() == all.iter().flatten().count();
+        for (device, at) in some.into_iter().filter(|_| !is_common) {
+            self.remark(
+                Severity::NotModelled,
+                device,
+                at,
+                "MEDs are compared in one way here, so all routers must have this",
+            );
         }
-        for (device, at) in all
-            .iter()
-            .enumerate()
-            .filter_map(|(device, bgp)| Some((device, bgp.as_ref()?.always_compares_med.as_ref()?)))
-        {
-            self.remark(Severity::NotModelled, device, at, "MEDs are compared across ASes only if all routers do so");
-        }
+        is_common
     }
 
     fn add_feed(&mut self, device: usize, bgp: &Bgp, neighbour: &Neighbour, address: Ipv4Addr, sets_next_hop: bool) {
@@ -104,7 +111,13 @@ impl Assembly {
         if asn == bgp.asn {
             self.remark(Severity::Doubt, device, &neighbour.at, "no configuration has this iBGP neighbour's address");
         }
-        let mut settings = self.settings(device, bgp, neighbour, Far { asn, allows_own_as: false }, sets_next_hop);
+        let mut settings = self.settings(
+            device,
+            bgp,
+            neighbour,
+            Far { asn, is_external: asn != bgp.asn, allows_own_as: false },
+            sets_next_hop,
+        );
         if matches!(neighbour.target, Target::Address(IpAddr::V6(_))) {
             settings.next_hop_self = None;
             self.remark(
@@ -128,9 +141,11 @@ impl Assembly {
         };
         for (end, other) in [(&ends[0], &ends[1]), (&ends[1], &ends[0])] {
             let side = usize::from(session.a != router(end.device));
+            let own = &self.network.routers[router(end.device)];
             session.addresses[side] =
-                end.address.and_then(|address| self.network.routers[router(end.device)].speaking_from(address));
+                end.address.filter(|&address| own.holds(address)).and_then(|address| own.speaking_from(address));
             let far = Far {
+                is_external: !session.is_internal(),
                 asn: other.presented_as(end).unwrap_or_default(),
                 allows_own_as: other
                     .neighbour
@@ -202,7 +217,7 @@ impl Assembly {
         far: Far,
         sets_next_hop: bool,
     ) -> SessionEnd {
-        let (at, is_external) = (&neighbour.at, far.asn != bgp.asn);
+        let (at, is_external) = (&neighbour.at, far.is_external);
         let export = |exchange: &Exchange| {
             let mut chain = Chain::default();
             if exchange.overrides_as && is_external {

@@ -18,8 +18,8 @@ const HARMLESS_SETTINGS: &str = "log-neighbor-changes|log|timers|graceful-restar
     soft-reconfig-backup|default show-hostname|default show-nexthop-hostname|event-history|bfd|coalesce-time|\
     read-quanta|write-quanta|suppress-duplicates|hard-administrative-reset|listen limit|confederation peers|\
     redistribute-internal|bestpath compare-routerid|bestpath tie-break router-id|additional-paths install|\
-    additional-paths receive|route-reflector allow-outbound-policy|ibgp policy out|reconnect-interval|bmp|\
-    suppress-fib-pending|minimum-holdtime|socket|regexp|dynamic-med-interval";
+    additional-paths receive|reconnect-interval|bmp|\
+    suppress-fib-pending|minimum-holdtime|socket|regexp|dynamic-med-interval|attribute-download";
 
 /// What is known of the process while it is read.
 struct Draft {
@@ -109,6 +109,9 @@ impl<'a> Reader<'a> {
             ["unsafe-ebgp-policy"] => defaults.ebgp_needs_policy = is_negated,
             ["network", "import-check"] => bgp.speaker.checks_networks = !is_negated,
             ["bestpath", "as-path", "multipath-relax", ..] => bgp.speaker.same_as = is_negated,
+            ["route-reflector", "allow-outbound-policy"] | ["ibgp", "policy", "out", "enforce-modifications"] => {
+                defaults.changes_reflected = !is_negated;
+            }
             ["advertise-inactive"] => bgp.speaker.only_active = is_negated,
             ["suppress-inactive"] => bgp.speaker.only_active = !is_negated,
             ["client-to-client", "reflection", ..] if is_negated => {
@@ -119,8 +122,9 @@ impl<'a> Reader<'a> {
             ["cluster-id", id] => bgp.cluster_id = Some(identifier(id)?),
             ["confederation", "identifier", outer] => bgp.speaker.confederation = Some(asn(outer)?),
             ["always-compare-med"] | ["bestpath", "always-compare-med"] | ["bestpath", "med", "always"] => {
-                bgp.always_compares_med = Some(at.clone())
+                bgp.always_compares_med = Some(at.clone());
             }
+            ["bestpath", "med", "missing-as-worst"] => bgp.ranks_missing_med_last = Some(at.clone()),
             ["default", "local-preference", value] => defaults.local_pref = Some((number(value)?, at.clone())),
             ["disable-ebgp-connected-route-check"] => defaults.is_multihop = true,
             ["maximum-paths", ref rest @ ..] => read_maximum_paths(bgp, rest, self.vendor == Vendor::Eos)?,
@@ -157,6 +161,9 @@ impl<'a> Reader<'a> {
             return not_modelled("a back door is not modelled");
         }
         let mut chain = Chain::default();
+        if self.vendor == Vendor::Eos && self.device.statics.iter().any(|own| own.route.prefix == prefix.trunc()) {
+            chain.always(Action::Origin(Origin::Incomplete), at);
+        }
         self.call_named(words, at, &mut chain)?;
         bgp.origination
             .append(chain.only_if(&Match::all([Match::Learned(Learned::Network), Match::exactly(prefix.trunc())])));
@@ -180,14 +187,18 @@ impl<'a> Reader<'a> {
         self.call_named(&rest, at, &mut chain)?;
         bgp.origination
             .append(chain.only_if(&Match::all([Match::Learned(Learned::Aggregate), Match::exactly(prefix.trunc())])));
-        match rest.iter().any(|word| matches!(*word, "suppress-map" | "advertise-map" | "match-map")) {
-            true => not_modelled("every longer route counts for the aggregate alike"),
-            false => Ok(()),
+        if rest.iter().any(|word| matches!(*word, "suppress-map" | "advertise-map" | "match-map")) {
+            not_modelled("every longer route counts for the aggregate alike")
+        } else {
+            Ok(())
         }
     }
 
     fn read_into_bgp(&mut self, bgp: &mut Bgp, family: Option<Family>, words: &[&str], at: &Citation) -> Reading {
         let taken = self.read_taken(words, at, true)?;
+        if taken.from == Selection::Bgp {
+            return Err(NOT_UNDERSTOOD);
+        }
         // Outside an address family, EOS means both.
         let family = family.or((self.vendor != Vendor::Eos).then_some(Family::Ipv4));
         let only = family.filter(|_| self.device.has_ipv6());

@@ -29,7 +29,10 @@ const OUTERMOST: &str = "Building configuration...|Current configuration|Using|a
     source|spanning-tree|ssh|stack-mac|stackwise-virtual|subscriber|switch|system|table-map|tacacs|tacacs-server|\
     taskgroup|telemetry|telnet|template|terminal|tftp|tftp-server|time-range|track|transceiver|udld|usergroup|\
     username|vdc|version|virtual-service|vlan|voice|voice-card|vpc|vstack|vtp|wsma|xml|bgp extcommunity-list|\
-    extcommunity-set|rd-set|zebra|agentx|ip nht|ipv6 nht|allow-hotplug|fhrp|ipv6 general-prefix";
+    extcommunity-set|rd-set|zebra|agentx|ip nht|ipv6 nht|allow-hotplug|fhrp|ipv6 general-prefix|upgrade|rep|\
+    ipv6 mfib|ip spd|ip slb|firewall|svclc|analysis|wism|cns|wlccp|mobility|setup|service-template|eap|epm|pnp|\
+    app-hosting|ap|wireless|network-policy|location|avb|fex|ip adjacency|poweroff|link|tap|mcs|ip hardware|tcp|\
+    vty-pool|nsr|tpa|fpm|end-group|ip dhcp-client|ip cache";
 
 const ON_INTERFACE: &str = "access-session|alias|arp|authentication|auto|bfd|bridge-access|bridge-pvid|bridge-stp|\
     bridge-vids|bridge-vlan-aware|bond-mode|bond-miimon|bond-lacp-rate|bond-min-links|broadcast|bundle|carrier-delay|\
@@ -44,7 +47,10 @@ const ON_INTERFACE: &str = "access-session|alias|arp|authentication|auto|bfd|bri
     link-duplex|lldp|load-interval|logging|mab|mac|mac-address|macro|mdix|media-type|medium|mlag|mls|monitor|mop|\
     mstpctl-bpduguard|mstpctl-portadminedge|mtu|multicast|negotiate|negotiation|ntp|platform|port-channel|power|ppp|\
     priority-flow-control|priority-queue|ptp|qos|queue-set|serial|service-policy|sflow|snmp|spanning-tree|srr-queue|\
-    storm-control|transceiver|udld|vlan-raw-device|vpc|wrr-queue|autostate|exit";
+    storm-control|transceiver|udld|vlan-raw-device|vpc|wrr-queue|autostate|exit|rcv-queue|ip device|\
+    rmon|datalink|et-analytics|switch|dual-active|stackwise-virtual|l2protocol-tunnel|vlan-range|private-vlan|ip cgmp|\
+    ip sap|ip broadcast-address|service-module|crc|pos|pvc|bridge-group|encryption|ip nhrp authentication|fex|\
+    rate-mode|beacon|management|fabric|pim|tx-queue|monitor-session|rep|ipv6 mfib|mka|macsec|trust|vtp|dual-stack";
 
 const OUTERMOST_OTHERS: [(&str, Reading); 7] = [
     ("vrf|ip vrf|exit-vrf", VRFS),
@@ -84,5 +90,9 @@ pub fn on_interface(words: &[&str]) -> Reading {
 
 /// For a block with a list of its own.
 pub fn among(words: &[&str], harmless: &str) -> Reading {
-    sort(words, harmless, &[("vrf", VRFS), ("mpls|segment-routing", MPLS), ("exit|exit-address-family", HARMLESS)])
+    sort(
+        words,
+        harmless,
+        &[("vrf", VRFS), ("mpls|segment-routing|prefix-sid", MPLS), ("exit|exit-address-family", HARMLESS)],
+    )
 }

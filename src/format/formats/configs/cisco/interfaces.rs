@@ -2,8 +2,9 @@
 
 use std::net::IpAddr;
 
+use super::lists::Kind;
 use super::{Reader, harmless};
-use crate::format::formats::configs::port::Port;
+use crate::format::formats::configs::port::{Port, is_same_name};
 use crate::format::formats::configs::statement::{
     EVPN, Fate, HARMLESS, Reading, Skip, Statement, UNKNOWN, VRFS, address, begins_with_any, leading_prefix,
     not_modelled, number, on_subnet, with_mask, without_no,
@@ -53,9 +54,9 @@ impl<'a> Reader<'a> {
     pub(super) fn port_named(&mut self, name: &str, at: &Citation) -> usize {
         self.device.ports.iter().position(|port| port.name == name).unwrap_or_else(|| {
             let mut port = Port::new(name.to_owned(), at.clone());
-            let (habits, is_trunk) = (self.device.habits, !name.contains('.'));
-            port.is_down = habits.ports_start_down && port.is_kind(&["ethernet", "vlan"]);
-            port.is_aside = habits.ports_start_switched && is_trunk && port.is_kind(&["ethernet", "port-channel"]);
+            let is_trunk = !name.contains('.');
+            port.is_down = self.ports_start_down && port.is_kind(&["ethernet", "vlan"]);
+            port.is_aside = self.ports_start_switched && is_trunk && port.is_kind(&["ethernet", "port-channel"]);
             port.has_link_local = self.vendor == Vendor::Frr;
             self.device.ports.push(port);
             self.device.ports.len() - 1
@@ -80,9 +81,24 @@ impl<'a> Reader<'a> {
         } else if self.device.ports[port].is_kind(&["nve", "vxlan"]) {
             return EVPN;
         }
-        self.interfaces.push((port, statement));
-        for child in statement.children.iter().filter(|child| !begins_with_any(without_no(&child.words).1, OF_IGPS)) {
-            child.note(self.read_port_setting(port, child, statement));
+        let inherits = |child: &&Statement<'_>| begins_with_any(&child.words, "inherit port-profile|source template");
+        let mut blocks = Vec::new();
+        for child in statement.children.iter().filter(inherits) {
+            let name = child.words.last().copied().unwrap_or_default();
+            blocks
+                .extend(self.definition(Kind::Set("template"), name, &child.at, "it sets nothing").unwrap_or_default());
+            child.note(Ok(()));
+        }
+        for block in blocks.into_iter().chain([statement]) {
+            self.interfaces.push((port, block));
+            block.note(Ok(()));
+            for child in block
+                .children
+                .iter()
+                .filter(|child| !inherits(child) && !begins_with_any(without_no(&child.words).1, OF_IGPS))
+            {
+                child.note(self.read_port_setting(port, child, block));
+            }
         }
         if statement.words.last() == Some(&"dhcp") && !self.device.ports[port].is_management() {
             FROM_DHCP
@@ -96,11 +112,9 @@ impl<'a> Reader<'a> {
         match statement.words[..] {
             ["shutdown"] | ["no", "shutdown"] => port.is_down = statement.words.len() == 1,
             ["switchport"] | ["no", "switchport"] => port.is_aside = statement.words.len() == 1,
-            ["switchport", ..] | ["no", "switchport", ..] | ["no", "ip" | "ipv6", "address"] => return HARMLESS,
-            ["ip" | "ipv6", "address", "dhcp" | "negotiated" | "autoconfig", ..] if port.is_management() => {
-                return HARMLESS;
+            ["ip" | "ipv6", "address", "dhcp" | "negotiated" | "autoconfig", ..] => {
+                return if port.is_management() { HARMLESS } else { FROM_DHCP };
             }
-            ["ip" | "ipv6", "address", "dhcp" | "negotiated" | "autoconfig", ..] => return FROM_DHCP,
             ["ip" | "ipv4" | "ipv6", "unnumbered", lender] | ["ip", "address", "unnumbered", lender] => {
                 port.borrows_from = Some(lender.to_owned());
             }
@@ -140,27 +154,61 @@ impl<'a> Reader<'a> {
                     self.device.ports[member].bundle = Some(bundle.clone());
                 }
             }
-            ["standby" | "vrrp" | "hsrp", group, ref rest @ ..] if let Ok(group) = group.parse() => {
+            ["standby" | "vrrp" | "hsrp" | "glbp", group, ref rest @ ..] if let Ok(group) = group.parse() => {
                 statement.read_children(|child| read_shared(port, group, &child.words));
                 return if statement.children.is_empty() { read_shared(port, group, rest) } else { Ok(()) };
             }
-            ["standby" | "vrrp" | "hsrp", ref rest @ ..] => return read_shared(port, 0, rest),
+            ["standby" | "vrrp" | "hsrp" | "glbp", ref rest @ ..] => return read_shared(port, 0, rest),
             ["tunnel", "source" | "destination", ..] => {
                 return Err(Skip::Apart("a tunnel is taken for a link that is up"));
             }
-            ["tunnel", ..] | ["bridge-ports", ..] | ["vrf", ..] | ["bandwidth", "inherit", ..] => return HARMLESS,
+            ["tunnel" | "bridge-ports" | "vrf" | "switchport", ..]
+            | ["no", "switchport", ..]
+            | ["no", "ip" | "ipv6", "address"]
+            | ["bandwidth", "inherit", ..]
+            | ["state", "enabled"] => return HARMLESS,
             ["up" | "post-up" | "pre-up", ..] => return UNKNOWN,
             _ => return harmless::on_interface(&statement.words),
         }
         Ok(())
     }
 
+    /// FRR's OSPF takes each address of the loopback on its own, so each is a port.
+    fn split_loopback(&mut self) {
+        let Some(first) = self.device.ports.iter().position(|port| port.name == "lo") else { return };
+        let mut seen = 0;
+        let others: Vec<Prefix> = self.device.ports[first]
+            .addresses
+            .extract_if(.., |own| own.addr().is_ipv4() && std::mem::replace(&mut seen, 1) > 0)
+            .collect();
+        let blocks: Vec<_> = self.interfaces.iter().filter(|block| block.0 == first).map(|block| block.1).collect();
+        for (number, address) in (1..).zip(others) {
+            self.interfaces.extend(blocks.iter().map(|&block| (self.device.ports.len(), block)));
+            let port =
+                Port { name: format!("lo:{number}"), addresses: vec![address], ..self.device.ports[first].clone() };
+            self.device.ports.push(port);
+        }
+    }
+
     pub(super) fn finish_interfaces(&mut self) {
+        if self.vendor == Vendor::Frr {
+            self.split_loopback();
+        }
         for at in 0..self.device.ports.len() {
             let ports = &self.device.ports;
             let (own, trunk_name) = (&ports[at], ports[at].trunk_name());
             let is_cut = trunk_name != own.name && ports.iter().any(|trunk| trunk.name == trunk_name && trunk.is_down);
-            if own.is_aside && self.device.habits.ports_start_switched && !own.addresses.is_empty() {
+            let mut members = ports
+                .iter()
+                .filter(|member| member.bundle.as_deref().is_some_and(|bundle| is_same_name(bundle, trunk_name)))
+                .peekable();
+            let is_cut =
+                is_cut || !self.ports_start_down && members.peek().is_some() && members.all(|member| member.is_down);
+            let is_told = || self.settings_of(at).iter().any(|line| line.words == ["shutdown"]);
+            if own.is_down && !own.addresses.is_empty() && self.ports_start_down && !is_told() {
+                let message = format!("{} has an address, but without `no shutdown` it is down", own.name);
+                self.device.remark(Severity::Doubt, &own.at.clone(), message);
+            } else if own.is_aside && self.device.habits.ports_start_switched && !own.addresses.is_empty() {
                 let message = format!("{} is a switch port, so its address is not used", own.name);
                 self.device.remark(Severity::Mistake, &own.at.clone(), message);
             }

@@ -2,12 +2,14 @@
 
 use super::{Reader, harmless, with_families};
 use crate::format::formats::configs::device::isis_area;
-use crate::format::formats::configs::levels::Levels;
+use crate::format::formats::configs::levels::{Levels, level_in};
 use crate::format::formats::configs::port::is_same_name;
 use crate::format::formats::configs::statement::{
     HARMLESS, NOT_UNDERSTOOD, Reading, Statement, VRFS, leading_prefix, not_modelled, number, number_after, without_no,
 };
-use crate::model::{Cost, Family, Filter, IgpKind, IgpSettings, Isis, MetricStyle, Process, Range, Severity, Zone};
+use crate::model::{
+    Cost, Family, Filter, IgpKind, IgpSettings, Isis, Membership, MetricStyle, Process, Range, Severity, Zone,
+};
 
 const HARMLESS_SETTINGS: &str = "authentication|authentication-check|authentication-type|area-password|\
     domain-password|password|hello-password|lsp-password|bfd|log|log-adjacency-changes|nsf|nsr|graceful-restart|\
@@ -26,15 +28,6 @@ struct Settings {
     is_shut: bool,
 }
 
-/// The one level that the words name, if they do not name both.
-pub fn level_in(words: &[&str]) -> Option<Zone> {
-    words.iter().enumerate().find_map(|(at, &word)| match (word, words.get(at + 1)) {
-        ("level-1", _) | ("level", Some(&"1")) => Some(Zone::Level1),
-        ("level-2" | "level-2-only", _) | ("level", Some(&"2")) => Some(Zone::Level2),
-        _ => None,
-    })
-}
-
 fn metric(word: &str) -> Reading<u32> {
     if word == "maximum" { Ok(0xFF_FFFF) } else { number(word) }
 }
@@ -42,13 +35,17 @@ fn metric(word: &str) -> Reading<u32> {
 impl Settings {
     fn read(&mut self, family: Option<Family>, is_negated: bool, words: &[&str]) -> Reading {
         match *words {
+            ["passive"] | ["passive-interface", ..] => self.is_passive = !is_negated,
+            ["advertise", "prefix"] => self.is_hidden = is_negated,
             _ if is_negated => return HARMLESS,
+            ["metric", level @ ("level-1" | "level-2"), value] => {
+                self.levels.set_metric(family, level_in(&[level]), metric(value)?);
+            }
             ["metric", value, ref rest @ ..] => self.levels.set_metric(family, level_in(rest), metric(value)?),
             ["ipv6", "metric", value, ref rest @ ..] => {
-                self.levels.set_metric(Some(Family::Ipv6), level_in(rest), metric(value)?)
+                self.levels.set_metric(Some(Family::Ipv6), level_in(rest), metric(value)?);
             }
             ["circuit-type", ref rest @ ..] => self.levels.only = level_in(rest),
-            ["passive"] | ["passive-interface", ..] => self.is_passive = true,
             ["suppressed"] => self.is_hidden = true,
             ["shutdown"] => self.is_shut = true,
             _ => return harmless::among(words, HARMLESS_SETTINGS),
@@ -102,7 +99,7 @@ impl Draft {
             }
             ["distribute", "level-1", "into", "level-2", "all"] => self.passes_up = true,
             ["distribute", "level-2", "into", "level-1", "all"] => {
-                self.isis.leak.push(family.unwrap_or(Family::Ipv4).default_route())
+                self.isis.leak.push(family.unwrap_or(Family::Ipv4).default_route());
             }
             ["propagate", ..] | ["distribute", "level-1" | "level-2", ..] => {
                 return not_modelled("routes pass between levels as they do by default");
@@ -145,9 +142,9 @@ impl<'a> Reader<'a> {
                 own.levels.families = ["ipv4", "ipv6"].map(|family| {
                     interface.children.iter().any(|child| child.words.starts_with(&["address-family", family]))
                 });
-                with_families(interface)
-                    .into_iter()
-                    .for_each(|(family, child)| child.note(own.read(family, false, &child.words)));
+                for (family, child) in with_families(interface) {
+                    child.note(own.read(family, false, &child.words));
+                }
             }
             interface.note(Ok(()));
         }
@@ -202,7 +199,14 @@ impl<'a> Reader<'a> {
         };
         let hidden = settings.is_hidden || draft.hides_links && !settings.is_passive;
         let memberships = settings.levels.memberships(self.device.processes.len(), usual, draft.process.zone);
-        let with_flags = |plain| crate::model::Membership { passive: settings.is_passive, hidden, ..plain };
+        let with_flags = |plain| Membership { passive: settings.is_passive, hidden, ..plain };
         self.device.ports[port].igp.extend(memberships.into_iter().map(with_flags));
+        if let Some(only) =
+            settings.levels.only.filter(|_| habits.isis_announces_in_both && draft.process.zone.is_none())
+        {
+            settings.levels.only = Some(if only == Zone::Level1 { Zone::Level2 } else { Zone::Level1 });
+            let in_other = settings.levels.memberships(self.device.processes.len(), usual, None);
+            self.device.ports[port].igp.extend(in_other.into_iter().map(|plain| Membership { passive: true, ..plain }));
+        }
     }
 }

@@ -55,6 +55,7 @@ pub fn defined_by<'a>(words: &[&'a str]) -> Option<(Kind, &'a str)> {
         ["community-list", rest @ ..] => (Kind::Communities, rest),
         ["large-community-list", rest @ ..] => (Kind::LargeCommunities, rest),
         ["route-map" | "route-policy", name, ..] => return Some((Kind::Policy, name.split('(').next()?)),
+        ["port-profile", .., name] | ["template", name] => return Some((Kind::Set("template"), name)),
         [keyword, name] => {
             let mut sets = ["prefix-set", "as-path-set", "community-set", "large-community-set"].into_iter();
             return Some((Kind::Set(sets.find(|set| set == keyword)?), name));

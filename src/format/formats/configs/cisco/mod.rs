@@ -21,11 +21,12 @@ use rustc_hash::FxHashMap;
 
 use self::lists::Kind;
 use super::device::{Device, Naming};
-use super::statement::{Fate, HARMLESS, Reading, Statement, not_modelled};
+use super::statement::{Fate, HARMLESS, Reading, Statement, begins_with_any, not_modelled};
 use super::vendor::Vendor;
 use super::{File, listing};
 use crate::model::{Citation, Family, Match, Policy};
 
+#[allow(clippy::struct_excessive_bools, reason = "each is a line of its own in a configuration")]
 struct Reader<'a> {
     vendor: Vendor,
     device: Device,
@@ -40,6 +41,10 @@ struct Reader<'a> {
     release: Option<[u32; 2]>,
     is_datacenter: bool,
     redistributes_ibgp: bool,
+    ports_start_down: bool,
+    ports_start_switched: bool,
+    /// Nothing in it routes, as in a plain switch.
+    is_host: bool,
 }
 
 pub fn read(files: &[File], vendor: Vendor, naming: Naming<'_>) -> Device {
@@ -54,6 +59,9 @@ pub fn read(files: &[File], vendor: Vendor, naming: Naming<'_>) -> Device {
         maps: FxHashMap::default(),
         release: None,
         is_datacenter: false,
+        ports_start_down: vendor.habits().ports_start_down,
+        ports_start_switched: vendor.habits().ports_start_switched,
+        is_host: !statements.iter().any(|each| begins_with_any(&each.words, "router|ip routing|ip route")),
         redistributes_ibgp: statements.iter().any(|block| block.words[0] == "router" && redistributes_ibgp(block)),
     };
     for statement in &statements {
@@ -123,6 +131,9 @@ impl<'a> Reader<'a> {
             }
             ["version", version, ..] | ["frr", "version", version] => {
                 self.release = release_of(version);
+                // The Nexus 3000 and 5000, as `6.0(2)U6(10)`.
+                self.ports_start_down &=
+                    !version.split(')').nth(1).is_some_and(|train| train.starts_with(['N', 'U', 'A']));
                 HARMLESS
             }
             ["frr", "defaults", profile] => {
@@ -131,6 +142,10 @@ impl<'a> Reader<'a> {
             }
             ["system", "mtu", bytes] | ["system", "mtu", "routing", bytes] => {
                 super::statement::number(bytes).map(|bytes| self.device.usual_mtu = Some(bytes))
+            }
+            ["switchport", "default", "mode", mode] => {
+                self.ports_start_switched = mode != "routed";
+                Ok(())
             }
             ["no", "ip", "routing"] => not_modelled("it is taken to route all the same"),
             ["router-id", id] | ["ip", "router-id", id] => {

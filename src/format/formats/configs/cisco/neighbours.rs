@@ -12,7 +12,7 @@ use crate::format::formats::configs::habits::Habits;
 use crate::format::formats::configs::statement::{
     Fate, HARMLESS, OTHER_FAMILIES, Reading, Statement, address, after, asn, not_modelled, number, prefix, without_no,
 };
-use crate::model::{Action, Asn, Citation, Family, LocalAs, Private, Severity};
+use crate::model::{Action, Asn, Citation, Family, Learned, LocalAs, Match, Private, Severity};
 use crate::text::excerpt;
 
 const HARMLESS_SETTINGS: &str = "description|password|keychain|ao|timers|advertisement-interval|out-delay|bfd|\
@@ -21,7 +21,7 @@ const HARMLESS_SETTINGS: &str = "description|password|keychain|ao|timers|adverti
     send-extended-community-ebgp|next-hop address-family|rib-in|idle-restart-timer|session-open-mode|solo|port|\
     dynamic-capability|tcp|tcp-mss|dscp|additional-paths receive|capability additional-paths|low-memory|\
     exit-peer-policy|exit-peer-session|slow-peer|long-lived-graceful-restart|multipath|link-bandwidth|\
-    graceful-restart-helper|local-v6-addr|auto-local-addr";
+    graceful-restart-helper|local-v6-addr|translate-update|auto-local-addr";
 
 /// What the process sets for all of its neighbours.
 #[expect(clippy::struct_excessive_bools, reason = "independent settings")]
@@ -30,13 +30,21 @@ pub struct Defaults {
     pub ebgp_needs_policy: bool,
     pub is_multihop: bool,
     pub sends_all_paths: bool,
+    pub changes_reflected: bool,
     pub local_pref: Option<(u32, Citation)>,
 }
 
 impl Defaults {
     pub fn new(habits: &Habits, ebgp_needs_policy: bool) -> Self {
         let is_active = [habits.activates_ipv4, false];
-        Self { is_active, ebgp_needs_policy, is_multihop: false, sends_all_paths: false, local_pref: None }
+        Self {
+            is_active,
+            ebgp_needs_policy,
+            is_multihop: false,
+            sends_all_paths: false,
+            changes_reflected: habits.changes_reflected,
+            local_pref: None,
+        }
     }
 }
 
@@ -123,7 +131,7 @@ impl<'a> Peers<'a> {
         for setting in own.clone().filter(|setting| !setting.is_negated) {
             match parent_of(setting.words) {
                 Some(parent) if !self.settings.contains_key(&parent) => {
-                    undefined.push((setting.statement.at.clone(), parent.1))
+                    undefined.push((setting.statement.at.clone(), parent.1));
                 }
                 Some(parent) if !path.contains(&parent) && path.len() < 8 && all.len() < 10_000 => {
                     // A peer group is for all families, wherever the neighbour is put into it.
@@ -219,7 +227,7 @@ impl<'a> FamilyDraft<'a> {
                 filters.retain(|earlier| earlier.words[0] != kind);
                 filters.extend(is_on.then_some(setting));
             }
-            ["next-hop-unchanged", ..] | ["attribute-unchanged" | "route-server-client", ..] if is_on => {
+            ["next-hop-unchanged" | "attribute-unchanged" | "route-server-client", ..] if is_on => {
                 return not_modelled("eBGP always sets the next hop and adds its AS here");
             }
             ["unsuppress-map" | "advertise-map", ..] if is_on => {
@@ -264,7 +272,7 @@ impl<'a> Draft<'a> {
             }
             ["shutdown", ..] => self.is_shut = is_on,
             ["ebgp-multihop" | "ttl-security" | "disable-connected-check" | "ignore-connected-check", ..] => {
-                self.is_multihop = is_on
+                self.is_multihop = is_on;
             }
             ["peer-group", _, "peer-filter", _] => self.remote_as = Some(RemoteAs::Any),
             [] | ["peer-group"] | ["peer", "group"] => {}
@@ -276,7 +284,7 @@ impl<'a> Draft<'a> {
 
 impl<'a> Reader<'a> {
     pub(super) fn read_neighbours(&mut self, peers: &Peers<'a>, defaults: &Defaults, own: Asn) -> Vec<Neighbour> {
-        let mut neighbours = Vec::new();
+        let mut neighbours: Vec<Neighbour> = Vec::new();
         for &(key, first) in &peers.order {
             let targets = match key {
                 ("interface", names) => self.ports_named(names, &first.at).into_iter().map(Target::Port).collect(),
@@ -305,7 +313,27 @@ impl<'a> Reader<'a> {
         for setting in peers.settings.values().flatten().filter(|setting| setting.statement.fate() == Fate::Unread) {
             setting.statement.note(HARMLESS);
         }
+        if neighbours.iter().flat_map(|each| each.exchanges.iter().flatten()).any(|exchange| exchange.is_client) {
+            for neighbour in neighbours.iter_mut().filter(|each| each.remote_as == RemoteAs::Number(own)) {
+                neighbour.exchanges.iter_mut().flatten().for_each(|exchange| self.treat_reflected(exchange, defaults));
+            }
+        }
         neighbours
+    }
+
+    /// Most routers let a policy refuse a reflected route, and not change it. IOS lets it set the next hop.
+    fn treat_reflected(&mut self, exchange: &mut Exchange, defaults: &Defaults) {
+        if defaults.changes_reflected {
+            exchange.next_hop_self_always |= exchange.next_hop_self && self.vendor == Vendor::Xr;
+            return;
+        }
+        let is_kept =
+            |action: &Action| matches!(action, Action::NextHop(_)) && matches!(self.vendor, Vendor::Ios | Vendor::NxOs);
+        if let Some(verdicts) = self.device.policies.without_changes(&exchange.export, &is_kept) {
+            let is_reflected = Match::Learned(Learned::Ibgp);
+            exchange.export = std::mem::take(&mut exchange.export).only_if(&is_reflected.clone().negated());
+            exchange.export.append(verdicts.only_if(&is_reflected));
+        }
     }
 
     /// `swp1`, or as EOS has it `Et1-3,5`.
@@ -377,7 +405,7 @@ impl<'a> Reader<'a> {
         let is_internal = remote_as == RemoteAs::Number(own);
         let exchanges = [Family::Ipv4, Family::Ipv6].map(|family| {
             let own = std::mem::take(&mut families[family as usize]);
-            own.is_active.then(|| self.finish_exchange(own, family, is_internal, defaults, at))
+            own.is_active.then(|| self.finish_exchange(&own, family, is_internal, defaults, at))
         });
         Some(Neighbour {
             at: at.clone(),
@@ -393,7 +421,7 @@ impl<'a> Reader<'a> {
 
     fn finish_exchange(
         &mut self,
-        draft: FamilyDraft<'a>,
+        draft: &FamilyDraft<'a>,
         family: Family,
         is_internal: bool,
         defaults: &Defaults,

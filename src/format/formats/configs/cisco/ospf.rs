@@ -5,7 +5,7 @@ use std::net::{IpAddr, Ipv4Addr};
 use super::lists::Kind;
 use super::{Reader, harmless, with_families};
 use crate::format::formats::configs::chain::of_family;
-use crate::format::formats::configs::port::{Handshake, is_same_name};
+use crate::format::formats::configs::port::{Handshake, Port, is_same_name};
 use crate::format::formats::configs::statement::{
     HARMLESS, NOT_UNDERSTOOD, Reading, Statement, VRFS, identifier, leading_prefix, not_modelled, number, number_after,
     prefix, without_no,
@@ -19,7 +19,7 @@ const HARMLESS_SETTINGS: &str = "authentication|authentication-key|message-diges
     priority|retransmit-interval|transmit-delay|ttl-security|lls|flood-reduction|demand-circuit|\
     fast-reroute|resync-timeout|log|log-adjacency-changes|nsf|nsr|graceful-restart|timers|max-lsa|ispf|capability|\
     name-lookup|queue-depth|event-log|snmp|microloop|rfc1583-compatibility|opaque-lsa|router-info|ignore|isolate|\
-    security|flush-routes|advertise-subnet|write-multiplier|refresh|area-cost|maximum redistributed-prefixes";
+    security|flush-routes|advertise-subnet|write-multiplier|refresh|area-cost|limit|traffic-share|prefix-priority|maximum redistributed-prefixes";
 
 /// What an interface may set, and in IOS XR inherit from its area and its process.
 #[derive(Debug, Clone, Copy, Default)]
@@ -89,6 +89,18 @@ fn denied_by(list: &Match) -> Option<Vec<(Prefix, bool)>> {
     tests.iter().map(plain).collect()
 }
 
+/// What an interface's line says to the OSPF of this family, if it is such a line.
+fn after_keywords<'a, 'w>(family: Family, words: &'a [&'w str]) -> Option<&'a [&'w str]> {
+    match (family, words) {
+        (Family::Ipv4, ["ip", "router", "ospf", rest @ ..] | ["ip", "ospf", rest @ ..])
+        | (
+            Family::Ipv6,
+            ["ipv6", "router", "ospfv3", rest @ ..] | ["ipv6", "ospf" | "ospf6", rest @ ..] | ["ospfv3", rest @ ..],
+        ) => Some(rest),
+        _ => None,
+    }
+}
+
 impl<'a> Reader<'a> {
     pub(super) fn read_ospf(&mut self, block: &'a Statement<'a>, rest: &[&'a str], family: Family) -> Reading {
         if rest.contains(&"vrf") {
@@ -112,7 +124,10 @@ impl<'a> Reader<'a> {
         let (areas, others): (Vec<_>, Vec<_>) = with_families(block)
             .into_iter()
             .partition(|(_, child)| !child.children.is_empty() && child.words[0] == "area");
-        for (of_family, child) in others.into_iter().filter(|(_, child)| !super::redistribution::is_rule(child)) {
+        for (of_family, child) in others
+            .into_iter()
+            .filter(|(_, child)| !super::redistribution::is_rule(child) && !super::redistribution::is_summary(child))
+        {
             let is_other = of_family.is_some_and(|other| other != family);
             child.note(if is_other {
                 not_modelled("OSPFv3 is modelled for IPv6 only")
@@ -137,12 +152,15 @@ impl<'a> Reader<'a> {
         match *words {
             ["passive-interface", "default"] => draft.usual.is_passive = Some(!is_negated),
             ["passive-interface", ref name @ ..] if !name.is_empty() => {
-                draft.passive.push((name.concat(), !is_negated))
+                draft.passive.push((name.concat(), !is_negated));
             }
             ["compatible", "rfc1583"] | ["rfc1583compatibility"] => {
                 if let IgpSettings::Ospf(ospf) = &mut process.settings {
                     ospf.rfc1583 = !is_negated;
                 }
+            }
+            ["abr-type", kind] if let IgpSettings::Ospf(ospf) = &mut process.settings => {
+                ospf.rfc3509 = kind != "standard";
             }
             ["discard-route", ..] => return HARMLESS,
             _ if is_negated => return draft.usual.read(true, words),
@@ -194,7 +212,6 @@ impl<'a> Reader<'a> {
             }
             ["area", area, ref rest @ ..] => self.read_area_setting(draft, area_id(area)?, rest, statement)?,
             ["distribute-list" | "table-map", ..] => return not_modelled("OSPF's routes all go into the table"),
-            ["summary-address" | "summary-prefix", ..] => return not_modelled("external routes are not summarised"),
             _ => return draft.usual.read(false, words),
         }
         Ok(())
@@ -225,7 +242,7 @@ impl<'a> Reader<'a> {
                 }
             }
             ["default-cost", cost] => {
-                self.device.area_mut(id, &statement.at).default_cost = Some(Cost::whole(number(cost)?))
+                self.device.area_mut(id, &statement.at).default_cost = Some(Cost::whole(number(cost)?));
             }
             ["range", ref rest @ ..] => {
                 let (prefix, rest) = leading_prefix(rest)?;
@@ -279,19 +296,17 @@ impl<'a> Reader<'a> {
     fn read_ospf_on_port(&self, draft: &Draft<'a>, port: usize, settings: &mut Settings) {
         for statement in self.settings_of(port) {
             let (is_negated, words) = without_no(&statement.words);
-            let rest = match (draft.family, words) {
-                (Family::Ipv4, ["ip", "router", "ospf", rest @ ..] | ["ip", "ospf", rest @ ..])
-                | (
-                    Family::Ipv6,
-                    ["ipv6", "router", "ospfv3", rest @ ..]
-                    | ["ipv6", "ospf" | "ospf6", rest @ ..]
-                    | ["ospfv3", rest @ ..],
-                ) => rest,
-                _ => continue,
-            };
+            let Some(rest) = after_keywords(draft.family, words) else { continue };
             statement.note(match *rest {
                 [_, "ipv4", "area", ..] => not_modelled("OSPFv3 is modelled for IPv6 only"),
                 [tag, "area", ..] | [tag, "ipv6", "area", ..] if tag != draft.tag && tag != "ipv6" => continue,
+                ["area", _, only]
+                    if only.parse().is_ok_and(|only: IpAddr| {
+                        self.device.ports[port].addresses.iter().all(|own| own.addr() != only)
+                    }) =>
+                {
+                    Ok(())
+                }
                 ["area", area, ..] | [_, "area", area, ..] | [_, "ipv6", "area", area] => {
                     area_id(area).map(|area| settings.area = Some(area))
                 }
@@ -323,6 +338,20 @@ impl<'a> Reader<'a> {
             _ => settings.area,
         };
         let Some(area) = area.filter(|_| own.is_live() && own.has_family(draft.family)) else { return };
+        let is_covered = |own: &Prefix| match own.addr() {
+            IpAddr::V4(address) if draft.family == Family::Ipv4 && settings.area.is_none() => {
+                by_network(address) == Some(area)
+            }
+            _ => true,
+        };
+        // A secondary address needs a `network` line too. One without is set apart, on a port of its own.
+        if !own.addresses.iter().all(is_covered) {
+            let (covered, addresses) = own.addresses.iter().partition(|own| is_covered(own));
+            let apart = Port { name: format!("{}:secondary", own.name), addresses, ..own.clone() };
+            self.device.ports[port].addresses = covered;
+            self.device.ports.push(apart);
+        }
+        let own = &self.device.ports[port];
         let (is_loopback, passive) = (own.is_loopback(), settings.is_passive == Some(true));
         let cost = match (settings.cost, draft.reference) {
             _ if draft.avoids_transit && !is_loopback && !passive => 0xFFFF,

@@ -11,7 +11,7 @@ use crate::format::formats::configs::statement::{
     community, not_modelled, number,
 };
 use crate::format::input::DEEPEST;
-use crate::model::{Action, Citation, Learned, Match, Origin, Policy, Selection};
+use crate::model::{Action, Citation, Family, Learned, Match, Origin, Policy, Selection};
 
 struct Clause {
     at: Citation,
@@ -19,7 +19,7 @@ struct Clause {
     tests: Vec<Match>,
     actions: Vec<Action>,
     /// The lowest number of the clause that it goes on with.
-    goes_on: Option<u32>,
+    goes_on: Option<u64>,
 }
 
 pub fn origin(word: &str) -> Reading<Origin> {
@@ -40,6 +40,18 @@ pub fn learned_from(protocol: &str) -> Reading<Match> {
         "bgp" => &[Learned::Ebgp, Learned::Ibgp],
         _ => return Err(NOT_UNDERSTOOD),
     }))
+}
+
+/// What a prefix list says of a route's next hop.
+fn of_next_hop(list: &Match) -> Match {
+    match list {
+        Match::Prefix(test) if test.longest == test.within.max_prefix_len() => Match::NextHop(test.within),
+        Match::Not(inner) => of_next_hop(inner).negated(),
+        Match::All(parts) => Match::all(parts.iter().map(of_next_hop)),
+        Match::Either(parts) => Match::either(parts.iter().map(of_next_hop)),
+        Match::Any => Match::Any,
+        _ => Match::never(),
+    }
 }
 
 fn any_of(words: &[&str], test: impl FnMut(&&str) -> Reading<Match>) -> Reading<Match> {
@@ -75,11 +87,13 @@ impl<'a> Reader<'a> {
     }
 
     fn read_route_map(&mut self, name: &str, blocks: &[&'a Statement<'a>]) -> Reading<Arc<Policy>> {
-        let mut clauses: BTreeMap<u32, Clause> = BTreeMap::new();
+        let mut clauses: BTreeMap<u64, Clause> = BTreeMap::new();
         for block in blocks {
             let given =
                 block.words.get(2..).and_then(<[&str]>::last).filter(|last| !matches!(**last, "permit" | "deny"));
-            let Some(place) = block.keep(given.map_or(Ok(10), |place| number(place))) else { continue };
+            let Some(place) = block.keep(given.map_or(Ok(10), |place| number::<u32>(place).map(u64::from))) else {
+                continue;
+            };
             let (tests, actions, goes_on) = Default::default();
             let is_permit = !block.words[2..].contains(&"deny");
             let clause =
@@ -93,9 +107,9 @@ impl<'a> Reader<'a> {
     fn tail(
         &mut self,
         name: &str,
-        clauses: &BTreeMap<u32, Clause>,
-        start: (u32, bool),
-        known: &mut BTreeMap<(u32, bool), Arc<Policy>>,
+        clauses: &BTreeMap<u64, Clause>,
+        start: (u64, bool),
+        known: &mut BTreeMap<(u64, bool), Arc<Policy>>,
     ) -> Reading<Arc<Policy>> {
         if let Some(known) = known.get(&start) {
             return Ok(known.clone());
@@ -113,7 +127,11 @@ impl<'a> Reader<'a> {
                 Some(next) => actions.push(Action::Jump(self.tail(name, clauses, (next, stays_permitted), known)?)),
                 None => actions.extend(clause.is_permit.then_some(Action::Return)),
             }
+            let is_last = clause.tests.is_empty() && actions.iter().any(Action::ends_policy);
             chain.push(Match::all(clause.tests.clone()), actions, &clause.at);
+            if is_last {
+                break;
+            }
         }
         if let Some((_, top)) = clauses.first_key_value().filter(|_| !is_permitted && chain.is_open()) {
             chain.always(Action::Deny, &top.at);
@@ -124,12 +142,12 @@ impl<'a> Reader<'a> {
         Ok(policy)
     }
 
-    fn read_clause_line(&mut self, clause: &mut Clause, place: u32, statement: &Statement<'_>) -> Reading {
+    fn read_clause_line(&mut self, clause: &mut Clause, place: u64, statement: &Statement<'_>) -> Reading {
         match statement.words[..] {
             ["description", ..] | ["exit"] => return HARMLESS,
-            ["continue"] | ["on-match", "next"] => clause.goes_on = Some(place.saturating_add(1)),
+            ["continue"] | ["on-match", "next"] => clause.goes_on = Some(place + 1),
             ["continue", next] | ["on-match", "goto", next] => {
-                clause.goes_on = Some(number::<u32>(next)?.max(place.saturating_add(1)))
+                clause.goes_on = Some(u64::from(number::<u32>(next)?).max(place + 1));
             }
             ["call" | "sub-route-map", name] => clause.actions.push(self.apply(name, &statement.at)?),
             ["match", ref rest @ ..] => {
@@ -159,6 +177,7 @@ impl<'a> Reader<'a> {
                     test
                 }
             }
+            ["ip", "next-hop", "prefix-list", name] => of_next_hop(&lists(Kind::Prefixes(Family::Ipv4), &[name])),
             ["as-path", ref names @ ..] if names.first() != Some(&"length") => lists(Kind::Paths, names),
             ["community", name, "exact-match"] => self.list_with(Kind::Communities, name, at, true),
             ["community", ref names @ ..] => {

@@ -5,14 +5,21 @@ use std::net::IpAddr;
 use super::{Reader, harmless, with_families};
 use crate::format::formats::configs::device::Static;
 use crate::format::formats::configs::statement::{
-    HARMLESS, MPLS, NOT_UNDERSTOOD, Reading, Statement, UNKNOWN, VRFS, leading_prefix, not_modelled, number,
+    HARMLESS, MPLS, NOT_UNDERSTOOD, OTHER_FAMILIES, Reading, Statement, UNKNOWN, VRFS, address, leading_prefix,
+    not_modelled, number,
 };
 use crate::model::{Cost, Family, StaticRoute};
 
 impl<'a> Reader<'a> {
     pub(super) fn read_statics(&mut self, statement: &'a Statement<'a>) {
         let reading = match &statement.words[..] {
-            ["ip" | "ipv6", "route", "static", "bfd", ..] | ["ip", "default-gateway", _] => HARMLESS,
+            ["ip", "default-gateway", via] if self.is_host => {
+                address(via).map(|via| self.add_default_route(via, statement))
+            }
+            ["ip" | "ipv6", "route", "static", "bfd", ..]
+            | ["ip", "default-gateway", _]
+            | ["ip", "route", "profile"] => HARMLESS,
+            ["ip" | "ipv6", "route", .., "multicast"] => OTHER_FAMILIES,
             ["ip" | "ipv6", "route", rest @ ..] => self.read_static(rest, statement),
             ["router", "static"] => {
                 for (family, child) in with_families(statement) {

@@ -18,6 +18,7 @@ const OUTERMOST: &str = "hostname|ip route|ipv6 route|ip prefix-list|ipv6 prefix
 fn end_of_text<'a>(words: &[&str], line: &'a str, vendor: Vendor) -> Option<&'a str> {
     match words {
         ["-----BEGIN", ..] => Some("-----END"),
+        ["macro", "name", _] => Some("@"),
         ["banner", _] if vendor == Vendor::Eos => Some("EOF"),
         ["banner", kind, _, ..] if vendor != Vendor::Frr => {
             let text = line.split_once(kind)?.1.trim_start();
@@ -30,7 +31,7 @@ fn end_of_text<'a>(words: &[&str], line: &'a str, vendor: Vendor) -> Option<&'a 
 
 /// A prompt with its command, or what a terminal adds.
 fn is_of_terminal(words: &[&str]) -> bool {
-    words[0].contains(['#', '>']) && words[0].starts_with(char::is_alphanumeric) || words[0] == "--More--"
+    words[0].contains(['#', '>']) && words[0].starts_with(char::is_alphanumeric) || words == ["--More--"]
 }
 
 #[derive(Default)]
@@ -80,6 +81,8 @@ pub fn parse<'a>(file: &Arc<str>, text: &'a str, vendor: Vendor) -> Vec<Statemen
     // Between `route-policy` and `end-policy`, indentation means nothing.
     let mut is_in_listing = false;
     while let Some((number, line)) = lines.next() {
+        // A pager rubs its prompt out with backspaces, and the line goes on.
+        let line = line.rsplit('\u{8}').next().unwrap_or(line);
         let words: Vec<&str> = line.split_ascii_whitespace().take_while(|word| !word.starts_with('!')).collect();
         let mut indent = line.len() - line.trim_start().len();
         if words.first().is_none_or(|first| first.starts_with('#')) {

@@ -7,7 +7,7 @@ use super::{Reader, harmless_if};
 use crate::format::formats::configs::chain::Chain;
 use crate::format::formats::configs::device::{Bgp, Exchange, Neighbour, RemoteAs, Target};
 use crate::format::formats::configs::statement::{
-    EVPN, Fate, HARMLESS, OTHER_FAMILIES, Reading, address, asn, identifier, not_modelled, number, prefix,
+    EVPN, Fate, HARMLESS, OTHER_FAMILIES, Reading, address, asn, identifier, not_modelled, number, number_after, prefix,
 };
 use crate::model::{Action, Asn, Citation, Family, Learned, LocalAs, Match, Policy, Private, Severity};
 
@@ -45,6 +45,8 @@ impl Draft {
             ["local-as", ref rest @ ..] => {
                 let local = self.local_as.get_or_insert(LocalAs { asn: bgp.asn, no_prepend: false, replace: false });
                 local.asn = rest.first().and_then(|posed| asn(posed).ok()).unwrap_or(local.asn);
+                self.exchange.allow_own_as = number_after::<u8>(rest, "loops")?
+                    .map_or(self.exchange.allow_own_as, |loops| loops.saturating_sub(1));
                 local.no_prepend |= rest.contains(&"private");
                 local.replace |= rest.contains(&"no-prepend-global-as");
             }
@@ -61,7 +63,7 @@ impl Draft {
             ["shutdown" | "disable", ..] => self.is_shut = true,
             ["as-override"] => self.exchange.overrides_as = true,
             [advertises @ ("advertise-peer-as" | "no-advertise-peer-as")] => {
-                self.exchange.checks_peer_as = advertises.starts_with("no-")
+                self.exchange.checks_peer_as = advertises.starts_with("no-");
             }
             ["advertise-inactive"] => bgp.speaker.only_active = false,
             ["remove-private", ref rest @ ..] => {
@@ -81,6 +83,7 @@ impl Draft {
                 bgp.speaker.paths[usize::from(self.is_internal)] = Some(16);
                 bgp.speaker.same_as &= rest != ["multiple-as"];
             }
+            ["preference", distance] => bgp.speaker.distances[usize::from(self.is_internal)] = number(distance)?,
             ["path-selection", "always-compare-med"] => bgp.always_compares_med = Some(at.clone()),
             ["no-client-reflect"] => return not_modelled("routes are reflected between clients all the same"),
             _ => return harmless_if(words, HARMLESS_SETTINGS),
@@ -131,18 +134,16 @@ impl<'a> Reader<'a> {
         let mut bgp = Bgp::new(at, own, self.device.habits);
         (bgp.speaker.confederation, bgp.speaker.aggregates) =
             (self.options.confederation, std::mem::take(&mut self.options.aggregates));
-        section
-            .under(&["preference"])
-            .read(|words, _| number(words[0]).map(|distance| bgp.speaker.distances = [distance; 2]));
-        let (of_all, mut exports) = (section.but("group|preference"), Vec::new());
+        let (of_all, mut exports) = (section.but("group"), Vec::new());
         for group in section.under(&["group"]).named() {
             let of_group = group.section.but("neighbor|allow");
             for member in
                 group.section.under(&["neighbor"]).named().into_iter().chain(group.section.under(&["allow"]).named())
             {
-                let target = match member.name.contains('/') {
-                    true => prefix(member.name).map(Target::Range),
-                    false => address(member.name).map(Target::Address),
+                let target = if member.name.contains('/') {
+                    prefix(member.name).map(Target::Range)
+                } else {
+                    address(member.name).map(Target::Address)
                 };
                 match target {
                     Ok(target) => self.read_neighbour(&mut bgp, target, [&of_all, &of_group], &member, &mut exports),

@@ -81,7 +81,14 @@ impl<'a> Reader<'a> {
                 section.under(&["invert-match"]).note(Ok(()));
                 if section.has(&["invert-match"]) { all.negated() } else { all }
             }
-            "route-filter-list" => Match::either(filters(&section).into_iter().map(|filter| filter.condition)),
+            "route-filter-list" => {
+                let (plain, others): (Vec<_>, Vec<_>) =
+                    filters(&section).into_iter().partition(|filter| filter.actions.0.is_empty());
+                for filter in others {
+                    filter.actions.note(not_modelled("an entry with an action of its own is taken not to match"));
+                }
+                Match::either(plain.into_iter().map(|filter| filter.condition))
+            }
             _ => {
                 section.read(|words, _| {
                     parts.push(match (kind, words) {
@@ -111,7 +118,7 @@ impl<'a> Reader<'a> {
             ["prefix-list-filter", name, kind] => {
                 let mut all = Vec::new();
                 self.named_test("prefix-list", name, at).visit_tests(&mut |test| {
-                    all.extend(if let Match::Prefix(test) = test { Some(test.within) } else { None })
+                    all.extend(if let Match::Prefix(test) = test { Some(test.within) } else { None });
                 });
                 let tests = all
                     .into_iter()

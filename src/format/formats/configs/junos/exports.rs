@@ -88,6 +88,7 @@ impl<'a> Reader<'a> {
             bgp.origination.push(Match::either(wanted).negated(), vec![Action::Deny], &bgp.at);
             bgp.origination.always(Action::Origin(Origin::Igp), &bgp.at);
         }
+        bgp.origination.append(self.options.withheld.clone());
         bgp.origination.append(std::mem::take(&mut self.options.attributes));
     }
 
@@ -138,6 +139,11 @@ impl<'a> Reader<'a> {
         if let Some(family) = family.filter(|_| self.device.has_ipv6()) {
             chain.push(of_family(family).negated(), vec![Action::Deny], &first.statement.at);
         }
+        chain.append(self.options.withheld.clone());
+        for own in self.device.statics.iter().filter(|own| own.route.metric > Cost::ZERO) {
+            let is_it = Match::all([Match::Learned(Learned::Static), Match::exactly(own.route.prefix)]);
+            chain.push(is_it, vec![Action::Med(own.route.metric.value() as u32)], &own.at);
+        }
         chain.append(calls);
         chain.always(Action::Deny, &first.statement.at);
         let Some(policy) = first.statement.keep(self.device.policies.compose(&format!("export-{into}"), chain)) else {
@@ -161,7 +167,7 @@ impl<'a> Reader<'a> {
         };
         sources.extend(sources.iter().any(takes_default).then_some((Selection::Default, &[][..])));
         let rule = |(from, _): (Selection, _)| {
-            let metric = if into == IgpKind::Isis && from == Selection::Connected {
+            let metric = if into == IgpKind::Isis && matches!(from, Selection::Connected | Selection::Bgp) {
                 10
             } else {
                 self.device.habits.ospf_external_metrics[0]

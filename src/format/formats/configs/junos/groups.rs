@@ -79,9 +79,10 @@ pub fn inherited<'a>(groups: &Section<'a>, own: &Section<'a>) -> Vec<Inherited<'
                 .map_or(0, |last| last + 1)
                 .max(place.len());
             let below = paths.range(place..).take_while(|path| path.starts_with(place));
-            let mut starts: Vec<&[&str]> = match matched == place.len() {
-                true => vec![place],
-                false => below.filter(|path| fits(&item.words[..matched], path)).map(|path| &path[..matched]).collect(),
+            let mut starts: Vec<&[&str]> = if matched == place.len() {
+                vec![place]
+            } else {
+                below.filter(|path| fits(&item.words[..matched], path)).map(|path| &path[..matched]).collect()
             };
             starts.dedup();
             let is_excepted = |words: &[&str]| {

@@ -29,7 +29,7 @@ fn read_family(port: &mut Port, words: &[&str]) -> Reading {
                     port.shared_group(number(group)?).address = Some(address(shared)?);
                 }
                 ["vrrp-group" | "vrrp-inet6-group", group, "priority", priority] => {
-                    port.shared_group(number(group)?).priority = number(priority)?
+                    port.shared_group(number(group)?).priority = number(priority)?;
                 }
                 ["eui-64"] => return not_modelled("the host part is not in the configuration"),
                 _ => {}
@@ -58,9 +58,10 @@ impl<'a> Reader<'a> {
             |item: &super::Item<'a>| if let [_, "interface", name, ..] = item.words { Some(*name) } else { None };
         let in_instances: rustc_hash::FxHashSet<&str> = instances.leaves().filter_map(in_instance).collect();
         interfaces.under(&["interface-range"]).read(|words, _| {
-            match words.contains(&"inet") || words.contains(&"inet6") {
-                true => not_modelled("interface ranges are not modelled"),
-                false => HARMLESS,
+            if words.contains(&"inet") || words.contains(&"inet6") {
+                not_modelled("interface ranges are not modelled")
+            } else {
+                HARMLESS
             }
         });
         interfaces.under(&["interface-set"]).note(HARMLESS);
@@ -70,10 +71,10 @@ impl<'a> Reader<'a> {
                 match *words {
                     ["disable"] => trunk.is_down = true,
                     ["mtu", bytes] => {
-                        trunk.mtu = Some(number::<u32>(bytes)?.saturating_sub(self.device.habits.mtu_header))
+                        trunk.mtu = Some(number::<u32>(bytes)?.saturating_sub(self.device.habits.mtu_header));
                     }
                     ["speed", speed] | [_, "link-speed", speed] if let Ok(speed) = rate(speed) => {
-                        trunk.speed = Some(speed)
+                        trunk.speed = Some(speed);
                     }
                     [_, "802.3ad", bundle] if bundle.starts_with("ae") => trunk.bundle = Some(bundle.to_owned()),
                     _ => return harmless_if(words, HARMLESS_SETTINGS),

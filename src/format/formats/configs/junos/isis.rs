@@ -82,7 +82,8 @@ impl<'a> Reader<'a> {
                 section.has(&["disable"]) || ["1", "2"].iter().all(|which| section.has(&["level", which, "disable"]));
             if is_off || settings.areas.is_empty() {
                 continue;
-            } else if !passive && !self.iso_ports.contains(&port) {
+            }
+            if !passive && !self.iso_ports.contains(&port) {
                 let Port { name, at, .. } = self.device.ports[port].clone();
                 if !isis.has(&["interface", "all"]) {
                     self.device.remark(

@@ -43,7 +43,7 @@ const OTHERS: [(&str, Reading); 7] = [
         "protocols bfd|protocols igmp|protocols igmp-snooping|protocols mld|protocols mld-snooping|protocols pim|\
         protocols msdp|protocols lldp|protocols lldp-med|protocols lacp|protocols rstp|protocols mstp|protocols vstp|\
         protocols stp|protocols oam|protocols sflow|protocols router-advertisement|protocols neighbor-discovery|\
-        protocols vrrp|protocols l2-learning|protocols layer2-control|protocols dot1x|protocols iccp|protocols ptp",
+        protocols vrrp|protocols l2-learning|protocols layer2-control|protocols dot1x|protocols iccp|protocols dcbx|protocols ptp",
         HARMLESS,
     ),
     ("routing-instances|logical-systems", VRFS),

@@ -39,13 +39,13 @@ impl<'a> Reader<'a> {
                 Ok(id) => self.read_area(id.into(), area, &mut process, family, reference),
                 Err(skip) => area.section.note(Err(skip)),
             }
-            if areas.len() > 1
-                && area.section.has(&["stub"])
-                && !area.section.leaves().any(|item| item.words.contains(&"default-metric"))
+            let has_default = area.section.leaves().any(|item| item.words.contains(&"default-metric"));
+            for kind in
+                [&["stub"][..], &["nssa", "no-summaries"]].into_iter().filter(|_| areas.len() > 1 && !has_default)
             {
                 area.section
-                    .under(&["stub"])
-                    .note(not_modelled("a stub area gets a default route though it has no `default-metric`"));
+                    .under(kind)
+                    .note(not_modelled("the area gets a default route though it has no `default-metric`"));
             }
         }
         process.redistribute = self.read_igp_export(&ospf.under(&["export"]), IgpKind::Ospf, Some(family));
@@ -84,7 +84,15 @@ impl<'a> Reader<'a> {
                 own.handshake = handshake;
             }
             let (process, zone, metric) = (self.device.processes.len(), Some(Zone::Area(id)), Some(Cost::whole(cost)));
-            own.igp.push(Membership { process, zone, family: Some(family), metric, passive, hidden: false, as_host });
+            let membership =
+                Membership { process, zone, family: Some(family), metric, passive, hidden: false, as_host };
+            own.igp.push(membership);
+            // A loopback's subnet is announced beside its address.
+            let has_subnet = own
+                .addresses
+                .iter()
+                .any(|own| Family::of(own.addr()) == family && own.prefix_len() < own.max_prefix_len());
+            own.igp.extend((as_host && has_subnet).then_some(Membership { as_host: false, ..membership }));
         }
     }
 

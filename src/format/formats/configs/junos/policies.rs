@@ -66,7 +66,9 @@ impl<'a> Reader<'a> {
                     Some(self.device.policies.define("expression", verdict)?)
                 }
             };
-            policy.iter().for_each(|policy| chain.always(Action::Call(policy.clone()), at));
+            if let Some(policy) = &policy {
+                chain.always(Action::Call(policy.clone()), at);
+            }
             called.extend(policy);
             Ok(())
         });
@@ -175,7 +177,10 @@ fn change(words: &[&str]) -> Reading<Action> {
         ["origin", origin] => Action::Origin(origin.parse().or(Err(NOT_UNDERSTOOD))?),
         ["as-path-prepend", ref path @ ..] => {
             let path: Vec<_> = path.iter().flat_map(|word| word.split_whitespace()).map(asn).collect::<Reading<_>>()?;
-            if path.is_empty() { return Err(NOT_UNDERSTOOD) } else { Action::Lead(path) }
+            if path.is_empty() {
+                return Err(NOT_UNDERSTOOD);
+            }
+            Action::Lead(path)
         }
         ["next-hop", "self"] => Action::NextHop(None),
         ["next-hop", given] if let Ok(address) = given.parse() => Action::NextHop(Some(address)),

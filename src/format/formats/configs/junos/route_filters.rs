@@ -46,7 +46,14 @@ pub fn filters<'a>(section: &Section<'a>) -> Vec<Filter<'a>> {
         let test = (*test)?;
         let inside = entries[at..].iter().map(|other| other.0).take_while(|other| within.contains(other));
         let longer = inside.filter(|other| other != within && other.prefix_len() <= test.longest);
-        let condition = Match::all([Match::Prefix(test), Match::either(longer.map(Match::inside)).negated()]);
+        // Of those with one prefix, the first that fits decides.
+        let earlier = entries[..at].iter().rev().take_while(|other| other.0 == *within);
+        let earlier = earlier
+            .filter(|other| !other.2.0.is_empty() || !actions.0.is_empty())
+            .filter_map(|other| other.1)
+            .map(Match::Prefix);
+        let condition =
+            Match::all([Match::Prefix(test), Match::either(longer.map(Match::inside).chain(earlier)).negated()]);
         Some(Filter { condition, actions: actions.clone() })
     };
     entries.iter().enumerate().filter_map(filter).collect()

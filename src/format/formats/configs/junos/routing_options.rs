@@ -27,6 +27,8 @@ pub struct Options {
     pub aggregates: Vec<Aggregate>,
     /// The attributes that static routes and aggregates are given.
     pub attributes: Chain,
+    /// What refuses the static routes that are for no protocol.
+    pub withheld: Chain,
     /// What refuses the routes that it takes from nobody.
     pub martians: Chain,
 }
@@ -45,7 +47,9 @@ impl<'a> Reader<'a> {
         let tables = options.under(&["rib"]).named();
         let (main, others): (Vec<_>, Vec<_>) =
             tables.into_iter().partition(|table| matches!(table.name, "inet.0" | "inet6.0"));
-        others.iter().for_each(|table| table.section.note(OTHER_TABLES));
+        for table in others {
+            table.section.note(OTHER_TABLES);
+        }
         for table in main.into_iter().map(|table| table.section).chain([options.but("rib")]) {
             for (keyword, distance) in [("static", self.device.habits.static_distance), ("aggregate", 130)] {
                 let (routes, defaults) = (table.under(&[keyword, "route"]), table.under(&[keyword, "defaults"]));
@@ -97,15 +101,15 @@ impl<'a> Reader<'a> {
     fn read_attribute(&mut self, route: &Match, settings: &mut Settings, words: &[&str], at: &Citation) -> Reading {
         match *words {
             ["preference", distance] => {
-                settings.distance = u8::try_from(number::<u32>(distance)?).unwrap_or(u8::MAX - 1)
+                settings.distance = u8::try_from(number::<u32>(distance)?).unwrap_or(u8::MAX - 1);
             }
             ["metric", metric] => settings.metric = number(metric)?,
             ["tag", tag] => settings.tag = Some(number(tag)?),
             ["resolve"] => settings.resolves = true,
             ["community", one] => {
-                self.options.attributes.push(route.clone(), vec![Action::AddCommunity(community(one)?)], at)
+                self.options.attributes.push(route.clone(), vec![Action::AddCommunity(community(one)?)], at);
             }
-            ["no-readvertise"] => self.options.attributes.push(route.clone(), vec![Action::Deny], at),
+            ["no-readvertise"] => self.options.withheld.push(route.clone(), vec![Action::Deny], at),
             ["as-path", "origin", origin] => self.options.attributes.push(
                 route.clone(),
                 vec![Action::Origin(origin.parse().or(Err(NOT_UNDERSTOOD))?)],
@@ -122,8 +126,14 @@ impl<'a> Reader<'a> {
         let is_it = Match::all([Match::Learned(Learned::Static), Match::exactly(prefix)]);
         let mut hops = Vec::new();
         route.section.but("qualified-next-hop").read(|words, at| match *words {
-            ["next-hop", hop] => Ok(hops.push((Some(hop), at))),
-            ["discard" | "reject" | "receive"] => Ok(hops.push((None, at))),
+            ["next-hop", hop] => {
+                let _: () = hops.push((Some(hop), at));
+                Ok(())
+            }
+            ["discard" | "reject" | "receive"] => {
+                let _: () = hops.push((None, at));
+                Ok(())
+            }
             _ => self.read_attribute(&is_it, &mut settings, words, at),
         });
         for (hop, at) in hops {
@@ -132,7 +142,10 @@ impl<'a> Reader<'a> {
         for hop in route.section.under(&["qualified-next-hop"]).named() {
             let (mut own, mut interface) = (settings.clone(), None);
             hop.section.read(|words, at| match *words {
-                ["interface", name] => Ok(interface = Some(name)),
+                ["interface", name] => {
+                    let _: () = interface = Some(name);
+                    Ok(())
+                }
                 _ => self.read_attribute(&is_it, &mut own, words, at),
             });
             self.add_static(prefix, Some(hop.name), interface, &own, &hop.first.at);
@@ -169,7 +182,10 @@ impl<'a> Reader<'a> {
         let is_it = Match::all([Match::Learned(Learned::Aggregate), Match::exactly(prefix)]);
         let mut as_set = true;
         route.section.read(|words, at| match words {
-            ["brief"] | ["as-path", "atomic-aggregate"] => Ok(as_set = false),
+            ["brief"] | ["as-path", "atomic-aggregate"] => {
+                let _: () = as_set = false;
+                Ok(())
+            }
             ["policy", _] => not_modelled("every longer route counts for the aggregate alike"),
             _ => self.read_attribute(&is_it, &mut settings, words, at),
         });

@@ -163,7 +163,9 @@ pub fn parse<'a>(file: &Arc<str>, text: &'a str) -> Parsed<'a> {
         let (at, tokens) = (Citation { file: file.clone(), line: number }, tokens(line, &mut in_comment));
         match tokens[..] {
             _ if !braces.open.is_empty() || tokens.iter().any(|token| matches!(token, Token::Mark(b'{' | b'}'))) => {
-                tokens.into_iter().for_each(|token| braces.take(token, &at, &mut parsed));
+                for token in tokens {
+                    braces.take(token, &at, &mut parsed);
+                }
             }
             [Token::Word("set"), ref rest @ ..] if !rest.is_empty() => parsed.push_leaf(&at, &[], rest, Role::Leaf),
             [Token::Word("deactivate"), ref rest @ ..] => inactive.push(words_of(rest)),

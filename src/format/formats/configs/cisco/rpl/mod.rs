@@ -74,25 +74,6 @@ impl Verdict {
     }
 }
 
-/// Whether an action may change what a test sees.
-fn disturbs(action: &Action, test: &Match) -> bool {
-    match test {
-        Match::Community(tested) => match action {
-            Action::AddCommunity(changed) | Action::RemoveCommunity(changed) => changed == tested,
-            _ => matches!(action, Action::RemoveCommunities(_) | Action::StripKind { .. }),
-        },
-        Match::Communities(_) => {
-            action.community().is_some() || matches!(action, Action::RemoveCommunities(_) | Action::StripKind { .. })
-        }
-        Match::Path(_) => matches!(action, Action::PrependPath(_) | Action::Prepend(_) | Action::RemovePrivate(_)),
-        Match::LocalPref(_) => matches!(action, Action::LocalPref(_) | Action::AddToLocalPref(_)),
-        Match::Med(_) => matches!(action, Action::Med(_) | Action::AddToMed(_) | Action::MedFromIgp),
-        Match::Origin(_) => matches!(action, Action::Origin(_)),
-        Match::NextHop(_) => matches!(action, Action::NextHop(_)),
-        _ => false,
-    }
-}
-
 impl<'a> Reader<'a> {
     /// `call` is its name, with any arguments in brackets.
     pub(super) fn read_route_policy(&mut self, call: &str, at: &Citation) -> Reading<Arc<Policy>> {
@@ -232,7 +213,7 @@ impl<'a> Reader<'a> {
         }
         for branch in branches.iter().filter(|_| changes_any) {
             branch.condition.visit_tests(&mut |test| {
-                if before.iter().any(|action| disturbs(action, test)) {
+                if before.iter().any(|action| action.may_change(test)) {
                     branch
                         .statement
                         .note(not_modelled("the test sees what earlier lines have set, and not the route as it came"));
