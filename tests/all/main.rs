@@ -4,6 +4,7 @@
 mod areas;
 mod cbgp;
 mod commands;
+mod configs;
 mod corpus;
 mod daemons;
 mod decisions;

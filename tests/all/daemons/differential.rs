@@ -23,7 +23,7 @@ struct Maker {
     systems: Vec<std::ops::Range<usize>>,
 }
 
-fn prefix(number: usize) -> String {
+pub fn prefix(number: usize) -> String {
     format!("198.{}.{}.0/{}", 18 + number % 2, number * 4, 22 + number % 3)
 }
 
@@ -174,7 +174,7 @@ impl Maker {
     }
 }
 
-fn random_network(seed: u64) -> String {
+pub fn random_network(seed: u64) -> String {
     let mut maker = Maker { rng: Xoshiro256PlusPlus::seed_from_u64(seed), systems: Vec::new() };
     let mut first = 0;
     for most in [4, 3, 2, 1] {
@@ -186,7 +186,7 @@ fn random_network(seed: u64) -> String {
 }
 
 /// Whether every order of messages that was tried ends in the same routes, before the failure and after it.
-fn has_one_outcome(folder: &Folder, text: &str) -> bool {
+pub fn has_one_outcome(folder: &Folder, text: &str, orders: u64) -> bool {
     [text.replace("\nevents", "\n#"), text.to_owned()].iter().all(|text| {
         folder.write("trial.toml", text);
         let outcome = |seed: u64| {
@@ -195,7 +195,8 @@ fn has_one_outcome(folder: &Folder, text: &str) -> bool {
             let json: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
             (json["converged"] == true).then(|| json["ribs"].clone())
         };
-        outcome(0).is_some_and(|first| !first.is_null() && (1..20).all(|seed| outcome(seed).as_ref() == Some(&first)))
+        outcome(0)
+            .is_some_and(|first| !first.is_null() && (1..orders).all(|seed| outcome(seed).as_ref() == Some(&first)))
     })
 }
 
@@ -212,7 +213,7 @@ fn frr_agrees_on_random_networks_with_random_policies() {
     let (folder, mut compared, mut failed) = (Folder::new(), 0, Vec::new());
     for seed in seeds {
         let text = random_network(seed);
-        if !has_one_outcome(&folder, &text) {
+        if !has_one_outcome(&folder, &text, 20) {
             continue;
         }
         folder.write("a.toml", &text);

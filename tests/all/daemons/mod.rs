@@ -11,7 +11,7 @@ use crate::corpus::quoted;
 use crate::program::{Folder, PROGRAM, files, in_project, list, wait_until};
 use crate::terminal::Terminal;
 
-mod differential;
+pub mod differential;
 mod interior;
 
 const LAB: &str = "format = 1\nrouters = [{ name = \"A\", role = \"border\" }, \"B\", { name = \"C\", role = \"border\" }, \"D\"]\nlinks = [\n\
@@ -308,4 +308,13 @@ fn slurm_gives_the_rows_of_a_local_run_though_a_task_is_cancelled() {
     let (screen, by_explorer) = (String::from_utf8_lossy(&output.stdout), format!("{odd}/the plan-results"));
     assert!(screen.contains("--partition=work") && screen.contains("6 runs"), "{screen}");
     assert_eq!(crate::sweeps::rows(&folder, &by_explorer), crate::sweeps::rows(&folder, "local"));
+}
+
+#[test]
+#[ignore = "needs FRR"]
+fn frr_agrees_on_a_confederation_an_aggregate_a_posed_as_and_a_default_route() {
+    let folder = Folder::new();
+    folder.write("a.toml", include_str!("../../samples/speakers.toml"));
+    let json = folder.json("lab a.toml", 0);
+    assert!(json["matches"] == true && json["compared"].as_u64() > Some(15), "{json}");
 }
