@@ -64,7 +64,12 @@ impl Add for Cost {
 
 impl fmt::Display for Cost {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.is_reachable() { f.pad(&rounded(self.value(), 6)) } else { f.pad("inf") }
+        match self.is_reachable() {
+            // Printing a float is slow, and a network's tables have millions of costs.
+            true if self.is_whole() => f.pad(&(self.value() as u64).to_string()),
+            true => f.pad(&rounded(self.value(), 6)),
+            false => f.pad("inf"),
+        }
     }
 }
 
