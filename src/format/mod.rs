@@ -16,8 +16,9 @@ use std::sync::Arc;
 
 pub use catalogue::Format;
 pub use formats::native::write_scenario_file;
-pub use formats::{as_rel, cbgp, configs, demands, drawing, feed, lsdb, shown};
+pub use formats::{as_rel, cbgp, configs, demands, drawing, feed, lsdb, shown, wire};
 pub use plumbing::input::Columns;
+pub use plumbing::relations::NOT_FROM_CUSTOMER;
 pub use plumbing::{input, output, peering, policy, records, rows, toml_tree, values, xml};
 pub use purpose::{could_be_demands, is_script, purpose};
 pub use save::{render, save};

@@ -16,3 +16,4 @@ pub mod rocketfuel;
 pub mod shown;
 pub mod sndlib;
 pub mod totem;
+pub mod wire;

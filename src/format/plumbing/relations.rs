@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::model::{Action, Community, Match, Network, Policy, Relation, Rule, Scenario};
 
 /// 65535:100, which no RFC has given a meaning.
-const NOT_FROM_CUSTOMER: Community = Community::Standard(0xFFFF_0064);
+pub const NOT_FROM_CUSTOMER: Community = Community::Standard(0xFFFF_0064);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Way {

@@ -17,13 +17,11 @@ pub use bgpdump::{Line, parse_line, write_line, write_tra};
 use self::collector::Collector;
 use self::skipped::{Skip, Skipped};
 use crate::error::{Result, bad};
+use crate::format::formats::wire::AS_TRANS;
 use crate::format::plumbing::input::{self, Stream};
 use crate::format::plumbing::values;
 use crate::model::{Asn, Attributes, Feed, FeedId, Names, Network, PathElement, Prefix, Scenario, Source};
 use crate::text::excerpt;
-
-/// Stands for a 32-bit AS number where only 16 bits fit (RFC 6793).
-const AS_TRANS: Asn = 23456;
 
 /// A neighbour of the collector that made the recording.
 type Peer = (IpAddr, Asn);

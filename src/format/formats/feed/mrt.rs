@@ -8,9 +8,10 @@ use bgpkit_parser::models::{
 };
 
 use super::mrt_attributes::{fill, is_malformed};
-use super::nlri::{Path, Prefixes, UNICAST, take_array, take_prefix};
+use super::nlri::Prefixes;
 use super::{Item, Kind, Peer, Record, Skip, Visit};
 use crate::error::{Result, bad};
+use crate::format::formats::wire::fields::{Path, UNICAST, take_array, take_prefix};
 use crate::format::plumbing::input::{LARGEST_STREAM, Stream};
 use crate::text::count;
 

@@ -1,18 +1,8 @@
 //! The prefixes of an UPDATE, from its bytes (RFC 4271 4.3, RFC 4760, RFC 7911).
-//!
-//! The parser crate takes a zero byte for the start of a path identifier, so it misreads a default route among others.
 
-use std::net::IpAddr;
-
-use crate::model::Prefix;
-
-const MP_REACH: u8 = 14;
-const MP_UNREACH: u8 = 15;
-const EXTENDED_LENGTH: u8 = 0x10;
-pub const UNICAST: u8 = 1;
-
-/// A prefix and its path identifier, which is 0 without ADD-PATH.
-pub type Path = (Prefix, u32);
+use crate::format::formats::wire::fields::{
+    Field, MP_REACH, MP_UNREACH, Path, UNICAST, paths as list, take, take_array, take_sized,
+};
 
 #[derive(Debug, Default)]
 pub struct Prefixes {
@@ -20,37 +10,6 @@ pub struct Prefixes {
     pub announced: Vec<Path>,
     pub has_other_family: bool,
     pub is_broken: bool,
-}
-
-fn take<'a>(bytes: &mut &'a [u8], length: usize) -> Option<&'a [u8]> {
-    bytes.split_off(..length)
-}
-
-pub fn take_array<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
-    take(bytes, N)?.try_into().ok()
-}
-
-fn take_sized<'a>(bytes: &mut &'a [u8]) -> Option<&'a [u8]> {
-    let length = u16::from_be_bytes(take_array(bytes)?);
-    take(bytes, length.into())
-}
-
-pub fn take_prefix(bytes: &mut &[u8], is_v6: bool) -> Option<Prefix> {
-    let [length] = take_array(bytes)?;
-    let (given, mut octets) = (take(bytes, length.div_ceil(8).into())?, [0; 16]);
-    octets.get_mut(..given.len())?.copy_from_slice(given);
-    let [a, b, c, d, ..] = octets;
-    let address = if is_v6 { IpAddr::from(octets) } else { IpAddr::from([a, b, c, d]) };
-    Some(Prefix::new(address, length).ok()?.trunc())
-}
-
-fn list(mut bytes: &[u8], is_v6: bool, add_path: bool) -> Option<Vec<Path>> {
-    let mut paths = Vec::new();
-    while !bytes.is_empty() {
-        let id = if add_path { u32::from_be_bytes(take_array(&mut bytes)?) } else { 0 };
-        paths.push((take_prefix(&mut bytes, is_v6)?, id));
-    }
-    Some(paths)
 }
 
 impl Prefixes {
@@ -66,13 +25,7 @@ impl Prefixes {
         self.add(withdrawn, false, add_path, false);
         self.add(update, false, add_path, true);
         while !attributes.is_empty() {
-            let [flags, code] = take_array(&mut attributes)?;
-            let value = if flags & EXTENDED_LENGTH == 0 {
-                let [length] = take_array(&mut attributes)?;
-                take(&mut attributes, length.into())?
-            } else {
-                take_sized(&mut attributes)?
-            };
+            let Field { code, value, .. } = Field::take(&mut attributes)?;
             if code == MP_REACH || code == MP_UNREACH {
                 self.read_multiprotocol(value, add_path, code == MP_REACH)?;
             }
