@@ -2,7 +2,7 @@
 
 use super::fabric::ChannelId;
 use super::route::RouteId;
-use crate::model::{Asn, Cost, MedMode, Origin};
+use crate::model::{Asn, Cost, MedMode, Options, Origin, TieBreak};
 use crate::text::keywords;
 
 keywords! {
@@ -103,12 +103,7 @@ impl Candidate {
 }
 
 /// RFC 5004: the eBGP route in use, which came over `channel`, stays unless `winner` beats it before the router id.
-pub fn keep_oldest<'a>(
-    all: &'a [Candidate],
-    winner: &'a Candidate,
-    channel: ChannelId,
-    mode: MedMode,
-) -> &'a Candidate {
+fn keep_oldest<'a>(all: &'a [Candidate], winner: &'a Candidate, channel: ChannelId, mode: MedMode) -> &'a Candidate {
     let stays = |old: &&Candidate| !old.internal && old.lost_at(winner, all, mode) == Step::RouterId;
     all.iter().find(|old| old.channel == channel).filter(stays).unwrap_or(winner)
 }
@@ -126,6 +121,14 @@ pub fn decide(all: &[Candidate], mode: MedMode) -> Option<&Candidate> {
         }
     }
     best
+}
+
+/// The whole process, for a router whose best route so far came over `in_use`.
+#[inline]
+pub fn choose_best(all: &[Candidate], options: &Options, in_use: Option<ChannelId>) -> Option<Candidate> {
+    let winner = decide(all, options.med)?;
+    let oldest = in_use.filter(|_| options.tie_break == TieBreak::Oldest);
+    Some(*oldest.map_or(winner, |channel| keep_oldest(all, winner, channel, options.med)))
 }
 
 #[cfg(test)]

@@ -292,6 +292,9 @@ impl Epoch {
 
     fn cost_beyond_the_igp(&self, fabric: &Fabric, router: RouterId, next_hop: NodeId, sender: NodeId) -> Cost {
         if let Some(alias) = fabric.alias(next_hop) {
+            if let Some((like, _)) = alias.like {
+                return self.cost(fabric, router, like, sender);
+            }
             let mut interfaces = fabric.network.routers[router].interfaces.iter();
             let is_neighbours =
                 alias.owner == fabric.router(sender) && interfaces.any(|own| own.is_on_subnet_of(alias.address));

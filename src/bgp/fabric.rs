@@ -40,6 +40,8 @@ pub struct Alias {
     pub address: IpAddr,
     /// `None` if only a policy names it.
     pub owner: Option<RouterId>,
+    /// For one that a real neighbour has named: the node that it is as far away as, and whether that has the address.
+    pub like: Option<(NodeId, bool)>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -233,7 +235,7 @@ impl Fabric {
             } else {
                 like
             });
-            self.aliases.push(Alias { address, owner });
+            self.aliases.push(Alias { address, owner, like: None });
             NodeId::new(self.nodes.len() - 1)
         });
     }
@@ -261,6 +263,32 @@ impl Fabric {
                 None => self.add_alias(None, address.into()),
             }
         }
+    }
+
+    /// Makes a node of an address that a real neighbour has named. Policies know a router by the file's address for it.
+    pub(super) fn adopt(&mut self, address: IpAddr, like: NodeId, is_its_own: bool) -> NodeId {
+        let known_as = match address {
+            _ if is_its_own && self.alias(like).is_some() => self.address(like),
+            _ if is_its_own => match self.source(like) {
+                Source::Router(router) => self.network.routers[router].address,
+                Source::Feed(feed) => self.feeds[feed].address,
+            },
+            IpAddr::V4(address) => address,
+            IpAddr::V6(_) => Ipv4Addr::UNSPECIFIED,
+        };
+        self.nodes.push(Node { address: known_as.into(), ..self.nodes[like] });
+        self.aliases.push(Alias { address, owner: None, like: Some((like, is_its_own)) });
+        NodeId::new(self.nodes.len() - 1)
+    }
+
+    /// Takes out all that [`Self::adopt`] has added, and returns what it was given.
+    pub(super) fn disown(&mut self) -> Vec<(IpAddr, NodeId, bool)> {
+        let adopted = self.aliases.split_off(self.aliases.partition_point(|alias| alias.like.is_none()));
+        self.nodes.truncate(self.nodes.len() - adopted.len());
+        adopted
+            .iter()
+            .filter_map(|alias| alias.like.map(|(like, is_its_own)| (alias.address, like, is_its_own)))
+            .collect()
     }
 
     /// The node for an address that a policy names.
@@ -304,6 +332,13 @@ impl Fabric {
     /// `node` must be no alias.
     pub fn source(&self, node: NodeId) -> Source {
         self.router(node).map_or_else(|| Source::Feed(FeedId::new(node.index() - self.routers())), Source::Router)
+    }
+
+    pub fn node_of(&self, source: Source) -> NodeId {
+        match source {
+            Source::Router(router) => router.into(),
+            Source::Feed(feed) => NodeId::new(self.routers() + feed.index()),
+        }
     }
 
     pub fn asn_of(&self, source: Source) -> Asn {

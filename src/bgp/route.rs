@@ -57,6 +57,8 @@ pub struct Route {
     pub joins_set: bool,
     /// With ADD-PATH, the next route of the same advertisement.
     pub more: RouteId,
+    /// Stands for a real neighbour's attributes that are only passed on. 0 is none.
+    pub carried: u32,
 }
 
 impl Route {
@@ -78,6 +80,7 @@ impl Route {
             learned: Learned::Ibgp,
             joins_set: false,
             more: RouteId::NONE,
+            carried: 0,
         }
     }
 }
@@ -168,11 +171,14 @@ impl Arena {
     }
 
     pub fn intern(&mut self, route: &Route) -> RouteId {
-        // The fields that most often tell routes apart are enough for a hash.
+        // A real neighbour may send any number of routes that differ in only one of these.
         let hash = |route: &Route| {
             FxBuildHasher.hash_one((
                 route.path.index() << 32 | route.clusters.index(),
                 route.next_hop.index() << 32 | route.more.index(),
+                route.communities.index() << 32 | route.carried as usize,
+                u64::from(route.med.unwrap_or(0)) << 32 | u64::from(route.local_pref.unwrap_or(0)),
+                route.originator.map_or(0, NodeId::index),
             ))
         };
         let routes = &mut self.routes;

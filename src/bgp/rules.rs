@@ -8,7 +8,7 @@ use super::fabric::{Channel, ChannelId, NodeId};
 use super::policy::{Denial, Filtering};
 use super::route::{Arena, CommunitiesId, ListId, Route, RouteId};
 use crate::model::{
-    Asn, Community, Cost, Dialect, Family, Learned, PathElement, Peering, Prefix, Relation, RouteSource,
+    Asn, Attributes, Community, Cost, Dialect, Family, Learned, PathElement, Peering, Prefix, Relation, RouteSource,
 };
 
 #[derive(Debug, Clone, Copy)]
@@ -84,12 +84,10 @@ impl<'a> Context<'a> {
         {
             self.check_path(arena, channel, route.path)?;
         }
-        if let Some(originator) = route.originator {
-            if originator == channel.to {
-                return Err(Refusal::OwnOriginator);
-            } else if arena.contains(route.clusters, own.cluster) {
-                return Err(Refusal::ClusterLoop);
-            }
+        if route.originator == Some(channel.to) {
+            return Err(Refusal::OwnOriginator);
+        } else if arena.contains(route.clusters, own.cluster) {
+            return Err(Refusal::ClusterLoop);
         }
         let (next_hop, mut cost) =
             (route.next_hop, epoch.cost(fabric, channel.receiver(), route.next_hop, channel.from));
@@ -123,6 +121,27 @@ impl<'a> Context<'a> {
         })
     }
 
+    /// A feed's route, or a router's own, as it comes in on `id`.
+    pub(super) fn input_route(
+        self,
+        arena: &mut Arena,
+        id: ChannelId,
+        given: &mut Attributes,
+        learned: Learned,
+    ) -> RouteId {
+        let channel = &self.epoch.channels[id];
+        let route = Route {
+            path: arena.list(given.path.iter().copied()),
+            communities: arena.community_set(&mut given.communities),
+            local_pref: given.local_pref.or((!channel.external).then(|| self.fabric.options.default_local_pref())),
+            med: given.med,
+            origin: given.origin,
+            learned,
+            ..Route::new(channel.from, channel.receiver())
+        };
+        arena.intern(&route)
+    }
+
     pub(super) fn settings(self, channel: &Channel) -> &'a Policies {
         &self.epoch.policies[channel.policies as usize]
     }
@@ -132,7 +151,7 @@ impl<'a> Context<'a> {
     }
 
     /// The AS that a router is to the far end of a channel.
-    fn asn_toward(self, router: NodeId, channel: &Channel) -> Asn {
+    pub(super) fn asn_toward(self, router: NodeId, channel: &Channel) -> Asn {
         let outer = self.fabric.network.routers[router.index()].bgp.confederation.filter(|_| channel.is_foreign());
         outer.unwrap_or(self.fabric.nodes[router].asn)
     }
@@ -264,6 +283,7 @@ impl<'a> Context<'a> {
                 communities: route.communities,
                 med: route.med,
                 origin: route.origin,
+                carried: route.carried,
                 ..Route::new(if is_named { route.next_hop } else { itself }, came.receiver())
             };
         } else {

@@ -1,14 +1,14 @@
 //! The engine: one prefix, message by message.
 
-use super::decision::{Candidate, decide, keep_oldest};
+use super::decision::{Candidate, choose_best};
 use super::epoch::Context;
 use super::fabric::{ChannelId, NodeId};
 use super::multipath::{self, Choice};
 use super::queue::{Message, Queue, Slot};
-use super::route::{Arena, Route, RouteId};
+use super::route::{Arena, RouteId};
 use super::rules::{Offer, goes_to_non_clients};
 use crate::control::Control;
-use crate::model::{Attributes, Dialect, Learned, Mode, RouterId, Schedule, Source, TieBreak};
+use crate::model::{Attributes, Dialect, Learned, Mode, RouterId, Schedule, Source};
 
 /// How a stage ended for one prefix.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -118,32 +118,9 @@ impl Run {
     }
 
     /// Announces, or without attributes withdraws. A feed's update is a message; a router's own takes effect at once.
-    pub fn inject(
-        &mut self,
-        context: Context<'_>,
-        source: Source,
-        attributes: Option<&mut Attributes>,
-        learned: Learned,
-    ) {
+    pub fn inject(&mut self, context: Context<'_>, source: Source, given: Option<(&mut Attributes, Learned)>) {
         let id = context.fabric.input(source);
-        let channel = &context.epoch.channels[id];
-        let route = attributes.map_or(RouteId::NONE, |attributes| {
-            let (path, communities) = (
-                self.arena.list(attributes.path.iter().copied()),
-                self.arena.community_set(&mut attributes.communities),
-            );
-            let local_pref =
-                attributes.local_pref.or((!channel.external).then(|| context.fabric.options.default_local_pref()));
-            self.arena.intern(&Route {
-                path,
-                communities,
-                local_pref,
-                med: attributes.med,
-                origin: attributes.origin,
-                learned,
-                ..Route::new(channel.from, channel.receiver())
-            })
-        });
+        let route = given.map_or(RouteId::NONE, |given| context.input_route(&mut self.arena, id, given.0, given.1));
         match self.inputs.iter_mut().find(|input| input.0 == id) {
             Some(input) => input.1 = route,
             None => self.inputs.push((id, route)),
@@ -224,6 +201,18 @@ impl Run {
         Some(message)
     }
 
+    /// Delivers a message that a real router sent, whatever the simulated one has.
+    pub(super) fn hear(&mut self, context: Context<'_>, channel: ChannelId, route: RouteId) {
+        let ends = &context.epoch.channels[channel];
+        let expected = std::mem::replace(&mut self.queue.slots[channel].sent, route);
+        if let Some(sender) = context.fabric.router(ends.from).map(|router| &mut self.speakers[router]) {
+            sender.advertised =
+                sender.advertised + u32::from(route != RouteId::NONE) - u32::from(expected != RouteId::NONE);
+        }
+        self.speakers[ends.receiver()].messages += 1;
+        self.receive(context, channel, route);
+    }
+
     /// Adds an advertisement's usable routes to the candidates. Returns how many of the others were loops.
     #[inline]
     fn admit(&mut self, context: Context<'_>, router: RouterId, channel: ChannelId, mut route: RouteId) -> u32 {
@@ -274,13 +263,7 @@ impl Run {
     #[inline]
     fn choose(&mut self, context: Context<'_>, router: RouterId) -> bool {
         let speaker = &mut self.speakers[router];
-        let options = &context.fabric.options;
-        let mut best = decide(&speaker.candidates, options.med).copied();
-        if options.tie_break == TieBreak::Oldest
-            && let (Some(winner), Some(old)) = (&best, &speaker.best)
-        {
-            best = Some(*keep_oldest(&speaker.candidates, winner, old.channel, options.med));
-        }
+        let best = choose_best(&speaker.candidates, &context.fabric.options, speaker.best.map(|old| old.channel));
         let [old, new] = [&speaker.best, &best].map(|best| best.as_ref().map(Offer::from));
         speaker.best = best;
         if old != new {

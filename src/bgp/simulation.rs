@@ -232,8 +232,27 @@ impl Simulation {
         }
     }
 
+    /// Puts an announcement's attributes in `buffer`, and returns how it was learned. `None` if it announces nothing.
+    pub(super) fn load(&self, input: Input, buffer: &mut Attributes) -> Option<Learned> {
+        let mut learned = if matches!(input.source, Source::Router(_)) { Learned::Network } else { Learned::Ibgp };
+        match input.content {
+            Content::Given(id) => self.scenario.attributes.load(id, buffer),
+            Content::Bare => *buffer = Attributes::default(),
+            Content::FromTable(how, med) => {
+                let origin = if how == Learned::Network { Origin::Igp } else { Origin::Incomplete };
+                (*buffer, learned) = (Attributes { origin, med: Some(med), ..Attributes::default() }, how);
+            }
+            Content::Aggregate(id) => {
+                self.attributes.load(id, buffer);
+                learned = Learned::Aggregate;
+            }
+            Content::Withdrawn | Content::Defaults => return None,
+        }
+        Some(learned)
+    }
+
     /// Applies a stage's events and inputs. Stage 0 starts afresh.
-    fn begin(&self, run: &mut Run, index: usize, stage: usize, buffer: &mut Attributes) {
+    pub(super) fn begin(&self, run: &mut Run, index: usize, stage: usize, buffer: &mut Attributes) {
         let (context, options) = (self.context(index, stage), self.fabric.options);
         if stage == 0 {
             run.reset(context);
@@ -247,25 +266,12 @@ impl Simulation {
             .iter()
             .take_while(|input| input.stage as usize == stage)
         {
-            let mut learned = if matches!(input.source, Source::Router(_)) { Learned::Network } else { Learned::Ibgp };
-            match (input.content, input.source) {
-                (Content::Given(id), _) => self.scenario.attributes.load(id, buffer),
-                (Content::Bare, _) => *buffer = Attributes::default(),
-                (Content::FromTable(how, med), _) => {
-                    let origin = if how == Learned::Network { Origin::Igp } else { Origin::Incomplete };
-                    (*buffer, learned) = (Attributes { origin, med: Some(med), ..Attributes::default() }, how);
-                }
-                (Content::Aggregate(id), _) => {
-                    self.attributes.load(id, buffer);
-                    learned = Learned::Aggregate;
-                }
-                (Content::Defaults, Source::Router(router)) => {
-                    run.offer_defaults(context, router);
-                    continue;
-                }
-                (Content::Withdrawn | Content::Defaults, _) => {}
+            if let (Content::Defaults, Source::Router(router)) = (input.content, input.source) {
+                run.offer_defaults(context, router);
+            } else {
+                let learned = self.load(*input, buffer);
+                run.inject(context, input.source, learned.map(|learned| (&mut *buffer, learned)));
             }
-            run.inject(context, input.source, (input.content != Content::Withdrawn).then_some(&mut *buffer), learned);
         }
         if self.scenario.stages[stage].cut == Some(Cut::AfterFeeds) {
             run.deliver_inputs(context);

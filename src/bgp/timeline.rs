@@ -1,12 +1,16 @@
 //! The whole run as one sequence of steps that can be visited in any order.
 //!
 //! Each stage is a step for its events, then the messages of its first prefix, then those of the second, and so on.
+//! The messages of a [`Recording`] come in the order that they had.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::batch::Outcome;
 use super::forwarding::Forwarding;
-use super::run::Run;
+use super::queue::Message;
+use super::recording::{Arrival, Recording};
+use super::run::{Ending, Run};
 use super::simulation::{Simulation, State};
 use super::tables::Delivery;
 use crate::control::Control;
@@ -16,7 +20,9 @@ use crate::model::{Cut, Prefix, RouterId};
 #[derive(Debug)]
 pub struct Timeline {
     pub simulation: Arc<Simulation>,
+    /// The simulator's, even with a recording.
     pub outcome: Outcome,
+    pub recording: Option<Recording>,
     /// The step at which each stage begins, and one past the last step.
     stage_starts: Vec<u64>,
     /// For each stage, the prefixes that have messages, each with the step of its last.
@@ -27,7 +33,8 @@ pub struct Timeline {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Cursor {
     pub stage: usize,
-    /// The prefix whose message has just arrived, and how many it has had in this stage. `None` as the stage begins.
+    /// The prefix whose message has just arrived, and how many it has had in this stage; in a recording, how
+    /// many all have had. `None` as the stage begins.
     pub message: Option<(usize, u32)>,
 }
 
@@ -55,7 +62,34 @@ impl Timeline {
             step += 1;
         }
         stage_starts.push(step);
-        Ok(Self { simulation: Arc::new(simulation), outcome, stage_starts, ends })
+        Ok(Self { simulation: Arc::new(simulation), outcome, recording: None, stage_starts, ends })
+    }
+
+    /// The same network, with the messages of real routers.
+    pub fn with_recording(&self, recording: Recording) -> Self {
+        let mut stage_starts = vec![0];
+        for stage in 0..self.simulation.stages() {
+            stage_starts.push(stage_starts[stage] + 1 + recording.stages.get(stage).map_or(0, Vec::len) as u64);
+        }
+        let (simulation, outcome, ends) =
+            (self.simulation.clone(), self.outcome.clone(), vec![Vec::new(); self.ends.len()]);
+        Self { simulation, outcome, recording: Some(recording), stage_starts, ends }
+    }
+
+    /// A stage's messages by round, or where they have times by millisecond.
+    pub fn activity(&self, stage: usize) -> BTreeMap<u64, u64> {
+        let Some(recording) = &self.recording else { return self.outcome.activity[stage].clone() };
+        let mut activity = BTreeMap::new();
+        for step in recording.stages.get(stage).into_iter().flatten() {
+            *activity.entry(step.arrival.time / 1000).or_default() += 1;
+        }
+        activity
+    }
+
+    /// The real message that a step delivers.
+    pub fn arrival(&self, step: u64) -> Option<&Arrival> {
+        let Cursor { stage, message } = self.cursor(step);
+        Some(&self.recording.as_ref()?.stages.get(stage)?[message?.1 as usize - 1].arrival)
     }
 
     pub fn last(&self) -> u64 {
@@ -87,6 +121,13 @@ impl Timeline {
     pub fn cursor(&self, step: u64) -> Cursor {
         let step = step.min(self.last());
         let stage = self.stage_starts.partition_point(|&start| start <= step) - 1;
+        if let Some(recording) = &self.recording {
+            let taken = (step - self.stage_starts[stage]) as usize;
+            return Cursor {
+                stage,
+                message: taken.checked_sub(1).map(|at| (recording.stages[stage][at].index, taken as u32)),
+            };
+        }
         let ends = &self.ends[stage];
         let current = ends.get(ends.partition_point(|end| end.0 < step)).filter(|_| step > self.stage_starts[stage]);
         Cursor {
@@ -106,6 +147,7 @@ impl Timeline {
     pub fn next_boundary(&self, step: u64, forward: bool) -> u64 {
         let cursor = self.cursor(if forward { step + 1 } else { step });
         match (cursor.message, forward) {
+            (Some(_), true) if self.recording.is_some() => self.stage_end(cursor.stage),
             (Some((index, _)), _) => self.before(cursor.stage, index + usize::from(forward)),
             (None, true) => (step + 1).min(self.last()),
             (None, false) => step.saturating_sub(1),
@@ -122,24 +164,53 @@ impl Timeline {
         steps
     }
 
+    fn replay(&self, run: &mut Run, cursor: Cursor, index: usize) -> Option<Message> {
+        match &self.recording {
+            Some(recording) => {
+                let taken = cursor.message.map_or(0, |message| message.1 as usize);
+                recording.replay(&self.simulation, run, index, (cursor.stage, taken))
+            }
+            None => self.simulation.replay(run, index, &self.steps_at(cursor, index)),
+        }
+    }
+
     /// Makes `run` a prefix as it is at `step`.
     pub fn state<'a>(&'a self, run: &'a mut Run, step: u64, index: usize) -> State<'a> {
         let cursor = self.cursor(step);
-        self.simulation.replay(run, index, &self.steps_at(cursor, index));
+        self.replay(run, cursor, index);
         self.simulation.state(run, index, cursor.stage)
+    }
+
+    /// Whether a prefix ends a stage in another state than in `other`, which the simulator would leave as it is.
+    pub fn rests_otherwise(&self, other: &Self, stage: usize, index: usize, control: &Control) -> bool {
+        let in_use = |state: &State<'_>| -> Vec<Vec<_>> {
+            let of_router =
+                |router| state.loc_rib(router).into_iter().map(|one| (one.neighbour, one.attributes.path)).collect();
+            self.simulation.network().nodes().map(of_router).collect()
+        };
+        let mut run = self.simulation.new_run();
+        let theirs = in_use(&other.state(&mut run, other.stage_end(stage), index));
+        let tables = self.state(&mut run, self.stage_end(stage), index);
+        let own = in_use(&tables);
+        tables.run.refresh(tables.context);
+        own != theirs && tables.run.settle(tables.context, control) == Ending::Quiet && in_use(&tables) == own
     }
 
     /// The message that `step` delivers.
     pub fn event(&self, run: &mut Run, step: u64) -> Option<Delivery> {
         let cursor = self.cursor(step);
         let (index, _) = cursor.message?;
-        let message = self.simulation.replay(run, index, &self.steps_at(cursor, index))?;
+        let message = self.replay(run, cursor, index)?;
         Some(self.simulation.state(run, index, cursor.stage).describe(message))
     }
 
     /// Shows `visit` every message in order, with its step.
     pub fn each_event<E>(&self, mut visit: impl FnMut(u64, Delivery) -> Result<(), E>) -> Result<(), E> {
         let mut run = self.simulation.new_run();
+        if self.recording.is_some() {
+            return (0..=self.last())
+                .try_for_each(|step| self.event(&mut run, step).map_or(Ok(()), |event| visit(step, event)));
+        }
         for (stage, ends) in self.ends.iter().enumerate() {
             for &(end, index) in ends {
                 let first = end - u64::from(self.outcome.steps(index as usize)[stage]) + 1;
@@ -154,8 +225,11 @@ impl Timeline {
 
     /// How packets to `destination` are forwarded at `step`.
     pub fn forwarding(&self, step: u64, destination: Prefix) -> Forwarding {
-        let cursor = self.cursor(step);
-        self.simulation.forwarding(&self.simulation.covering(destination), |index| self.steps_at(cursor, index))
+        let covering = self.simulation.covering(destination);
+        let mut runs: Vec<Run> = covering.iter().map(|_| self.simulation.new_run()).collect();
+        let states: Vec<State<'_>> =
+            runs.iter_mut().zip(covering).map(|(run, index)| self.state(run, step, index)).collect();
+        Forwarding::of(&states.iter().collect::<Vec<_>>())
     }
 
     /// The first step after `from` at which what is watched changes.
@@ -179,6 +253,14 @@ impl Timeline {
                 control.check()?;
                 if choices(&self.state(&mut run, begins - 1, index)) != choices(&self.state(&mut run, begins, index)) {
                     return Ok(Some(begins));
+                }
+            }
+            let recorded = self.recording.iter().filter_map(|recording| recording.stages.get(stage)).flatten();
+            for (step, index) in (begins + 1..).zip(recorded.map(|step| step.index)) {
+                control.check()?;
+                let mut at = |step| choices(&self.state(&mut run, step, index));
+                if step > from && prefixes.contains(&index) && at(step - 1) != at(step) {
+                    return Ok(Some(step));
                 }
             }
             for &(end, index) in
@@ -208,7 +290,7 @@ impl Timeline {
     pub fn cut_at(&self, step: u64) -> Option<Cut> {
         let (cursor, prefixes) = (self.cursor(step), self.simulation.prefixes());
         let (index, messages) = cursor.message.unwrap_or((0, 0));
-        let over = step + 1 >= self.stage_starts[cursor.stage + 1];
+        let over = self.recording.is_some() || step + 1 >= self.stage_starts[cursor.stage + 1];
         if over {
             self.simulation.scenario.stages[cursor.stage].cut
         } else {

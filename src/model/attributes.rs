@@ -7,7 +7,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::{Asn, id};
-use crate::text::{keywords, put};
+use crate::text::{join, keywords, put};
 
 keywords! {
     #[derive(Default)]
@@ -98,6 +98,11 @@ pub fn path_text(path: impl IntoIterator<Item = PathElement>) -> String {
         }
     }
     text
+}
+
+/// Bare numbers, where a set's first member stands for it, which keeps the length.
+pub fn flat_path_text(path: &[PathElement]) -> String {
+    join(path.iter().filter(|element| !matches!(element, PathElement::SetMore(_))).map(|element| element.asn()), " ")
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Default)]

@@ -26,7 +26,9 @@ mod traffic;
 mod units;
 
 pub use as_graph::{AsGraph, AsIndex, AsLink, Neighbours};
-pub use attributes::{AttributePool, Attributes, AttributesId, Community, Origin, PathElement, path_text};
+pub use attributes::{
+    AttributePool, Attributes, AttributesId, Community, Origin, PathElement, flat_path_text, path_text,
+};
 pub use caption::{Caption, Claim, Fact, MapLayer, Toward};
 pub use document::Document;
 pub use ids::{ArcId, FeedId, LinkId, PrefixId, RouterId};

@@ -115,8 +115,7 @@ impl Bench {
                 run.inject(
                     context,
                     Source::Feed(FeedId::new(exit)),
-                    Some(&mut route_from(&self.fabric.feeds[exit])),
-                    Learned::Ibgp,
+                    Some((&mut route_from(&self.fabric.feeds[exit]), Learned::Ibgp)),
                 );
             }
             let ending = run.settle(context, control);

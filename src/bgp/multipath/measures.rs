@@ -1,6 +1,6 @@
 //! The measures by which the multipath report compares modes.
 
-use crate::bgp::{Ending, Fate, Forwarding, Hop, Simulation, State};
+use crate::bgp::{Ending, Fate, Forwarding, Hop, Simulation, State, Timeline};
 use crate::control::Control;
 use crate::error::Result;
 use crate::model::{Asn, RouterId};
@@ -124,4 +124,16 @@ pub fn measure(simulation: &Simulation, control: &Control) -> Result<Measures> {
         all.black_holes += part.black_holes;
     }
     Ok(all)
+}
+
+/// The same sums for all routers, at the end of a timeline.
+pub fn tally_at_end(timeline: &Timeline) -> Tally {
+    let (simulation, mut sum, mut ases) = (&timeline.simulation, Tally::default(), Vec::new());
+    let mut run = simulation.new_run();
+    for index in 0..simulation.prefixes().len() {
+        let state = timeline.state(&mut run, timeline.last(), index);
+        let forwarding = Forwarding::of(&[&state]);
+        simulation.network().nodes().for_each(|router| sum.add(&tally(&state, &forwarding, router, &mut ases)));
+    }
+    sum
 }

@@ -8,7 +8,7 @@ mod measures;
 mod mpass;
 
 pub use deploy::deploy;
-pub use measures::{Comparison, Measures, Tally, measure};
+pub use measures::{Comparison, Measures, Tally, measure, tally_at_end};
 
 use super::decision::{Candidate, Step, decide};
 use super::epoch::Context;
