@@ -11,7 +11,19 @@ use crate::error::{Result, bad};
 use crate::format::formats::{as_rel, feed};
 use crate::format::plumbing::input::{self, Provenance};
 use crate::format::plumbing::{policy, values};
-use crate::model::{Asn, Attributes, Cost, Match, MedMode, Relation, RouterId, Rule, Source, StaticRoute};
+use crate::model::{Asn, Attributes, Cost, Match, MedMode, Multipath, Relation, RouterId, Rule, Source, StaticRoute};
+
+fn multipath(mode: &str, settings: &[&str]) -> Result<Multipath> {
+    let mut own = Multipath { mode: mode.parse()?, ..Multipath::default() };
+    for setting in settings {
+        match setting.split_once('=') {
+            Some(("--max-paths", most)) => own.max_paths = values::integer::<std::num::NonZeroU8>(most)?.into(),
+            Some(("--slack", slack)) => own.slack = values::integer(slack)?,
+            _ => return Err(bad!("`{setting}` is neither --max-paths=N nor --slack=N")),
+        }
+    }
+    Ok(own)
+}
 
 fn short_asn(asn: Asn) -> Result<Asn> {
     if asn <= 0xFFFF {
@@ -123,6 +135,9 @@ impl Interpreter {
             }
             ["set", "cluster-id", id] => {
                 config.network.routers[router].cluster_id = Some(values::identifier(id)?);
+            }
+            ["set", "multipath", mode, rest @ ..] => {
+                config.network.routers[router].multipath = multipath(mode, rest)?;
             }
             // Every run looks at the IGP anew.
             ["rescan"] | ["rerun", _] => return Ok(true),

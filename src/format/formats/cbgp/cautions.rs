@@ -2,7 +2,7 @@
 
 use crate::format::plumbing::neighbours::{Neighbour, neighbours};
 use crate::format::plumbing::relations::Filters;
-use crate::model::{Action, Attributes, Community, Event, Match, Network, Private, Rule, Scenario, Source};
+use crate::model::{Action, Attributes, Community, Event, Match, Mode, Network, Private, Rule, Scenario, Source};
 
 fn turns_next_hop_self_off(network: &Network, scenario: &Scenario) -> bool {
     let mut neighbours = neighbours(network, scenario, false);
@@ -66,6 +66,10 @@ pub fn cautions(network: &Network, scenario: &Scenario, filters: &Filters) -> im
             "C-BGP has no IPv6: those prefixes are left out",
         ),
         (!filters.rules().all(is_known), "C-BGP lacks some of these policies' tests or actions, and will refuse them"),
+        (
+            network.routers.iter().any(|router| router.multipath.mode != Mode::Plain),
+            "C-BGP has no multipath modes: they are in comments, which only routelab runs",
+        ),
         (with_local_pref, "C-BGP ignores a LOCAL_PREF given with a route: set it in a policy"),
         (own_with_attributes, "a C-BGP router announces a bare prefix: the attributes of its own routes are left out"),
         (turns_next_hop_self_off(network, scenario), "C-BGP cannot turn next-hop-self off again: it stays on"),

@@ -91,7 +91,7 @@ impl Interpreter {
     }
 
     pub fn run(&mut self, text: &str, provenance: &Provenance) -> Result<()> {
-        for (number, line) in input::lines(text) {
+        for (number, line) in words::commands(text) {
             if !self.has_quit {
                 self.line = number;
                 self.read_line(line, provenance).at(number)?;

@@ -7,6 +7,15 @@ use rustc_hash::FxHashMap;
 use crate::error::{Result, bad};
 use crate::format::plumbing::input::LONGEST_LINE;
 
+/// Begins a command that C-BGP does not have, and so takes for a comment.
+pub const OWN_LINE: &str = "#routelab: ";
+
+/// The lines that are no comments, with their numbers.
+pub fn commands(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let lines = text.split('\n').map(str::trim).map(|line| line.strip_prefix(OWN_LINE).unwrap_or(line));
+    (1..).zip(lines).filter(|(_, line)| !line.is_empty() && !line.starts_with('#'))
+}
+
 /// Replaces `$NAME` and `${NAME}`. A `$` before anything else, as at the end of a regular expression, stays, and so
 /// does all of a comment or inside single quotes.
 pub fn substitute<'a>(line: &'a str, definitions: &FxHashMap<String, String>) -> Result<Cow<'a, str>> {

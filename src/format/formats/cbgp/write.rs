@@ -3,6 +3,7 @@
 use std::net::Ipv4Addr;
 
 use super::cautions::cautions;
+use super::words::OWN_LINE;
 use crate::error::Result;
 use crate::format::formats::feed::write_line;
 use crate::format::plumbing::neighbours::{Neighbour, neighbours};
@@ -10,7 +11,8 @@ use crate::format::plumbing::relations::{Filters, Way};
 use crate::format::plumbing::whole_metrics::WholeMetrics;
 use crate::graph::Availability;
 use crate::model::{
-    Action, Dialect, Event, LinkId, MedMode, MissingMed, Network, Policy, Role, RouterId, Rule, Scenario, Source, Stage,
+    Action, Dialect, Event, LinkId, MedMode, MissingMed, Mode, Multipath, Network, Policy, Role, RouterId, Rule,
+    Scenario, Source, Stage,
 };
 use crate::text::{join, putln};
 
@@ -221,6 +223,14 @@ impl Writer<'_> {
             let (address, own) = (self.address(router), &network.routers[router]);
             putln!(self.out, "bgp add router {} {address}\nbgp router {address}", network.asn_of(router));
             own.cluster_id.iter().for_each(|&id| putln!(self.out, "  set cluster-id {}", u32::from(id)));
+            if let Multipath {
+                mode: mode @ (Mode::Ecmp | Mode::AddPath | Mode::LpBgp | Mode::Mpass),
+                max_paths,
+                slack,
+            } = own.multipath
+            {
+                putln!(self.out, "  {OWN_LINE}set multipath {mode} --max-paths={max_paths} --slack={slack}");
+            }
             own.networks
                 .iter()
                 .filter(|prefix| prefix.addr().is_ipv4())
