@@ -43,5 +43,8 @@ pub use api::{Answer, Settings, inflation, place, placer, route_traffic, simulat
 pub use control::{Control, Parameter, Values};
 pub use error::{Error, ErrorKind, Result};
 pub use launch::run;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub use live::speaker::drill::play as play_session;
 pub use model::{Document, Network, RouterId, Session, SessionKind};
 pub use placement::{Design, Placer};

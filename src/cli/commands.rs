@@ -14,6 +14,7 @@ use super::internet::Inflation;
 use super::live::{Discover, Lab};
 use super::routes::Routes;
 use super::simulate::{Igp, Multipath, Simulate};
+use super::speak::{Peer, Speak};
 use super::traffic::Traffic;
 
 const EXAMPLES: &str = "Examples:
@@ -175,8 +176,22 @@ pub enum Batch {
     /// Write configuration for real routers
     #[command(after_help = "Example:\n  routelab export Abilene --to frr -o configs")]
     Export(Export),
-    /// Run the network on FRR in private namespaces, and compare it with the simulator
+    /// Run the network on real routers in private namespaces, and compare it with the simulator
+    #[command(
+        after_help = "Examples:\n  routelab lab multipath-gains -p mode=mpass --record run\n  routelab lab run --messages"
+    )]
     Lab(Lab),
+    /// The part of the lab that runs inside it
+    #[command(hide = true)]
+    LabPackets { plan: PathBuf },
+    /// Be one router of a network, on real BGP sessions, until Ctrl-C
+    #[command(
+        after_help = "Example:\n  routelab speak net.toml --router A --listen 127.0.0.2:1179 --at B=127.0.0.3:1179"
+    )]
+    Speak(Speak),
+    /// Learn the table of a router of your own over BGP, announcing nothing
+    #[command(after_help = "Example:\n  routelab peer 192.0.2.1 --as 64500 -o table.txt")]
+    Peer(Peer),
     /// Print a shell's completion script
     Completions {
         /// The shell

@@ -1,15 +1,17 @@
 //! `discover` and `lab`.
 
-use super::flags::{Destination, Scripted, name_and_value};
+use super::flags::{Destination, Scripted, name_and_value, seconds};
 use super::{Context, console};
 use crate::bgp::Timeline;
 use crate::error::{Error, Result, bad};
 use crate::format::input;
-use crate::live::{discover, lab};
+use crate::live::{discover, lab, probe};
 use crate::model::Names;
 use crate::report::{self, Report};
 use clap::Args;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
 
 #[derive(Debug, Args)]
 #[command(mut_arg("output", |arg| arg.required(true)))]
@@ -51,6 +53,15 @@ pub struct Lab {
     /// List the routes that agree too
     #[arg(long)]
     pub ribs: bool,
+    /// List the real messages
+    #[arg(long)]
+    pub messages: bool,
+    /// Keep the run in this folder, which then stands for TOPOLOGY
+    #[arg(long, value_name = "DIR")]
+    pub record: Option<PathBuf>,
+    /// How long a stage that does not settle runs [default: 20 if the simulator's does not, else 90]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub duration: Option<f64>,
     /// Stay up for vtysh until Ctrl-C
     #[arg(long)]
     pub keep: bool,
@@ -67,6 +78,12 @@ pub struct Lab {
     /// Then run a shell command inside the first router's network
     #[arg(long, value_name = "COMMAND")]
     pub exec: Option<String>,
+}
+
+pub fn lab_packets(plan: &Path) -> Result<String> {
+    let plan = serde_json::from_str(&input::read_text(plan)?.content).map_err(Error::input)?;
+    let trails = probe::send(&plan).map_err(|error| Error::system(format!("cannot send packets: {error}")))?;
+    serde_json::to_string(&trails).map_err(Error::system)
 }
 
 impl Context<'_> {
@@ -97,6 +114,15 @@ impl Context<'_> {
     }
 
     pub(super) fn lab(&mut self, args: &Lab) -> Result<Report> {
+        let with_messages = |mut report: Report, run: &lab::RealRun| {
+            args.messages.then(|| report.append(report::lab::messages(run)));
+            report
+        };
+        if lab::Records::are_in(&args.input.network.path) {
+            let run = lab::RealRun::open(&args.input.network.path, &self.control)?;
+            return Ok(with_messages(report::lab::real_run(&run), &run));
+        }
+        args.record.iter().try_for_each(|folder| lab::Records::check_folder(folder))?;
         let document = self.load(&args.input.network, args.input.scenario.as_ref())?;
         let (network, names) = (&document.network, Names::of(&document.network));
         let first = network.routers().next().ok_or_else(|| bad!("the network has no router"))?;
@@ -107,11 +133,14 @@ impl Context<'_> {
         let extra = args.configure.iter().map(|(name, lines)| {
             Ok((names.router(name)?, lines.split(';').map(|line| line.trim().to_owned()).collect()))
         });
-        let settings = lab::Settings { snmp: snmp.transpose()?, extra: extra.collect::<Result<_>>()? };
-        let timeline = Timeline::new(self.bgp_simulation(&document, &[])?, &self.control)?;
+        let seconds = args.duration.map(Duration::from_secs_f64);
+        let settings = lab::Settings { snmp: snmp.transpose()?, extra: extra.collect::<Result<_>>()?, seconds };
+        let timeline = Arc::new(Timeline::new(self.bgp_simulation(&document, &[])?, &self.control)?);
         self.cancel_on_interrupt()?;
         let mut lab = lab::Lab::start(&timeline, &settings, &self.control)?;
-        let mut report = report::lab::observed(network, &lab.play()?, args.ribs);
+        let observed = lab.play()?;
+        args.record.iter().try_for_each(|folder| observed.run.records.save(folder))?;
+        let mut report = with_messages(report::lab::observed(&observed, args.ribs), &observed.run);
         if let Some(folder) = &args.databases {
             crate::format::output::create_folder(folder)?;
             lab.databases()?.iter().try_for_each(|(name, log)| self.write(&folder.join(name), log))?;
@@ -127,7 +156,7 @@ impl Context<'_> {
             self.control.set_status("");
             console::show(&report, self.common.json)?;
             report = Report { bad_news: report.bad_news, ..Report::default() };
-            network.routers().for_each(|router| {
+            network.routers().filter(|&router| !lab.runs_speaker(router)).for_each(|router| {
                 console::say(&format!(
                     "{}: vtysh --vty_socket {1} --config_dir {1}",
                     network.name_of(router),

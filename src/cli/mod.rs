@@ -22,6 +22,7 @@ mod live;
 mod manual;
 mod routes;
 mod simulate;
+mod speak;
 mod traffic;
 
 use std::process::ExitCode;
@@ -70,6 +71,9 @@ impl Context<'_> {
             Batch::Sweep(args) => self.sweep(args),
             Batch::Discover(args) => self.discover(args),
             Batch::Lab(args) => self.lab(args),
+            Batch::LabPackets { plan } => printed(&live::lab_packets(plan)?),
+            Batch::Speak(args) => self.speak(args),
+            Batch::Peer(args) => self.peer(args),
             Batch::Completions { shell } => printed(&manual::completions(*shell)),
             Batch::Man => printed(&manual::page().map_err(Error::system)?),
         }

@@ -67,6 +67,9 @@ pub struct Multipath {
     /// Show these routers' own figures
     #[arg(long, value_name = "A,B|all")]
     pub routers: Option<String>,
+    /// Write the table here, as CSV or, for a name in .md, as Markdown; with --routers, that of the routers
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]
@@ -212,8 +215,16 @@ impl Context<'_> {
         };
         let modes = args.modes.iter().map(|mode| mode.parse()).collect::<Result<Vec<Mode>>>()?;
         let values = self.values(catalog::protocol_values(Protocol::Bgp, document.scenario.as_deref()), &[])?;
+        args.output.iter().try_for_each(|path| self.check_output(path))?;
         let compared = catalog::multipath_comparison(&document, &modes, &values, &self.control)?;
-        Ok(report::multipath::comparison(network, &compared, &routers))
+        let mut report = report::multipath::comparison(network, &compared, &routers);
+        if let Some((path, table)) = args.output.as_ref().zip(report.tables().last()) {
+            self.write(path, &if output::has_extension(path, "md") { table.markdown() } else { table.csv() })?;
+            if path.as_os_str() == "-" {
+                (report.blocks, report.json) = Default::default();
+            }
+        }
+        Ok(report)
     }
 
     pub(super) fn igp(&mut self, args: &Igp) -> Result<Report> {

@@ -1,8 +1,11 @@
-//! Real routers: discovering a network by SNMP, and running one on FRR.
+//! Real routers: discovering a network by SNMP, speaking BGP with them, and running a network on FRR.
 
 pub mod discover;
 pub mod lab;
+pub mod peering;
+pub mod probe;
 mod snmp;
+pub mod speaker;
 
 use std::path::PathBuf;
 

@@ -18,6 +18,7 @@ mod plot;
 pub mod policy;
 pub mod rib;
 pub mod routes;
+pub mod speaker;
 mod table;
 pub mod topology;
 pub mod traffic;

@@ -6,9 +6,10 @@ use crate::model::{Mode, RouterId};
 use crate::text::{count, grouped, join, percent};
 use serde_json::{Value, json};
 
-const MEASURES: [&str; 6] = ["messages", "loops detected", "paths per route", "path length", "ASes used", "protected"];
+pub(super) const MEASURES: [&str; 6] =
+    ["messages", "loops detected", "paths per route", "path length", "ASes used", "protected"];
 
-fn tally_row(label: &[&str], tally: &Tally) -> Vec<Cell> {
+pub(super) fn tally_row(label: &[&str], tally: &Tally) -> Vec<Cell> {
     let means = [tally.per_route(tally.paths), tally.mean_path_length(), tally.per_route(tally.ases_used)]
         .map(|mean| Cell::fixed(mean, 2));
     label
@@ -20,7 +21,7 @@ fn tally_row(label: &[&str], tally: &Tally) -> Vec<Cell> {
         .collect()
 }
 
-fn tally_json(tally: &Tally) -> Value {
+pub(super) fn tally_json(tally: &Tally) -> Value {
     json!({
         "messages": tally.messages, "loops_detected": tally.loops_detected, "routes": tally.routes, "paths": tally.paths,
         "mean_path_length": tally.mean_path_length(), "mean_ases_used": tally.per_route(tally.ases_used), "protected_share": tally.per_route(tally.protected),

@@ -1,7 +1,6 @@
 //! A whole router's configuration for FRR.
 
 pub use super::limits::{Timers, WORST_MED};
-pub use super::peers::peering_address;
 use super::{Deployment, bgp, frr_igp};
 use crate::error::{Result, bad};
 use crate::format::plumbing::router_text::OWN_MARK;
@@ -16,7 +15,7 @@ pub fn whole(deployment: &Deployment<'_>, router: RouterId) -> Result<String> {
     Ok(out)
 }
 
-pub fn check_mode(router: &crate::model::Router) -> Result<()> {
+fn check_mode(router: &crate::model::Router) -> Result<()> {
     match router.multipath.mode {
         mode @ (Mode::LpBgp | Mode::Mpass) => Err(bad!("{} runs {mode}, which FRR does not have", router.name)),
         Mode::Plain | Mode::Ecmp | Mode::AddPath => Ok(()),

@@ -28,25 +28,6 @@ pub enum Scope {
     All,
 }
 
-/// The address that a session is opened to: the one that it names, or else a loopback inside the AS, and the link's
-/// far end between ASes.
-pub fn peering_address(deployment: &Deployment<'_>, router: RouterId, neighbour: &Neighbour) -> Result<IpAddr> {
-    let network = deployment.network;
-    let Source::Router(other) = neighbour.source else { return Ok(neighbour.address.into()) };
-    let arc = deployment.arcs(other).find(|&arc| network.head(arc) == router);
-    let is_unnumbered = arc.and_then(|arc| deployment.port(arc)).is_some_and(|port| port.is_made_up);
-    match (neighbour.addresses[1], arc) {
-        (Some(address), _) => Ok(address),
-        (None, Some(arc)) if neighbour.external && (!network.is_complete || is_unnumbered) => {
-            Ok(deployment.interface_address(arc).into())
-        }
-        (None, None) if neighbour.external && !network.is_complete => {
-            Err(bad!("{} and {} have an eBGP session but no link", deployment.hosts[router], deployment.hosts[other]))
-        }
-        (None, _) => Ok(neighbour.address.into()),
-    }
-}
-
 impl Peer<'_> {
     /// Routers have a setting for these, and some have no way to say them in a policy.
     fn take_settings(&mut self) {
@@ -75,6 +56,36 @@ impl Peer<'_> {
 }
 
 impl Deployment<'_> {
+    /// The address that a session is opened to: the one that it names, or else a loopback inside the AS, and the link's
+    /// far end between ASes.
+    pub fn peering_address(&self, router: RouterId, neighbour: &Neighbour) -> Result<IpAddr> {
+        let network = self.network;
+        let Source::Router(other) = neighbour.source else { return Ok(neighbour.address.into()) };
+        let arc = self.arcs(other).find(|&arc| network.head(arc) == router);
+        let is_unnumbered = arc.and_then(|arc| self.port(arc)).is_some_and(|port| port.is_made_up);
+        match (neighbour.addresses[1], arc) {
+            (Some(address), _) => Ok(address),
+            (None, Some(arc)) if neighbour.external && (!network.is_complete || is_unnumbered) => {
+                Ok(self.interface_address(arc).into())
+            }
+            (None, None) if neighbour.external && !network.is_complete => {
+                Err(bad!("{} and {} have an eBGP session but no link", self.hosts[router], self.hosts[other]))
+            }
+            (None, _) => Ok(neighbour.address.into()),
+        }
+    }
+
+    /// The port whose subnet has an address.
+    pub fn port_toward(&self, router: RouterId, address: IpAddr) -> Option<&super::Port> {
+        let has_it = |port: &&super::Port| port.of_family(Family::of(address)).iter().any(|own| own.contains(&address));
+        self.ports[router].iter().filter(|port| !port.is_loopback).find(has_it)
+    }
+
+    pub fn loopback(&self, router: RouterId, family: Family) -> Option<IpAddr> {
+        let loopbacks = self.ports[router].iter().filter(|port| port.is_loopback);
+        loopbacks.flat_map(|port| port.of_family(family)).map(ipnet::IpNet::addr).next()
+    }
+
     pub(super) fn peers(&self, router: RouterId) -> Result<Vec<Peer<'_>>> {
         let (own, all) = (&self.network.routers[router], &self.neighbours[router]);
         // Routers set next-hop-self toward each iBGP neighbour, for all that they learn by eBGP.
@@ -87,10 +98,8 @@ impl Deployment<'_> {
             ));
         }
         let peer = |neighbour| {
-            let address = peering_address(self, router, neighbour)?;
-            let is_near = self.ports[router].iter().any(|port| {
-                !port.is_loopback && port.of_family(Family::of(address)).iter().any(|own| own.contains(&address))
-            });
+            let address = self.peering_address(router, neighbour)?;
+            let is_near = self.port_toward(router, address).is_some();
             let is_router = matches!(neighbour.source, Source::Router(_));
             let carries = |family: &Family| {
                 neighbour

@@ -21,6 +21,11 @@ pub struct Neighbour {
 }
 
 impl Neighbour {
+    /// What the network's file has it speak from.
+    pub fn filed_address(&self) -> IpAddr {
+        self.addresses[1].unwrap_or(self.address.into())
+    }
+
     pub fn next_hop_self(&self) -> bool {
         self.settings.next_hop_self.unwrap_or(self.external && !self.confederate)
     }

@@ -117,7 +117,7 @@ impl Lab<'_> {
             putln!(script, "ip netns add {namespace}");
             putln!(
                 script,
-                "inside {namespace} sh -c 'ip link set lo up; cd /proc/sys/net; echo 1 >ipv4/ip_forward; echo 0 >ipv4/conf/all/rp_filter; echo 0 >ipv4/conf/default/rp_filter'"
+                "inside {namespace} sh -c 'ip link set lo up; cd /proc/sys/net; echo 1 >ipv4/ip_forward; echo 1 >ipv4/fib_multipath_hash_policy; echo 0 >ipv4/conf/all/rp_filter; echo 0 >ipv4/conf/default/rp_filter'"
             );
         }
         self.put_links(&mut script);
@@ -155,15 +155,22 @@ impl Lab<'_> {
                 if settings.snmp.is_some() && *daemon == "ospfd" { "-M snmp" } else { "" },
             ));
         }
-        steps.push(programs.start(&namespace, "bgpd", ""));
+        steps.extend((!self.runs_speaker(router)).then(|| programs.start(&namespace, "bgpd", "")));
         Ok(steps.join(" && "))
+    }
+
+    /// In parts, each of which begins at the top level.
+    fn bgpd(&self, router: RouterId) -> Result<[String; 3]> {
+        let own = feeds::route_maps(&self.deployment, Source::Router(router))
+            + &frr::bgpd(&self.deployment, router, Timers::Lab)?;
+        Ok([format!("dump bgp all-et {}", self.record_of(router).display()), own, self.for_mpass(router)?])
     }
 
     pub(super) fn build(&mut self, programs: &Programs, settings: &Settings) -> Result<()> {
         let (network, feeds) = (self.deployment.network, FeedId::range(self.deployment.scenario.feeds.len()));
         let bgp = network
             .routers()
-            .map(|router| frr::bgpd(&self.deployment, router, Timers::Lab))
+            .map(|router| (!self.runs_speaker(router)).then(|| self.bgpd(router)).transpose())
             .collect::<Result<Vec<_>>>()?;
         self.sandbox.run(&self.wiring(), self.control)?;
         let mut starts = network
@@ -186,8 +193,8 @@ impl Lab<'_> {
         }
         for (router, bgp) in network.routers().zip(bgp) {
             self.control.check()?;
-            let bgp = ("bgpd", feeds::route_maps(&self.deployment, Source::Router(router)) + &bgp);
-            for (daemon, text) in frr_igp::daemons(&self.deployment, router, Timers::Lab)?.into_iter().chain([bgp]) {
+            let bgp = bgp.into_iter().flatten().map(|text| ("bgpd", text));
+            for (daemon, text) in frr_igp::daemons(&self.deployment, router, Timers::Lab)?.into_iter().chain(bgp) {
                 let first = match daemon {
                     "ospfd" if settings.snmp.is_some() => "agentx".to_owned(),
                     "isisd" => format!("hostname {}", self.deployment.hosts[router]),
@@ -196,8 +203,9 @@ impl Lab<'_> {
                 configure(&self.socket(Source::Router(router), daemon), &format!("{first}\n{text}"))?;
             }
         }
-        feeds.into_iter().try_for_each(|feed| {
-            configure(&self.socket(Source::Feed(feed), "bgpd"), &feeds::configuration(&self.deployment, feed))
-        })
+        for feed in feeds {
+            configure(&self.socket(Source::Feed(feed), "bgpd"), &feeds::configuration(&self.deployment, feed))?;
+        }
+        self.start_speakers()
     }
 }

@@ -5,17 +5,12 @@ use std::net::Ipv4Addr;
 
 use crate::format::config::Deployment;
 use crate::format::config::frr::WORST_MED;
-use crate::model::{Attributes, AttributesId, Community, FeedId, MissingMed, PathElement, Source};
+use crate::model::{Attributes, AttributesId, Community, FeedId, MissingMed, Source, flat_path_text};
 use crate::text::{join, putln};
 
 /// The border router's end of each link to a feed. Each such link has a namespace of its own at the far end.
 pub fn near_address(feed: FeedId) -> Ipv4Addr {
     (u32::from(Ipv4Addr::new(100, 127, 0, 1)) + feed.index() as u32).into()
-}
-
-/// A route map cannot make an `AS_SET`, so its first member stands for it, which keeps the length.
-pub fn flat_path(path: &[PathElement]) -> String {
-    join(path.iter().filter(|element| !matches!(element, PathElement::SetMore(_))).map(|element| element.asn()), " ")
 }
 
 /// The name of the route map that gives a route these attributes.
@@ -43,7 +38,7 @@ pub fn route_maps(deployment: &Deployment<'_>, source: Source) -> String {
     for (tag, set) in (1..).zip(sets) {
         let Attributes { path, origin, med, local_pref, communities } = scenario.attributes.get(set);
         putln!(out, "route-map {} permit 1\n set origin {}", map_name(set), origin.word().to_lowercase());
-        out.extend((!path.is_empty()).then(|| format!(" set as-path prepend {}\n", flat_path(&path))));
+        out.extend((!path.is_empty()).then(|| format!(" set as-path prepend {}\n", flat_path_text(&path))));
         // FRR always sends a MED.
         let missing = (deployment.options.missing_med() == MissingMed::Worst).then_some(WORST_MED);
         out.extend(med.or(missing).map(|med| format!(" set metric {med}\n")));

@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use serde_json::Value;
 
 use super::Lab;
-use super::observe::{Choice, Observation, Tables};
+use super::observation::{Choice, Observation};
+use super::observe::Tables;
 use super::vty::tell;
 use crate::error::Result;
 use crate::format::values;

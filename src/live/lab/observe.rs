@@ -1,65 +1,44 @@
 //! Reading the real routers' tables once they are quiet, and setting them beside the simulator's.
 
 use std::collections::BTreeMap;
-use std::net::Ipv4Addr;
+use std::net::{IpAddr, Ipv4Addr};
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
 use super::Lab;
+use super::observation::{Choice, Observation};
+use super::replay::quiet_time;
 use super::vty::tell;
 use crate::error::{Error, Result};
 use crate::format::values;
-use crate::model::{Prefix, RouterId, Source};
+use crate::live::speaker::remote::Question;
+use crate::model::{Prefix, RouterId, Source, flat_path_text};
+use crate::text::{join, some_of};
 
-/// How long nothing may change before the routers count as quiet, and how long to wait for that.
-const QUIET: Duration = Duration::from_secs(3);
+/// How long to wait for quiet, and how long where the simulator says that none comes.
 const PATIENCE: Duration = Duration::from_secs(90);
+const PATIENCE_WITH_FLAPPING: Duration = Duration::from_secs(20);
+/// Of records. Without MRAI, routers that flap write so much in seconds.
+const FLOOD: u64 = 20 << 20;
+const BETWEEN_GLIMPSES: Duration = Duration::from_secs(1);
 
 /// How long routers whose tables differ from ours may be at rest, before that counts. Their timers are that slow.
 const QUIET_IF_DIFFERENT: Duration = Duration::from_secs(20);
 
-/// A router's choice for one prefix.
-#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize)]
-#[serde(untagged)]
-pub enum Choice {
-    /// The best route's next hop comes first, then those of the other routes in use.
-    Bgp { next_hops: Vec<String>, as_path: String, local_pref: u64 },
-    /// Its next hops are the neighbours' names.
-    Interior { protocol: String, distance: u64, metric: u64, next_hops: Vec<String> },
-}
-
-impl std::fmt::Display for Choice {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Bgp { next_hops, as_path, local_pref } => {
-                write!(f, "{} [{as_path}] pref {local_pref}", next_hops.join(" + "))
-            }
-            Self::Interior { protocol, distance, metric, next_hops } => {
-                write!(f, "{} [{protocol} {distance}/{metric}]", next_hops.join(" + "))
-            }
-        }
-    }
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Observation {
-    pub stage: usize,
-    pub router: RouterId,
-    pub prefix: Prefix,
-    pub simulated: Option<Choice>,
-    pub real: Option<Choice>,
-}
-
-impl Observation {
-    pub fn agrees(&self) -> bool {
-        self.simulated == self.real
-    }
-}
-
 pub type Tables = BTreeMap<(RouterId, Prefix), Choice>;
 
+/// FRR's `(1) 2 {3,4}` as [`flat_path_text`] has it.
+fn flattened(path: &str) -> String {
+    join(path.split(' ').filter_map(|part| part.trim_matches(['(', ')', '{', '}']).split(',').next()), " ")
+}
+
 impl Lab<'_> {
+    pub(super) fn routers_up(&self, stage: usize) -> Vec<RouterId> {
+        let up = &self.timeline.simulation.epoch(stage).state.router_up;
+        self.deployment.network.routers().filter(|&router| up[router]).collect()
+    }
+
     pub(super) fn show(&self, router: RouterId, daemon: &str, what: &str) -> Result<Value> {
         let text = tell(&self.socket(Source::Router(router), daemon), &[format!("show {what} json")])?;
         serde_json::from_str(if text.trim().is_empty() { "{}" } else { &text })
@@ -67,7 +46,7 @@ impl Lab<'_> {
     }
 
     /// What to call a next hop, whichever of a router's addresses it is.
-    fn next_hop_name(&self, router: RouterId, address: Ipv4Addr) -> String {
+    pub(super) fn next_hop_name(&self, router: RouterId, address: Ipv4Addr) -> String {
         let network = self.deployment.network;
         let by_link = || {
             network.arcs().find(|&arc| self.deployment.interface_address(arc) == address).map(|arc| network.tail(arc))
@@ -96,7 +75,24 @@ impl Lab<'_> {
         Choice::Bgp { next_hops, as_path, local_pref }
     }
 
+    fn read_speaker(&self, router: RouterId, tables: &mut Tables) -> Result<()> {
+        for same in self.ask(router, Question::Routes)?.routes.chunk_by(|a, b| a.prefix == b.prefix) {
+            let mut next_hops = same
+                .iter()
+                .filter_map(|route| if let IpAddr::V4(address) = route.next_hop { Some(address) } else { None });
+            let (best, path) = (next_hops.next().unwrap_or(Ipv4Addr::UNSPECIFIED), same[0].path.clone());
+            tables.insert(
+                (router, values::prefix(&same[0].prefix)?),
+                self.choice(router, best, next_hops, path, same[0].local_pref.into()),
+            );
+        }
+        Ok(())
+    }
+
     fn read_table(&self, router: RouterId, tables: &mut Tables) -> Result<()> {
+        if self.runs_speaker(router) {
+            return self.read_speaker(router, tables);
+        }
         let table = self.show(router, "bgpd", "bgp ipv4 unicast")?;
         for (prefix, paths) in table["routes"].as_object().into_iter().flatten() {
             let paths = paths.as_array().map_or(&[][..], Vec::as_slice);
@@ -115,7 +111,7 @@ impl Lab<'_> {
                         router,
                         next_hop(best),
                         others,
-                        best["path"].as_str().unwrap_or_default().replace(['(', ')'], ""),
+                        flattened(best["path"].as_str().unwrap_or_default()),
                         local_pref,
                     ),
                 );
@@ -124,16 +120,23 @@ impl Lab<'_> {
         Ok(())
     }
 
+    /// How many are up, and a count that grows with each update.
+    fn read_sessions(&self, router: RouterId) -> Result<(usize, u64)> {
+        if self.runs_speaker(router) {
+            return self.ask(router, Question::Health).map(|answer| (answer.sessions_up, answer.version));
+        }
+        let summary = self.show(router, "bgpd", "bgp ipv4 unicast summary")?;
+        let peers = summary["peers"].as_object().into_iter().flatten();
+        Ok((
+            peers.filter(|(_, peer)| peer["state"] == "Established").count(),
+            summary["tableVersion"].as_u64().unwrap_or(0),
+        ))
+    }
+
     /// Whether a router has as many sessions and OSPF neighbours as it should, and a count that grows with each update.
     fn read_health(&self, router: RouterId, stage: usize) -> Result<(bool, u64)> {
         let simulation = &self.timeline.simulation;
-        let (epoch, summary) = (simulation.epoch(stage), self.show(router, "bgpd", "bgp ipv4 unicast summary")?);
-        let established = summary["peers"]
-            .as_object()
-            .into_iter()
-            .flatten()
-            .filter(|(_, peer)| peer["state"] == "Established")
-            .count();
+        let (epoch, (established, version)) = (simulation.epoch(stage), self.read_sessions(router)?);
         let sessions = simulation
             .fabric
             .incoming(&epoch.channels, router)
@@ -142,7 +145,7 @@ impl Lab<'_> {
             .count();
         let has_neighbours =
             self.has_interior_detail() || self.ospf_neighbours(router)? == epoch.igp.graph.edges(router).len();
-        Ok((established == sessions && has_neighbours, summary["tableVersion"].as_u64().unwrap_or(0)))
+        Ok((established == sessions && has_neighbours, version))
     }
 
     /// Those that are full, and have nothing left to be sent again, which could change a path.
@@ -162,34 +165,69 @@ impl Lab<'_> {
         Ok(lists.flat_map(|(_, list)| list.as_array().into_iter().flatten()).filter(is_full).filter(is_settled).count())
     }
 
-    pub(super) fn wait(&mut self, stage: usize) -> Result<Tables> {
-        let up = &self.timeline.simulation.epoch(stage).state.router_up;
-        let routers: Vec<RouterId> = self.deployment.network.routers().filter(|&router| up[router]).collect();
-        let (began, mut changed, mut last) = (Instant::now(), Instant::now(), Vec::new());
+    fn recorded_bytes(&self) -> u64 {
+        self.deployment
+            .network
+            .routers()
+            .filter_map(|router| self.record_of(router).metadata().ok())
+            .map(|file| file.len())
+            .sum()
+    }
+
+    fn note_on_missing_sessions(&self, stage: usize, routers: &[RouterId], health: &[(bool, u64)]) -> String {
+        let lacking: Vec<RouterId> =
+            routers.iter().zip(health).filter(|(_, health)| !health.0).map(|pair| *pair.0).collect();
+        let (names, seconds) = (some_of(self.deployment.network.names(&lacking), 5), PATIENCE.as_secs());
+        format!("stage {} was not quiet after {seconds} s; routers without all their sessions: {names}", stage + 1)
+    }
+
+    /// Returns whether the routers fell quiet. Until they have their sessions, the time for flapping does not run.
+    pub(super) fn wait(&mut self, stage: usize, only_for_sessions: bool) -> Result<bool> {
+        let (routers, quiet) = (self.routers_up(stage), quiet_time(&self.deployment.options));
+        let usual = if self.timeline.outcome.converged() {
+            PATIENCE.max(quiet * 10)
+        } else {
+            PATIENCE_WITH_FLAPPING.max(quiet * 4)
+        };
+        let patience = if only_for_sessions && !self.timeline.outcome.converged() {
+            Duration::ZERO
+        } else {
+            self.seconds.unwrap_or(usual)
+        };
+        let (began, flood) = (Instant::now(), self.recorded_bytes() + FLOOD);
+        let (mut changed, mut glimpsed, mut healthy_since, mut last) = (began, began, None, Vec::new());
         let (simulated, mut interior) = (self.simulated_interior(stage)?, Vec::<Observation>::new());
-        while changed.elapsed() < if interior.iter().all(Observation::agrees) { QUIET } else { QUIET_IF_DIFFERENT } {
+        while changed.elapsed() < if interior.iter().all(Observation::agrees) { quiet } else { QUIET_IF_DIFFERENT } {
             self.control.check()?;
             std::thread::sleep(Duration::from_millis(200));
             let health = routers.iter().map(|&router| self.read_health(router, stage)).collect::<Result<Vec<_>>>()?;
             let earlier = std::mem::replace(&mut interior, self.compare_interior(stage, &simulated)?);
-            if health != last || earlier != interior || health.iter().any(|router| !router.0) {
+            let (is_healthy, has_changed) =
+                (health.iter().all(|router| router.0), health != last || earlier != interior);
+            healthy_since = healthy_since.or(is_healthy.then(Instant::now));
+            if has_changed || !is_healthy {
                 (changed, last) = (Instant::now(), health);
             }
-            if began.elapsed() > PATIENCE {
-                let restless: Vec<RouterId> =
-                    routers.iter().zip(&last).filter(|(_, health)| !health.0).map(|pair| *pair.0).collect();
-                let culprits = crate::text::some_of(self.deployment.network.names(&restless), 5);
-                self.notes.push(format!(
-                    "stage {} was not quiet after {} s; routers without all their sessions: {}",
-                    stage + 1,
-                    PATIENCE.as_secs(),
-                    if restless.is_empty() { "none" } else { &culprits }
-                ));
+            if glimpsed.elapsed() > BETWEEN_GLIMPSES {
+                self.give_glimpse()?;
+                glimpsed = Instant::now();
+            }
+            if !is_healthy && began.elapsed() > PATIENCE {
+                self.notes.push(self.note_on_missing_sessions(stage, &routers, &last));
                 break;
             }
+            let is_over =
+                healthy_since.is_some_and(|since| since.elapsed() >= patience) || self.recorded_bytes() > flood;
+            if is_healthy && has_changed && is_over {
+                return Ok(false);
+            }
         }
+        Ok(true)
+    }
+
+    pub(super) fn read_tables(&self, stage: usize) -> Result<Tables> {
         let mut tables = Tables::new();
-        routers.into_iter().try_for_each(|router| self.read_table(router, &mut tables)).map(|()| tables)
+        self.routers_up(stage).into_iter().try_for_each(|router| self.read_table(router, &mut tables)).map(|()| tables)
     }
 
     pub(super) fn compare(&self, stage: usize, real: &Tables) -> Vec<Observation> {
@@ -207,7 +245,7 @@ impl Lab<'_> {
             let tables = self.timeline.state(&mut run, step, index);
             for (router, routes) in routers.clone().map(|router| (router, tables.loc_rib(router))) {
                 let Some(best) = routes.first() else { continue };
-                let path = super::feeds::flat_path(&best.attributes.path);
+                let path = flat_path_text(&best.attributes.path);
                 let choice = self.choice(
                     router,
                     best.next_hop,

@@ -85,8 +85,12 @@ impl Sandbox {
     }
 
     pub fn run(&mut self, script: &str, control: &Control) -> Result<()> {
+        self.output(script, control).map(drop)
+    }
+
+    pub fn output(&mut self, script: &str, control: &Control) -> Result<String> {
         match self.try_run(script, control)? {
-            (true, _) => Ok(()),
+            (true, printed) => Ok(printed),
             (false, printed) => Err(Error::system(format!("the lab failed: {}", printed.trim()))),
         }
     }

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use super::Lab;
 use super::vty::configure;
 use crate::error::Result;
-use crate::format::config::frr::peering_address;
 use crate::format::config::{LOOPBACK, Port};
 use crate::graph::Availability;
 use crate::model::{Event, IgpKind, Network, RouterId, Source};
@@ -42,13 +41,15 @@ impl Lab<'_> {
                         None
                     };
                     // A session may be shut from one end and raised from the other.
-                    for (at, far) in [(router, neighbour)].into_iter().chain(back) {
+                    for (at, far) in
+                        [(router, neighbour)].into_iter().chain(back).filter(|end| !self.runs_speaker(end.0))
+                    {
                         for known in deployment.neighbours[at].iter().filter(|known| known.source == far) {
                             let text = format!(
                                 "router bgp {}\n{}neighbor {} shutdown",
                                 network.asn_of(at),
                                 if up { "no " } else { "" },
-                                peering_address(deployment, at, known)?
+                                deployment.peering_address(at, known)?
                             );
                             configure(&self.socket(Source::Router(at), "bgpd"), &text)?;
                         }
@@ -79,7 +80,9 @@ impl Lab<'_> {
     pub(super) fn apply_updates(&self, stage: usize) -> Result<()> {
         let (network, scenario) = (self.deployment.network, self.deployment.scenario);
         let mut texts: BTreeMap<std::path::PathBuf, String> = BTreeMap::new();
-        for update in &scenario.stages[stage].updates {
+        self.move_speakers_on(stage)?;
+        let is_speaker = |source| matches!(source, Source::Router(router) if self.runs_speaker(router));
+        for update in scenario.stages[stage].updates.iter().filter(|update| !is_speaker(update.source)) {
             let (prefix, asn) = (
                 scenario.prefixes()[update.prefix],
                 match update.source {

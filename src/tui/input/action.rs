@@ -169,7 +169,10 @@ actions! {
         Withdraw "withdraw" "Withdraw a route at this step"
         AddEvent "add-event" "Add any event at this step"
         CompareModes "compare-modes" "Compare the multipath modes, or the interior protocols"
-        Lab "lab" "Run the scenario on real FRR routers"
+        Lab "lab" "Run the scenario on real routers, and play their messages"
+        KeepRun "keep-run" "Keep the lab's run in a folder"
+        Peer "peer" "Learn the table of a router of your own over BGP, and follow it"
+        KeepFeed "keep-feed" "Make the learned table a feed at the router"
         RunScript "run-script" "Run the file as a C-BGP script again, and show what it prints"
         DumpTables "dump-tables" "Write all tables or the message trace as C-BGP does"
     }

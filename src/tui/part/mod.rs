@@ -11,5 +11,5 @@ pub use command::{
     Command, Commands, Dialog, Edit, Job, Layer, Question, Record, Reply, Request, TabCommand, Terminal, Text,
 };
 pub use context::{Context, Listing, Page, Pane, Sight};
-pub use results::{Made, PerTab};
+pub use results::{Made, Mailbox, PerTab};
 pub use view::{Build, View, build, note};

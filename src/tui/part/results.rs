@@ -1,6 +1,6 @@
 //! Keeping results: for each tab, and with the document that they were computed on.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
@@ -46,5 +46,31 @@ impl<T: Default> PerTab<T> {
 
     pub fn of_mut(&mut self, context: &Context<'_>) -> &mut T {
         self.kept.entry(context.sight.tab).or_default()
+    }
+}
+
+/// Where a job leaves how far it has come, for a part to take. What is newer replaces what was not taken.
+#[derive(Debug)]
+pub struct Mailbox<T>(Arc<Mutex<Option<T>>>);
+
+impl<T> Mailbox<T> {
+    pub fn put(&self, value: T) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(value);
+    }
+
+    pub fn take(&self) -> Option<T> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).take()
+    }
+}
+
+impl<T> Default for Mailbox<T> {
+    fn default() -> Self {
+        Self(Arc::default())
+    }
+}
+
+impl<T> Clone for Mailbox<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
     }
 }

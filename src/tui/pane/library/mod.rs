@@ -29,6 +29,8 @@ enum Kind {
     Recovered,
     AsGraph,
     Sweep,
+    /// Of the lab.
+    Run,
     Plan,
     /// A scenario or demands, which are opened on the current network.
     Attachment,
@@ -77,6 +79,7 @@ impl Entry {
             Kind::Recovered => "recovered".to_owned(),
             Kind::AsGraph => "ASes".to_owned(),
             Kind::Sweep => "sweep".to_owned(),
+            Kind::Run => "run".to_owned(),
             Kind::Plan => "plan".to_owned(),
             _ => self.routers.map_or_else(|| "file".to_owned(), |routers| routers.to_string()),
         }

@@ -25,6 +25,10 @@ const FIELDS: [Parameter; 4] = [
     column("delay-column", "Likewise the delay. In a table, a column may be given by its number."),
 ];
 
+fn kind_of_results(path: &Path) -> Option<Kind> {
+    is_results_folder(path).then_some(Kind::Sweep).or(crate::live::lab::Records::are_in(path).then_some(Kind::Run))
+}
+
 pub fn ask_to_open() -> Dialog {
     Dialog::form_for("Open", Form::new(&FIELDS), Library::open_typed)
 }
@@ -32,8 +36,8 @@ pub fn ask_to_open() -> Dialog {
 impl Library {
     /// Lists a file, or what a folder holds, and returns the first entry.
     fn list_path(&mut self, path: &Path) -> Option<usize> {
-        if is_results_folder(path) {
-            return Some(self.add(Entry::file(path.into(), Kind::Sweep)));
+        if let Some(kind) = kind_of_results(path) {
+            return Some(self.add(Entry::file(path.into(), kind)));
         }
         if !is_plain_folder(path) {
             let named = |entry: &Entry| !path.exists() && entry.name.eq_ignore_ascii_case(&path.to_string_lossy());
@@ -51,9 +55,9 @@ impl Library {
         let deeper = |path: PathBuf| if is_plain_folder(&path) { inside(&path) } else { vec![path] };
         let known: rustc_hash::FxHashSet<_> = self.entries.iter().map(|entry| entry.path.clone()).collect();
         for file in inside(path).into_iter().flat_map(deeper).filter(|file| !known.contains(file)).take(MOST_LISTED) {
-            let kind = if is_results_folder(&file) { Kind::Sweep } else { Kind::File };
+            let kind = kind_of_results(&file).unwrap_or(Kind::File);
             let name = file.strip_prefix(path).unwrap_or(&file).to_string_lossy().into_owned();
-            if kind == Kind::Sweep || file.is_file() || format::is_one_network(&file) {
+            if kind != Kind::File || file.is_file() || format::is_one_network(&file) {
                 self.entries.push(Entry { name, ..Entry::file(file, kind) });
             }
         }
@@ -132,9 +136,10 @@ impl Library {
             (Some(tab), _) => Command::Tab(TabCommand::Switch(tab)),
             (_, Kind::AsGraph) if open => Command::Hand(INTERNET, Request::AsGraphFile(entry.path)),
             (_, Kind::Sweep) if open => Command::Hand(COMPARE, Request::Sweep(entry.path)),
+            (_, Kind::Run) if open => Command::Hand(SIMULATE, Request::KeptRun(entry.path)),
             (_, Kind::Plan) if open => Command::Hand(COMPARE, Request::Plan(entry.path)),
             (_, Kind::Attachment) if open => attach(entry.path, false, context).into(),
-            (_, Kind::AsGraph | Kind::Sweep | Kind::Plan | Kind::Attachment) => {
+            (_, Kind::AsGraph | Kind::Sweep | Kind::Run | Kind::Plan | Kind::Attachment) => {
                 Command::Say(format!("{} is not a topology; {} opens it.", entry.name, context.key(Action::Accept)))
             }
             _ => {
@@ -166,7 +171,7 @@ impl Library {
 }
 
 fn is_plain_folder(path: &Path) -> bool {
-    path.is_dir() && !is_results_folder(path) && !format::is_one_network(path)
+    path.is_dir() && kind_of_results(path).is_none() && !format::is_one_network(path)
 }
 
 /// Puts a file's scenario or demands on the current network. With `as_demands`, its content does not decide which.

@@ -13,6 +13,7 @@ pub use self::job::Job;
 use super::context::{Context, Page, Pane};
 use crate::control::Values;
 use crate::error::{Error, Result};
+use crate::live::lab::RealRun;
 use crate::model::{AsGraph, Document, RouterId};
 use crate::tui::documents::{Draft, Tab, TabId, Target};
 use crate::tui::input::action::Action;
@@ -97,6 +98,10 @@ pub enum Request {
     },
     /// This algorithm has just made a design, with these values.
     Placed(&'static str, Values),
+    /// A folder in which a run of the lab is kept.
+    KeptRun(PathBuf),
+    /// The document is that of this run.
+    RealRun(Box<RealRun>),
     /// A folder of results.
     Sweep(PathBuf),
     /// A sweep's plan: a file, or a built-in name.

@@ -219,6 +219,8 @@ fn thousands_of_random_keys_clicks_and_sizes() {
         A::ExportConfig,
         A::DumpTables,
         A::Lab,
+        A::KeepRun,
+        A::Peer,
         A::Discover,
     ];
     let actions: Vec<_> =

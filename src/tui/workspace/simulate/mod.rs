@@ -1,8 +1,10 @@
 //! Simulate: playing BGP or an interior protocol, message by message.
 
 mod events;
+mod lab;
 mod layer;
 mod matches;
+mod peer;
 mod playback;
 mod rib;
 mod runs;
@@ -49,6 +51,8 @@ const RIBS: [(&str, Rib); 4] =
 const WHY: &str = "Why";
 const MODES: &str = "Modes";
 const LAB: &str = "Lab";
+const BESIDE: &str = "Beside";
+const PEER: &str = "Peer";
 const ROUTES: &str = "Routes";
 const DATABASE: &str = "Database";
 const PROTOCOLS: &str = "Protocols";
@@ -69,6 +73,7 @@ struct Results {
     /// The multipath modes, or the interior protocols, side by side.
     variants: Option<Made<Report>>,
     lab: Option<Made<Observed>>,
+    running: Option<lab::Running>,
     /// What the file printed, if it is a C-BGP script.
     output: Option<Made<Report>>,
     /// The rule whose routes are listed: its policy's name, and its place in that.
@@ -83,10 +88,11 @@ pub struct Simulate {
     steps_per_second: f64,
     /// The seek that is being replayed.
     replaying: Option<Control>,
+    peer: peer::Watched,
 }
 
 fn is_rib(view: &str) -> bool {
-    RIBS.iter().any(|&(name, _)| name == view)
+    view == BESIDE || RIBS.iter().any(|&(name, _)| name == view)
 }
 
 impl Simulate {
@@ -97,6 +103,7 @@ impl Simulate {
             playing: None,
             steps_per_second: 4.0,
             replaying: None,
+            peer: peer::Watched::default(),
         }
     }
 
@@ -172,7 +179,9 @@ impl Workspace for Simulate {
     }
 
     fn views<'a>(&'a self, context: &'a Context<'_>) -> Vec<View<'a>> {
-        if self.is_interior(context) { self.interior_views(context) } else { self.bgp_views(context) }
+        let mut views = if self.is_interior(context) { self.interior_views(context) } else { self.bgp_views(context) };
+        views.extend(self.peer.view(context));
+        views
     }
 
     fn act(&mut self, action: Action, context: &Context<'_>) -> Result<Commands> {
@@ -187,6 +196,9 @@ impl Workspace for Simulate {
             Action::AddEvent => self.ask_for_event(None, context),
             Action::CompareModes => Ok(vec![self.compare_variants(context)?.into()]),
             Action::Lab => Ok(vec![self.run_lab(context)?.into()]),
+            Action::KeepRun => Ok(vec![self.ask_to_keep_run(context)?.into()]),
+            Action::Peer => Ok(vec![Self::ask_to_peer().into()]),
+            Action::KeepFeed => self.peer.keep_as_feed(context),
             Action::RunScript => Ok(vec![script::run(context)?.into()]),
             Action::DumpTables => Ok(vec![self.ask_to_dump(context)?.into()]),
             Action::Faster => self.change_speed(2.0, context),
@@ -260,7 +272,10 @@ impl Workspace for Simulate {
     }
 
     fn play_on(&mut self, context: &Context<'_>) -> (Commands, Option<Duration>) {
-        self.take_due_steps(context)
+        self.peer.follow();
+        let (mut commands, (steps, pause)) = (self.follow_lab(context), self.take_due_steps(context));
+        commands.extend(steps);
+        (commands, pause)
     }
 
     fn is_playing(&self) -> bool {
@@ -282,6 +297,8 @@ impl Workspace for Simulate {
                 self.go_to_caption(at, context).map_or_else(|| self.start(Start::Caption(at), context), Ok)
             }
             Request::Script => Ok(vec![script::run(context)?.into()]),
+            Request::KeptRun(folder) => Ok(vec![lab::open(folder).into()]),
+            Request::RealRun(run) => Ok(self.show_real([context.document(), context.document()], *run, context)),
             Request::Scenario => Ok(self.adopt_scenario(context)),
             _ => Ok(Vec::new()),
         }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::bgp::{Fate, Forwarding, Timeline};
 use crate::igp::Player;
 use crate::lesson::Mark;
+use crate::live::lab::RealRun;
 use crate::model::{Document, RouterId, Source};
 use crate::report;
 
@@ -25,6 +26,8 @@ pub struct Playback {
     pub marks: Vec<Mark>,
     pub visited: Option<usize>,
     pub engine: Engine,
+    /// The run of the lab whose messages the engine plays.
+    pub real: Option<Arc<RealRun>>,
     pub step: u64,
     /// The prefix, or for an interior protocol the router, that the map shows the way to.
     pub prefix: usize,
@@ -58,6 +61,7 @@ impl Playback {
             marks,
             visited,
             engine,
+            real: None,
             step,
             prefix,
             pinned: false,
@@ -111,6 +115,7 @@ impl Playback {
     /// How the whole run ends, and whether that is good.
     pub fn ending(&self) -> (&'static str, bool) {
         match &self.engine {
+            Engine::Bgp(_) if let Some(run) = &self.real => report::lab::ending(run),
             Engine::Bgp(timeline) => (report::bgp::verdict(&timeline.outcome), timeline.outcome.converged()),
             Engine::Igp(player) if player.recording.converged => ("converged", true),
             Engine::Igp(_) => ("undecided", false),
@@ -119,7 +124,7 @@ impl Playback {
 
     /// The worst that becomes of packets once BGP has settled, if it does and any are lost.
     pub fn loss(&self) -> Option<Fate> {
-        let outcome = Some(&self.timeline()?.outcome).filter(|outcome| outcome.converged())?;
+        let outcome = Some(&self.timeline()?.outcome).filter(|outcome| outcome.converged() && self.real.is_none())?;
         outcome.anomalies.iter().map(|anomaly| anomaly.fate).filter(|&fate| fate >= Fate::NoRoute).max()
     }
 
@@ -162,6 +167,9 @@ impl Playback {
             || simulation.scenario.headline(simulation.network(), cursor.stage),
             |event| report::bgp::delivery(simulation, &event),
         );
+        if let Some(arrival) = timeline.arrival(self.step) {
+            self.caption = format!("{:.6} s  {}", arrival.time as f64 / 1e6, self.caption);
+        }
         if let Some((index, _)) = cursor.message.filter(|_| !self.pinned && self.step < timeline.last()) {
             self.prefix = index;
         }

@@ -1,9 +1,9 @@
-//! Simulate's jobs: running a protocol, comparing its variants, the lab, and writing the tables out.
+//! Simulate's jobs: running a protocol, comparing its variants, and writing the tables out.
 
 use std::sync::Arc;
 
 use super::playback::{Engine, Playback};
-use super::{LAB, MODES, PROTOCOLS, Simulate, Start};
+use super::{MODES, PROTOCOLS, Simulate, Start};
 use crate::bgp::{self, Timeline};
 use crate::catalog;
 use crate::control::{Control, Values};
@@ -11,7 +11,6 @@ use crate::error::Result;
 use crate::format::output;
 use crate::igp::Player;
 use crate::lesson::Played;
-use crate::live::lab::{self, Lab};
 use crate::model::{Document, Mode, Prefix, Protocol, RouterId};
 use crate::report;
 use crate::text::count;
@@ -52,7 +51,13 @@ fn engine(played: &Document, protocol: Protocol, values: &Values, control: &Cont
 
 impl Simulate {
     /// No command line repeats a counterexample, which is in no file.
-    fn command(&self, verb: &str, flags: &[&str], values: Option<&Values>, context: &Context<'_>) -> Option<String> {
+    pub(super) fn command(
+        &self,
+        verb: &str,
+        flags: &[&str],
+        values: Option<&Values>,
+        context: &Context<'_>,
+    ) -> Option<String> {
         self.counterexample(context).is_none().then(|| context.tab().command(verb, flags, values))
     }
 
@@ -135,21 +140,6 @@ impl Simulate {
                 simulate.results.of_mut(context).variants = Some(Made::new(document, report));
                 let view = if simulate.is_interior(context) { PROTOCOLS } else { MODES };
                 Ok(vec![Command::Show(view), summary])
-            }))
-        }))
-    }
-
-    pub(super) fn run_lab(&self, context: &Context<'_>) -> Result<Job> {
-        let values = self.tuner.values_of(Protocol::Bgp.word(), context.network())?;
-        let (document, played) = (context.document(), self.played(context));
-        Ok(Job::listed("lab", self.command("lab", &[], Some(&values), context), move |control| {
-            let timeline = Timeline::new(catalog::bgp_simulation(&played, &values)?, control)?;
-            let observed = Lab::start(&timeline, &lab::Settings::default(), control)?.play()?;
-            let differences = observed.observations.iter().filter(|observation| !observation.agrees()).count();
-            let summary = format!("{} from the simulator", count(differences, "difference"));
-            Ok(Reply::to(move |simulate: &mut Self, context| {
-                simulate.results.of_mut(context).lab = Some(Made::new(document, observed));
-                Ok(vec![Command::Show(LAB), Command::warn_if(differences > 0, summary)])
             }))
         }))
     }

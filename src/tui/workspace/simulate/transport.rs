@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::playback::{Engine, Playback};
-use super::{RIBS, ROUTES, SUMMARY, Simulate, WHY};
+use super::{BESIDE, RIBS, ROUTES, SUMMARY, Simulate, WHY};
 use crate::bgp::Watch;
 use crate::control::{Kind, Parameter, Values};
 use crate::error::{Result, bad};
@@ -94,7 +94,9 @@ impl Simulate {
         };
         let mut commands = Vec::new();
         if action == Action::Step && step == last {
-            let goes_on = playback.timeline().is_some_and(|timeline| !timeline.outcome.oscillating.is_empty());
+            let goes_on = playback
+                .timeline()
+                .is_some_and(|timeline| timeline.recording.is_none() && !timeline.outcome.oscillating.is_empty());
             commands.push(Command::say(if goes_on {
                 "The state has come back to an earlier one: from here the same steps repeat for ever."
             } else {
@@ -103,7 +105,8 @@ impl Simulate {
         }
         // The summary does not change from step to step, and the router's table does.
         if context.sight.view == SUMMARY {
-            commands.push(Command::Show(if playback.timeline().is_some() { RIBS[0].0 } else { ROUTES }));
+            let table = if playback.real.is_some() { BESIDE } else { RIBS[0].0 };
+            commands.push(Command::Show(if playback.timeline().is_some() { table } else { ROUTES }));
         }
         let plays = action == Action::Play && self.playing.is_none();
         commands.extend(self.seek(to, context));
@@ -172,7 +175,7 @@ impl Simulate {
         let (standing, state) = match self.playing {
             _ if !context.tab().is_current(&playback.on) => (Standing::Stale, String::new()),
             Some(_) => (Standing::Playing, format!("playing {}/s", rounded(self.steps_per_second, 1))),
-            None if step == last => match playback.loss() {
+            None if step == last || playback.real.is_some() && ending == "running" => match playback.loss() {
                 Some(fate) => (Standing::Bad, fate.to_string()),
                 None => (Standing::good_if(good), ending.to_owned()),
             },

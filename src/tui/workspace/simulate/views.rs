@@ -3,14 +3,14 @@
 use super::playback::{Engine, Playback};
 use super::rib::Query;
 use super::tables::{self, introduced};
-use super::{ABOUT, DATABASE, LAB, MODES, PROTOCOLS, RIBS, ROUTES, SUMMARY, Simulate, WHY};
+use super::{ABOUT, BESIDE, DATABASE, MODES, PROTOCOLS, RIBS, ROUTES, SUMMARY, Simulate, WHY};
 use crate::model::RouterId;
 use crate::report::explain::Question;
 use crate::report::rib::Rib;
 use crate::report::{self, Block, Report};
 use crate::text::folded;
 use crate::tui::input::action::Action;
-use crate::tui::part::{Build, Context, Made, View, build, note};
+use crate::tui::part::{Build, Context, View, build, note};
 use crate::tui::widget::sheet::Content;
 use crate::tui::workspace::shared::listings;
 
@@ -49,7 +49,7 @@ fn updates(playback: &Playback) -> Option<Build> {
             tables::activity(player.machine.stage, &player.recording.stages[player.machine.stage].activity)
         });
     };
-    Some(build(move || tables::activity(stage, &timeline.outcome.activity[stage])))
+    Some(build(move || tables::activity(stage, &timeline.activity(stage))))
 }
 
 impl Simulate {
@@ -66,6 +66,7 @@ impl Simulate {
     fn summary(&self, playback: &Playback, context: &Context<'_>) -> Build {
         let introduction = self.introduction(context);
         match &playback.engine {
+            Engine::Bgp(_) if let Some(run) = &playback.real => self.real_summary(run.clone(), context),
             Engine::Bgp(timeline) => {
                 let timeline = timeline.clone();
                 build(move || introduced(&introduction, report::bgp::outcome(&timeline.simulation, &timeline.outcome)))
@@ -135,20 +136,6 @@ impl Simulate {
         view.made_on(compared.map(|made| &made.on), context)
     }
 
-    fn lab<'a>(&'a self, context: &'a Context<'_>) -> View<'a> {
-        let observed = self.results.of(context).lab.as_ref();
-        let view = View::new(LAB, move || match observed.cloned() {
-            Some(Made { on, value }) => build(move || {
-                Content::rows(report::lab::table(&on.network, &value.observations), [], "No router has a route.")
-            }),
-            None => note(format!(
-                "{} runs the scenario on real FRR routers, and shows their routes beside the simulated ones.",
-                context.key(Action::Lab)
-            )),
-        });
-        view.made_on(observed.map(|made| &made.on), context)
-    }
-
     pub(super) fn interior_views<'a>(&'a self, context: &'a Context<'_>) -> Vec<View<'a>> {
         let routes = |playback: &Playback, router| of_interior(playback, |player| tables::routes(player, router));
         let database = |playback: &Playback, router| of_interior(playback, |player| tables::database(player, router));
@@ -167,6 +154,8 @@ impl Simulate {
         let has_run = self.results.of(context).playback.is_some();
         let mut views = vec![self.of_run(SUMMARY, context, |_, _| None)];
         views.extend(self.output(context));
+        let is_real = self.results.of(context).playback.as_ref().is_some_and(|playback| playback.real.is_some());
+        views.extend(is_real.then(|| self.at_step(BESIDE, context, super::lab::beside).about_router().opening("why")));
         views.extend(RIBS.map(|(name, which)| {
             let view = self.at_step(name, context, move |playback, router| rib(which, playback, router, context));
             view.about_router().paged_if(has_run).opening("why")
