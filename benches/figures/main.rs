@@ -4,6 +4,7 @@
 #![allow(clippy::unwrap_used, reason = "a benchmark fails by panicking")]
 
 mod bgp;
+mod configs;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/all/areas/dumps.rs"]
 mod dumps;
@@ -13,6 +14,7 @@ mod measure;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/all/program.rs"]
 mod program;
+mod speaker;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/all/terminal.rs"]
 mod terminal;
@@ -20,15 +22,17 @@ mod terminal;
 type Group = fn(&program::Folder);
 
 fn main() {
-    let groups: [(&str, Group); 10] = [
+    let groups: [(&str, Group); 12] = [
         ("bgpsim", bgp::beside_bgpsim),
         ("full-table", bgp::full_table),
+        ("speaker", speaker::full_table),
         ("inflation", engines::inflation),
         ("placement", engines::placement),
         ("traffic", engines::traffic),
         ("protocols", engines::protocols),
         ("loading", engines::loading),
         ("databases", engines::databases),
+        ("configurations", configs::configurations),
         ("sweep", engines::sweep),
         ("explorer", explorer::latency),
     ];

@@ -156,8 +156,11 @@ fn what_a_router_lacks_is_explained() {
 }
 
 #[test]
-fn the_lab_refuses_what_frr_lacks_by_name() {
-    assert!(Folder::new().run("lab multipath-gains -p mode=mpass", 2).contains("mpass"));
+fn the_lab_refuses_by_name_what_it_cannot_run_and_a_folder_that_is_not_its_own() {
+    let folder = Folder::new();
+    folder.write("six.toml", "format = 1\nrouters = [{ name = \"A\", networks = [\"2001:db8::/32\"] }]\n");
+    assert!(folder.run("lab six.toml", 2).contains("cannot run IPv6 prefixes"));
+    assert!(folder.run("lab Abilene --record .", 2).contains("other things than a run"));
 }
 
 #[test]

@@ -17,6 +17,7 @@ mod layers;
 mod lessons;
 mod program;
 mod saved;
+mod sessions;
 mod speakers;
 mod sweeps;
 mod terminal;

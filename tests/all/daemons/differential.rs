@@ -204,10 +204,7 @@ pub fn has_one_outcome(folder: &Folder, text: &str, orders: u64) -> bool {
 #[test]
 #[ignore = "needs FRR"]
 fn frr_agrees_on_random_networks_with_random_policies() {
-    let chosen = std::env::var("ROUTELAB_LAB_SEEDS").ok().map(|range| {
-        let (first, end) = range.split_once("..").unwrap();
-        (first.parse().unwrap()..end.parse().unwrap()).collect()
-    });
+    let chosen = super::chosen_seeds();
     // In 17, a route without a MED is reflected where a missing MED is the worst.
     let seeds: Vec<u64> = chosen.unwrap_or(vec![0, 1, 2, 3, 17]);
     let (folder, mut compared, mut failed) = (Folder::new(), 0, Vec::new());

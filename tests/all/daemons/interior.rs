@@ -53,9 +53,8 @@ fn agree(text: &str) {
 }
 
 /// `ROUTELAB_LAB_SEEDS=10..40` tries others.
-fn seeds() -> std::ops::Range<u64> {
-    let given = std::env::var("ROUTELAB_LAB_SEEDS").unwrap_or_else(|_| "0..3".to_owned());
-    given.split_once("..").map(|(first, end)| first.parse().unwrap()..end.parse().unwrap()).unwrap()
+fn seeds() -> impl Iterator<Item = u64> {
+    super::chosen_seeds().unwrap_or(vec![0, 1, 2]).into_iter()
 }
 
 #[test]

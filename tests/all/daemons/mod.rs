@@ -2,28 +2,29 @@
 
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
 
 use crate::corpus::quoted;
 use crate::program::{Folder, PROGRAM, files, in_project, list, wait_until};
+use crate::sessions::Running as Daemon;
 use crate::terminal::Terminal;
 
 pub mod differential;
 mod interior;
+mod multipath;
+mod neighbours;
 
 const LAB: &str = "format = 1\nrouters = [{ name = \"A\", role = \"border\" }, \"B\", { name = \"C\", role = \"border\" }, \"D\"]\nlinks = [\n\
     { a = \"A\", b = \"B\", metric = 10, back = { metric = 25 } },\n[\"B\", \"C\", 7], [\"C\", \"D\", 3], [\"D\", \"A\", 40]]\n";
 
-/// Ends its process when dropped.
-struct Daemon(Child);
-
-impl Drop for Daemon {
-    fn drop(&mut self) {
-        let _ = self.0.kill().and_then(|()| self.0.wait());
-    }
+/// Those of `ROUTELAB_LAB_SEEDS`, as in `100..200`.
+fn chosen_seeds() -> Option<Vec<u64>> {
+    let range = std::env::var("ROUTELAB_LAB_SEEDS").ok()?;
+    let (first, end) = range.split_once("..").unwrap();
+    Some((first.parse().unwrap()..end.parse().unwrap()).collect())
 }
 
 /// Adds a link's failure to the scenario in `a.toml`, and runs the lab.
