@@ -208,3 +208,9 @@ fn without_any_prefix_nothing_ever_changes() {
     let timeline = Timeline::new(Simulation::new(&network, Arc::new(scenario), options).unwrap(), &control).unwrap();
     assert_eq!(timeline.next_change(0, Watch::Prefix(0), &control), Ok(None));
 }
+
+#[test]
+fn a_cycle_is_unsettled_though_its_messages_on_the_wire_undo_each_other() {
+    let timeline = timeline(&Document::open("multipath-oscillation").unwrap(), "");
+    assert!(timeline.is_unsettled(0, timeline.outcome.oscillating[0]));
+}

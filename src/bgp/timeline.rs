@@ -114,8 +114,10 @@ impl Timeline {
     pub fn is_unsettled(&self, stage: usize, prefix: Prefix) -> bool {
         let simulation = &self.simulation;
         let Some(index) = simulation.find(prefix).filter(|_| !self.outcome.converged()) else { return false };
-        simulation.allowance(index, stage).is_none()
-            && !self.state(&mut simulation.new_run(), self.stage_end(stage), index).in_flight().is_empty()
+        let mut run = simulation.new_run();
+        let State { run, context, .. } = self.state(&mut run, self.stage_end(stage), index);
+        // Messages on the wire may undo each other, so the tables alone do not tell.
+        simulation.allowance(index, stage).is_none() && run.step(context).is_some()
     }
 
     pub fn cursor(&self, step: u64) -> Cursor {

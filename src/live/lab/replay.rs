@@ -116,6 +116,7 @@ fn heard_by(deployment: &Deployment<'_>, to: RouterId, mut bytes: &[u8], unreada
             (matches!(what, Happening::Message { .. }), prefixes.into_iter().map(arrival).collect::<Vec<_>>());
         all.extend((!arrivals.is_empty()).then_some(Heard { time, is_message, is_news, arrivals }));
     }
+    *unreadable += usize::from(!bytes.is_empty() && all.len() <= MOST_STEPS);
     Ok(all)
 }
 
@@ -165,7 +166,12 @@ impl RealRun {
         };
         let (stages, arrivals) = records.stages.iter().enumerate().map(of_stage).unzip();
         let recording = Recording::new(simulation, arrivals, port_addresses(&deployment));
-        notes.extend((unreadable > 0).then(|| format!("{} could not be read", count(unreadable, "recorded message"))));
+        // While routers still write, a record may end in the middle of a message.
+        let is_at_rest = records.stages.last().is_some_and(|span| span.settled == Some(true));
+        let faults = count(unreadable, "place");
+        notes.extend(
+            (unreadable > 0 && is_at_rest).then(|| format!("the records are damaged or cut short in {faults}")),
+        );
         let strange = count(recording.left_out, "route");
         notes.extend(
             (recording.left_out > 0)

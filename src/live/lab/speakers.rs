@@ -36,7 +36,10 @@ impl Lab<'_> {
     pub(super) fn ask(&self, router: RouterId, question: Question) -> Result<Answer> {
         remote::ask(&self.folder(router).join("speaker"), question).map_err(|error| {
             let log = std::fs::read_to_string(self.folder(router).join("speaker.log")).unwrap_or_default();
-            match log.lines().find_map(|line| line.strip_prefix("error: ")) {
+            match log
+                .lines()
+                .find_map(|line| line.strip_prefix("error: ").or(line.contains("panicked").then_some(line)))
+            {
                 Some(cause) => {
                     Error::system(format!("the speaker of {}: {cause}", self.deployment.network.name_of(router)))
                 }
@@ -73,7 +76,8 @@ impl Lab<'_> {
         self.sandbox.run(&script, self.control)?;
         let deadline = Instant::now() + Duration::from_secs(20);
         for router in self.speakers() {
-            while !self.folder(router).join("speaker").exists() && Instant::now() < deadline {
+            // Its socket is there a moment before it listens.
+            while self.ask(router, Question::Health).is_err() && Instant::now() < deadline {
                 self.control.check()?;
                 std::thread::sleep(Duration::from_millis(20));
             }

@@ -39,6 +39,9 @@ fn the_kernels_agree_on_the_lesson_in_both_modes_alone_and_beside_frr() {
         let again = folder.json("lab run --messages", 0);
         assert!(again["measures"] == json["measures"] && real["messages"] == list(&again["messages"]).len(), "{again}");
         assert!(list(&again["messages"]).is_sorted_by_key(|message| number(&message["seconds"])));
+        let whole = std::fs::read(folder.path("run/RR.mrt")).unwrap();
+        std::fs::write(folder.path("run/RR.mrt"), &whole[..whole.len() - 3]).unwrap();
+        assert!(folder.notes("lab run").contains("cut short in 1 place"));
     });
 }
 
