@@ -9,8 +9,8 @@ use super::table::Place;
 use super::{NeighbourId, Station, Terms};
 use crate::bgp::epoch::Context;
 use crate::bgp::route::{Route, RouteId};
-use crate::format::wire::{self, Path, Update, WireRoute};
-use crate::model::Family;
+use crate::format::wire::{self, Kinship, Path, Update, WireRoute};
+use crate::model::{Family, PathElement};
 
 /// The prefixes that are looked at in one go. Those with the same attributes then share messages.
 const BATCH: usize = 4096;
@@ -49,7 +49,10 @@ impl Station {
         let (fabric, node) = (&self.simulation.fabric, self.store.arena.route(id).next_hop);
         let is_own =
             node == self.router.into() || fabric.alias(node).is_some_and(|alias| alias.owner == Some(self.router));
-        let route = self.store.on_wire(fabric, id);
+        let mut route = self.store.on_wire(fabric, id);
+        // An iBGP neighbour may be in a confederation that the file does not know of.
+        let is_foreign = terms.agreed.kinship == Kinship::Foreign;
+        route.attributes.path.retain(|element| !(is_foreign && matches!(element, PathElement::Member(_))));
         let next_hop = match (route.next_hop, family) {
             (IpAddr::V4(address), Family::Ipv6) if !is_own => address.to_ipv6_mapped().into(),
             (address, _) if !is_own && Family::of(address) == family => address,

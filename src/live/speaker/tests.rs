@@ -209,6 +209,14 @@ fn a_route_with_our_cluster_is_a_loop_even_without_an_originator() {
 }
 
 #[test]
+fn a_confederations_members_never_leave_the_as() {
+    let (mut bench, mut inner) = (Bench::new(Settings::default()), route(&[8]));
+    inner.attributes.path.insert(0, PathElement::Member(65_001));
+    bench.update(CLIENT, Some(inner), 0..1);
+    assert_eq!(bench.heard(DOWN), "1 by 1 8");
+}
+
+#[test]
 fn damaged_messages_end_at_most_their_session() {
     let (mut rng, mut passed_on) = (rng(1, 0), 0);
     for _ in 0..500 {
