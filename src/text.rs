@@ -88,6 +88,9 @@ pub fn some_of<T: Display>(items: impl IntoIterator<Item = T>, most: usize) -> S
 /// `1 router`, `12,000 routers`.
 pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
     let number = number.try_into().unwrap_or(u64::MAX);
+    if let Some(start) = noun.strip_suffix("matrix").filter(|_| number != 1) {
+        return format!("{} {start}matrices", grouped(number));
+    }
     let ending = match (number, noun.ends_with(['x', 'S', 's'])) {
         (1, _) => "",
         (_, true) => "es",

@@ -14,7 +14,7 @@ use crate::error::{Result, bad};
 use crate::graph::Failures;
 use crate::model::{Document, Network, Protocol};
 use crate::placement::{Bates, BgpSep, BgpSepB, BgpSepS, Design, FullMesh, Lean, Optimal, Placer, Zhang};
-use crate::te::{Cspf, Ecmp, Engineer, Fair, IgpWeights, Mira, OptimalFlow};
+use crate::te::{Cspf, Ecmp, Engineer, Fair, IgpWeights, Mira, OptimalFlow, SegmentRouting};
 use crate::text::{excerpt, join, keywords, same_word};
 use crate::verify::{self, Verification};
 
@@ -36,6 +36,7 @@ pub const ENGINEERS: &[&dyn Engineer] = &[
     &Ecmp,
     &OptimalFlow,
     &IgpWeights,
+    &SegmentRouting,
     &Cspf,
     &Mira,
     &Fair { multipath: false, bounded: false },

@@ -1,4 +1,4 @@
-//! The links whose load has changed, with the demands on the IGP's paths and on top of the saved LSPs.
+//! The links whose load has changed, with the demands on their kept LSPs, or else on the IGP's paths.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +7,6 @@ use super::pairing::Name;
 use super::{Change, Kind};
 use crate::control::{Control, Values};
 use crate::error::Result;
-use crate::model::Lsp;
 use crate::te::{self, Ecmp};
 
 /// One direction of one link. A link that is down, or not there, carries nothing.
@@ -36,11 +35,10 @@ pub fn changes(moments: &Moments, notes: &mut Vec<String>, control: &Control) ->
     // By its ends, and its place among the links between them.
     let (mut arcs, mut cut_off) = (BTreeMap::<([Name; 2], usize), LoadChange>::new(), [0.0; 2]);
     for (side, moment) in moments.sides.iter().enumerate() {
-        let (state, mut network) = (moment.state(), moment.state().applied_to(moment.network()));
-        let is_whole = |lsp: &Lsp| lsp.path.iter().all(|arc| state.works(moment.network(), arc.link()));
-        let broken = network.lsps.extract_if(.., |lsp| !is_whole(lsp)).fold(0.0, |sum, lsp| sum + lsp.bandwidth);
+        let (state, network) = (moment.state(), moment.state().applied_to(moment.network()));
         let routing = te::run(&Ecmp, &network, &moment.demands, &Values::defaults(&[]), control)?;
-        cut_off[side] = routing.rejected.iter().fold(broken, |sum, (demand, _)| sum + moment.demands[*demand].rate);
+        let down = te::Traffic::new(&network, &moment.demands).lost_on_lsps();
+        cut_off[side] = routing.rejected.iter().fold(down, |sum, (demand, _)| sum + moment.demands[*demand].rate);
         for note in routing.notes.iter().filter(|_| routing.max_utilisation() > 0.0) {
             notes.extend((!notes.contains(note)).then(|| note.clone()));
         }

@@ -62,6 +62,21 @@ fn demands(document: &Document, notes: &mut Vec<String>) -> Vec<Demand> {
     te::demands_of(document, te::DEFAULT_SEED).into_owned()
 }
 
+/// What one of the two has fixed holds for the other, and else the first one's capacity does.
+fn with_same_assumptions(documents: [&Document; 2]) -> [Document; 2] {
+    let fixed = documents.iter().find_map(|document| document.network.assumed_capacity);
+    let capacity = fixed.unwrap_or_else(|| te::Ledger::assumed_capacity(&documents[0].network));
+    let with_demands = documents.iter().find(|document| document.demands.iter().any(|demand| demand.is_assumed));
+    documents.map(|document| {
+        let mut document = document.clone();
+        document.network.assumed_capacity.get_or_insert(capacity);
+        if let Some(other) = with_demands {
+            te::Assumptions::of(other, te::DEFAULT_SEED).fill(&mut document);
+        }
+        document
+    })
+}
+
 /// The routes that were assumed for one network, as far as the other has their routers and exits.
 fn carried_routes(assumed: &Scenario, after: &Network, pairing: &Pairing) -> Scenario {
     let (mut scenario, borders) = (Scenario::default(), after.borders());
@@ -114,8 +129,9 @@ impl Moments {
     /// Each at the end of its scenario.
     pub fn of_documents([before, after]: [&Document; 2], settings: &Settings, control: &Control) -> Result<Self> {
         let pairing = Pairing::new([&before.network, &after.network]);
-        let (first, mut after, mut notes) =
-            (play(before, settings, control)?, after.clone(), pairing.notes(&before.network));
+        let [before, mut after] = with_same_assumptions([before, after]);
+        let before = &before;
+        let (first, mut notes) = (play(before, settings, control)?, pairing.notes(&before.network));
         if before.has_assumed_routes() && after.has_assumed_routes() {
             let assumed = &first.simulation.scenario;
             if !assumed.feeds.is_empty() && has_new_exit(&before.network, &after.network, &pairing) {
@@ -127,7 +143,7 @@ impl Moments {
         let old_demands = demands(before, &mut notes);
         let new_demands = if before.demands.is_empty() && after.demands.is_empty() {
             let carry = |demand: &Demand| {
-                Some(Demand { from: pairing.carried(demand.from)?, to: pairing.carried(demand.to)?, ..*demand })
+                Some(Demand { from: pairing.carried(demand.from)?, to: pairing.carried(demand.to)?, ..demand.clone() })
             };
             old_demands.iter().filter_map(carry).collect()
         } else {

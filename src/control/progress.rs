@@ -82,6 +82,11 @@ impl Control {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
+    /// Only a cancel stops it.
+    pub(crate) fn without_time_limit(&self) -> Self {
+        Self { deadline: None, ..self.clone() }
+    }
+
     /// For a part of the work: it stops with the whole, but its progress is not shown.
     pub(crate) fn quiet(&self) -> Self {
         Self { progress: Arc::default(), ..self.clone() }

@@ -11,7 +11,7 @@ pub mod settings;
 #[cfg(test)]
 mod tests;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use catalogue::Format;
@@ -166,7 +166,28 @@ pub fn load_scenario(path: &Path, document: &mut Document, warnings: &mut Vec<St
     Ok(())
 }
 
+/// Several files make a series, and so do those of a folder, in the order of their names.
+pub fn load_series(paths: &[PathBuf], document: &Document, warnings: &mut Vec<String>) -> Result<Vec<Demand>> {
+    let mut lists = Vec::new();
+    for path in paths {
+        let files = if path.is_dir() { input::files_in(path)? } else { vec![path.clone()] };
+        if files.is_empty() {
+            return Err(bad!("there is no file in this folder")).map_err(in_file(path));
+        }
+        for file in files {
+            lists.push((Provenance::of(&file).stem, load_matrix(&file, document, warnings)?));
+        }
+    }
+    let mut seen = rustc_hash::FxHashSet::default();
+    warnings.retain(|warning| seen.insert(warning.clone()));
+    Ok(if lists.len() > 1 { Demand::series_of(lists) } else { lists.pop().unwrap_or_default().1 })
+}
+
 pub fn load_demands(path: &Path, document: &Document, warnings: &mut Vec<String>) -> Result<Vec<Demand>> {
+    load_series(&[path.to_owned()], document, warnings)
+}
+
+fn load_matrix(path: &Path, document: &Document, warnings: &mut Vec<String>) -> Result<Vec<Demand>> {
     let text = input::read_text(path)?;
     warnings.extend(text.warning);
     let demands = parse_demands(&text.content, document, warnings).map_err(in_file(path))?;

@@ -124,6 +124,11 @@ impl Document {
         let keep_arc = |arc: &mut ArcId| renumber(arc, |arc| Some(arc.link().after_removal(gone)?.arcs()[arc.side()]));
         self.network.links.remove(gone.index());
         self.network.lsps.retain_mut(|lsp| lsp.path.iter_mut().all(keep_arc));
+        for lsp in &mut self.network.lsps {
+            if !lsp.backup.iter_mut().all(keep_arc) {
+                lsp.backup.clear();
+            }
+        }
         self.edit_scenario(|scenario| {
             for stage in &mut scenario.stages {
                 stage.events.retain_mut(|event| match event {
@@ -133,6 +138,23 @@ impl Document {
                 });
             }
         });
+    }
+
+    /// Puts `new` in the place of a demand, or removes it. It keeps its LSPs if it keeps its ends, and else they go.
+    pub(crate) fn replace_demand(&mut self, at: usize, new: Option<Demand>) {
+        let mut carried: Vec<Option<usize>> = self.network.riding(&self.demands);
+        let is_same = new.as_ref().is_some_and(|new| new.ends() == self.demands[at].ends());
+        let mut stays = carried.iter().map(|&demand| is_same || demand != Some(at));
+        self.network.lsps.retain(|_| stays.next() == Some(true));
+        carried.retain(|&demand| is_same || demand != Some(at));
+        let is_removed = new.is_none();
+        self.demands.splice(at..=at, new);
+        let riders = Demand::riders(&self.demands);
+        for (lsp, demand) in self.network.lsps.iter_mut().zip(carried) {
+            if let Some(demand) = demand {
+                lsp.rider = Some(riders[demand - usize::from(is_removed && demand > at)].clone());
+            }
+        }
     }
 
     /// Removes a feed, with its routes and events.
@@ -161,6 +183,12 @@ impl Document {
         self.network.links.retain_mut(|link| link.ends.iter_mut().all(keep));
         self.network.sessions.retain_mut(|session| keep(&mut session.a) && keep(&mut session.b));
         self.demands.retain_mut(|demand| keep(&mut demand.from) && keep(&mut demand.to));
+        for demand in &mut self.demands {
+            demand.waypoints.retain_mut(keep);
+            if !demand.path.iter_mut().all(keep) {
+                demand.path.clear();
+            }
+        }
         self.edit_scenario(|scenario| {
             scenario.feeds.retain_mut(|feed| keep(&mut feed.router));
             scenario.captions.retain_mut(|caption| caption.routers_mut().all(keep));

@@ -14,6 +14,8 @@ pub struct Direction {
     pub weight: Option<Cost>,
     /// One bit for each administrative group.
     pub affinity: u32,
+    /// The shared-risk groups that it is in.
+    pub risks: Vec<String>,
     /// Milliseconds.
     pub delay: Option<f64>,
     /// The one that it leaves by.
@@ -31,6 +33,7 @@ impl Direction {
             reserved: 0.0,
             weight: None,
             affinity: 0,
+            risks: Vec::new(),
             delay: None,
             interface: None,
             source_id: None,
@@ -40,7 +43,7 @@ impl Direction {
 
     /// The same settings for the way back, without what belongs to this end.
     pub fn mirrored(&self) -> Self {
-        Self { interface: None, source_id: None, extras: Extras::new(), ..*self }
+        Self { interface: None, source_id: None, extras: Extras::new(), risks: self.risks.clone(), ..*self }
     }
 }
 

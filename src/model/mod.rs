@@ -35,7 +35,7 @@ pub use ids::{ArcId, FeedId, LinkId, PrefixId, RouterId};
 pub(crate) use ids::{id, index_by};
 pub use interface::{Family, Interface, InterfaceId, Membership};
 pub use link::{Direction, Link};
-pub use lsp::Lsp;
+pub use lsp::{Lsp, Priority, Rider};
 pub use names::Names;
 pub use network::Network;
 pub use policy::{Action, Citation, Learned, Match, Pattern, Policy, PrefixTest, Private, Rule};
@@ -52,7 +52,7 @@ pub use scenario::{
 pub use session::{LocalAs, Mode, Multipath, Peering, Relation, Session, SessionEnd, SessionKind};
 pub use sources::{Fates, Listing, Remark, Severity, Sources, Subject};
 pub use speaker::{Aggregate, Speaker};
-pub use traffic::Demand;
+pub use traffic::{Demand, suits};
 pub use units::{Cost, Rate, microseconds};
 
 /// An IPv4 or IPv6 prefix.

@@ -27,6 +27,8 @@ pub struct Network {
     pub(crate) is_complete: bool,
     pub(crate) policies: Vec<Arc<Policy>>,
     pub(crate) lsps: Vec<Lsp>,
+    /// What the links without a capacity are taken to have, once that has been fixed.
+    pub(crate) assumed_capacity: Option<f64>,
     pub(crate) extras: Extras,
 }
 
@@ -100,6 +102,7 @@ impl Network {
             is_complete: false,
             policies: Vec::new(),
             lsps: Vec::new(),
+            assumed_capacity: None,
             extras: Extras::new(),
         }
     }

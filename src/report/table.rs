@@ -28,6 +28,17 @@ impl Table {
         Self { columns, rows, alarms: Vec::new() }
     }
 
+    /// Leaves out those of these columns that have nothing in them.
+    pub fn without_empty(mut self, optional: &[&str]) -> Self {
+        for at in (0..self.columns.len()).rev() {
+            if optional.contains(&self.columns[at].as_str()) && self.rows.iter().all(|row| row[at].is_empty()) {
+                self.columns.remove(at);
+                self.rows.iter_mut().for_each(|row| drop(row.remove(at)));
+            }
+        }
+        self
+    }
+
     /// Says for each row in turn whether it is bad news.
     pub fn alarming(self, is_bad: impl IntoIterator<Item = bool>) -> Self {
         let alarms = is_bad.into_iter().enumerate().filter_map(|(row, is_bad)| is_bad.then_some(row)).collect();

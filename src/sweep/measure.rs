@@ -106,7 +106,8 @@ impl Measurer<'_> {
                 self.put("rejected", routing.rejected.len());
                 if self.steps.keep.contains(&Keep::Design) {
                     let mut committed = document.clone();
-                    routing.commit(&mut committed.network);
+                    te::Assumptions::of(document, self.seed).fill(&mut committed);
+                    routing.commit(&mut committed.network, &mut committed.demands);
                     self.keep(Keep::Design, || Ok(format::render(&committed, Format::Toml)?.0))?;
                 }
             }

@@ -2,8 +2,12 @@
 
 use super::claim::{Claim, overbooked};
 use super::metric::Metric;
-use super::paths::Terrain;
-use super::{Control, Demand, Engineer, Flow, Ledger, Parameter, Result, Routing, Share, Values, fair_multipath};
+use super::paths::Path;
+use super::request::{AFFINITIES, TIE};
+use super::{
+    Control, Demand, Engineer, Flow, Ledger, Need, Parameter, Request, Result, Routing, Share, Traffic, Values,
+    fair_multipath,
+};
 use crate::error::bad;
 use crate::graph::Search;
 use crate::model::ArcId;
@@ -23,7 +27,7 @@ impl Engineer for Fair {
     fn summary(&self) -> &'static str {
         match (self.multipath, self.bounded) {
             (false, false) => {
-                "Shares all free capacity max-min fairly, each demand on its shortest path, whatever it asked for."
+                "Shares all free capacity max-min fairly, each demand on its shortest path with room, whatever it asked for."
             }
             (false, true) => {
                 "The same by the demands' weights, between their lower bounds and their rates or upper bounds."
@@ -37,30 +41,33 @@ impl Engineer for Fair {
         let paths = self.multipath.then_some(
             Parameter::integer("paths", 1, 100, "4", "How many of its shortest paths a demand may use.").also("k"),
         );
-        [Parameter::choice("metric", &Metric::WORDS[..2], "What makes a path short.")]
+        [Parameter::choice("metric", &Metric::WORDS[..2], "What makes a path short."), TIE]
             .into_iter()
             .chain(paths)
+            .chain(AFFINITIES)
             .collect()
     }
 
-    fn route(&self, ledger: Ledger<'_>, demands: &[Demand], values: &Values, control: &Control) -> Result<Routing> {
-        let (metric, k): (Metric, usize) =
-            (values.get("metric")?, if self.multipath { values.get("paths")? } else { 1 });
-        let terrain = Terrain {
-            network: ledger.network,
-            graph: &ledger.graph,
-            length: |arc| Some(metric.length(&ledger, arc, 1.0)),
-        };
-        let mut search = Search::default();
-        let claim = |demand: &Demand| {
+    fn makes_lsps(&self) -> bool {
+        true
+    }
+
+    fn route(&self, traffic: &Traffic<'_>, values: &Values, control: &Control) -> Result<Routing> {
+        let (ledger, demands, request) = (traffic.ledger(), &traffic.demands, Request::new(traffic.network, values)?);
+        let (most_paths, mut search) = (if self.multipath { values.get("paths")? } else { 1 }, Search::default());
+        let mut rejected = Vec::new();
+        let claim = |(at, demand): (usize, &Demand)| {
             control.check()?;
-            let paths = terrain.k_shortest(&mut search, [demand.from, demand.to], k);
-            if self.bounded && paths.is_empty() && demand.least > 0.0 {
-                return Err(bad!(
-                    "demand {} has a lower bound, but no path joins its ends",
-                    demand.name(ledger.network)
-                ));
-            }
+            let paths = match candidates(ledger, &request, &mut search, demand, most_paths) {
+                Err(reason) if self.bounded && demand.least > 0.0 => {
+                    return Err(bad!("demand {} has a lower bound, but {reason}", demand.name(ledger.network)));
+                }
+                Err(reason) => {
+                    rejected.push((at, reason));
+                    Vec::new()
+                }
+                Ok(paths) => paths,
+            };
             let (weight, least, most) = if self.bounded {
                 (demand.weight, demand.least, demand.upper_bound())
             } else {
@@ -68,22 +75,51 @@ impl Engineer for Fair {
             };
             Ok(Claim { paths, weight, least, most })
         };
-        let claims = demands.iter().map(claim).collect::<Result<Vec<_>>>()?;
+        let claims = demands.iter().enumerate().map(claim).collect::<Result<Vec<_>>>()?;
         let flows = if self.multipath {
-            fair_multipath::allocate(&ledger, demands, &claims, control)?
+            fair_multipath::allocate(ledger, demands, &claims, control)?
         } else {
-            fill(&ledger, demands, &claims, control)?
+            fill(ledger, demands, &claims, control)?
         };
         let mut rates = vec![0.0; claims.len()];
         for flow in &flows {
             rates[flow.demand] += flow.bandwidth;
         }
-        let rejected = super::ecmp::cut_off(&ledger.graph, demands);
-        let routing = ledger.routing_with(flows.into_iter().filter(|flow| flow.bandwidth > 0.0).collect());
-        let short = claims.iter().zip(&rates).filter(|&(claim, &rate)| could_get_more(&routing, claim, rate)).count();
+        // What holds a demand back is what is reserved, whatever the kept LSPs carry.
+        let mut reserved = ledger.clone();
+        let flows: Vec<Flow> = flows.into_iter().filter(|flow| flow.bandwidth > 0.0).collect();
+        for flow in &flows {
+            reserved.reserve(&flow.path, flow.bandwidth);
+        }
+        let full = Routing { loads: reserved.reserved, capacities: reserved.capacities, flows, ..Routing::default() };
+        let short = claims.iter().zip(&rates).filter(|&(claim, &rate)| could_get_more(&full, claim, rate)).count();
         let note = (short > 0).then(|| format!("the solver lost precision: {} could get more", count(short, "demand")));
-        Ok(Routing { shares: shares(&routing, &claims, &rates), rejected, notes: Vec::from_iter(note), ..routing })
+        let (shares, notes) = (shares(&full, &claims, &rates), Vec::from_iter(note));
+        Ok(Routing { rejected, shares, notes, ..traffic.with_flows(&traffic.kept.list, full.flows) })
     }
+}
+
+/// A demand's paths, by CSPF over what the kept LSPs leave (3.2.4): first the shortest with room for its whole rate, or
+/// else with any room, and then the shortest others that have any.
+fn candidates(
+    ledger: &Ledger<'_>,
+    request: &Request,
+    search: &mut Search,
+    demand: &Demand,
+    most: usize,
+) -> Result<Vec<Path>, String> {
+    let any = Need::of(demand).with_any_room();
+    let whole = Need { bandwidth: demand.rate.max(any.bandwidth), ..any };
+    let mut paths = match request.best(ledger, search, &whole) {
+        Some(path) => vec![path],
+        None => request.paths(ledger, search, &any, 1)?,
+    };
+    if most > 1 {
+        let mut others = request.terrain(ledger, &any).k_shortest(search, any.ends, most);
+        others.retain(|path| *path != paths[0]);
+        paths.extend(others.into_iter().take(most - 1));
+    }
+    Ok(paths)
 }
 
 /// Whether a demand is below its bound and has a path with room on every link, which no fair allocation leaves.
@@ -176,6 +212,6 @@ fn fill(ledger: &Ledger<'_>, demands: &[Demand], claims: &[Claim], control: &Con
     Ok(rates
         .into_iter()
         .enumerate()
-        .filter_map(|(demand, rate)| Some(Flow { demand, bandwidth: rate?, path: claims[demand].paths[0].clone() }))
+        .filter_map(|(demand, rate)| Some(Flow::new(demand, rate?, claims[demand].paths[0].clone())))
         .collect())
 }

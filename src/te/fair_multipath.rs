@@ -201,11 +201,11 @@ pub fn allocate(ledger: &Ledger<'_>, demands: &[Demand], claims: &[Claim], contr
             amounts.filter(|(amount, part)| *amount > part.unit * 1e-4)
         };
         let total: f64 = parts().map(|(amount, _)| amount).sum();
-        flows.extend(parts().map(|(amount, part)| Flow {
-            demand,
-            bandwidth: amount / total * rates[demand],
-            path: claim.paths[part.path].clone(),
-        }));
+        flows.extend(
+            parts().map(|(amount, part)| {
+                Flow::new(demand, amount / total * rates[demand], claim.paths[part.path].clone())
+            }),
+        );
     }
     // What rounding adds is taken off again, so that no link is ever over-reserved.
     let mut loads = vec![0.0; ledger.capacities.len()];

@@ -1,13 +1,12 @@
 //! The capacity of each arc, and how much of it is reserved.
 
-use super::{Flow, Routing};
 use crate::error::{Result, bad};
 use crate::graph::{Availability, Graph};
-use crate::model::{ArcId, Network, Rate, RouterId};
+use crate::model::{ArcId, LinkId, Network, Rate, RouterId};
 use crate::text::count;
 
 /// What a link gets if no link of the network has a capacity, in Mbit/s.
-pub const DEFAULT_CAPACITY: f64 = 10_000.0;
+const DEFAULT_CAPACITY: f64 = 10_000.0;
 
 #[derive(Debug, Clone)]
 pub struct Ledger<'a> {
@@ -16,38 +15,45 @@ pub struct Ledger<'a> {
     pub capacities: Vec<f64>,
     /// The links' own reserved bandwidth, and that of the LSPs.
     pub reserved: Vec<f64>,
-    assumed: f64,
 }
 
 impl<'a> Ledger<'a> {
+    /// With the kept LSPs where they were saved.
     pub fn new(network: &'a Network) -> Self {
-        let mut known: Vec<f64> = network.arcs().filter_map(|arc| network.direction(arc).capacity).collect();
-        known.sort_by(f64::total_cmp);
-        let assumed = known.get(known.len() / 2).copied().unwrap_or(DEFAULT_CAPACITY);
+        let assumed = Self::assumed_capacity(network);
         let capacities = network.arcs().map(|arc| network.direction(arc).capacity.unwrap_or(assumed)).collect();
         let reserved = network.arcs().map(|arc| network.direction(arc).reserved).collect();
-        let mut ledger =
-            Self { network, graph: Availability::of(network).physical(network), capacities, reserved, assumed };
+        let mut ledger = Self { network, graph: Availability::of(network).physical(network), capacities, reserved };
         network.lsps.iter().for_each(|lsp| ledger.reserve(&lsp.path, lsp.bandwidth));
         ledger
     }
 
+    /// What a link without a capacity gets: what has been fixed, or else the median of the others.
+    pub fn assumed_capacity(network: &Network) -> f64 {
+        network.assumed_capacity.unwrap_or_else(|| {
+            let mut known: Vec<f64> = network.arcs().filter_map(|arc| network.direction(arc).capacity).collect();
+            known.sort_by(f64::total_cmp);
+            known.get(known.len() / 2).copied().unwrap_or(DEFAULT_CAPACITY)
+        })
+    }
+
+    fn links_without_capacity(network: &Network) -> usize {
+        let lacks = |link: &LinkId| network.links[*link].directions.iter().any(|way| way.capacity.is_none());
+        network.link_ids().filter(|&link| network.is_internal(link)).filter(lacks).count()
+    }
+
+    /// Whether some link has no capacity, and what it gets has not been fixed.
+    pub fn has_open_capacity(network: &Network) -> bool {
+        network.assumed_capacity.is_none() && Self::links_without_capacity(network) > 0
+    }
+
     /// What was assumed about capacities, if anything.
     pub fn note(&self) -> Option<String> {
-        let network = self.network;
-        let lacking = network
-            .link_ids()
-            .filter(|&link| {
-                network.is_internal(link) && network.links[link].directions.iter().any(|way| way.capacity.is_none())
-            })
-            .count();
-        let source = if network.arcs().any(|arc| network.direction(arc).capacity.is_some()) {
-            ", the median of the others"
-        } else {
-            ""
-        };
-        (lacking > 0)
-            .then(|| format!("{} without a capacity: took {}{source}", count(lacking, "link"), Rate(self.assumed)))
+        let (network, lacking) = (self.network, Self::links_without_capacity(self.network));
+        let has_others = network.arcs().any(|arc| network.direction(arc).capacity.is_some());
+        let source = if has_others && network.assumed_capacity.is_none() { ", the median of the others" } else { "" };
+        let (links, rate) = (count(lacking, "link"), Rate(Self::assumed_capacity(network)));
+        (lacking > 0).then(|| format!("{links} without a capacity: took {rate}{source}"))
     }
 
     pub fn free(&self, arc: ArcId) -> f64 {
@@ -101,17 +107,5 @@ impl<'a> Ledger<'a> {
             path.push(usable.ok_or_else(refusal)?);
         }
         if path.is_empty() { Err(bad!("an LSP needs two routers or more")) } else { Ok(path) }
-    }
-
-    /// The reservations as loads.
-    pub fn routing(&self) -> Routing {
-        Routing { loads: self.reserved.clone(), capacities: self.capacities.clone(), ..Routing::default() }
-    }
-
-    pub fn routing_with(mut self, flows: Vec<Flow>) -> Routing {
-        for flow in &flows {
-            self.reserve(&flow.path, flow.bandwidth);
-        }
-        Routing { flows, ..self.routing() }
     }
 }

@@ -166,6 +166,14 @@ pub fn rate_text(megabits: f64) -> String {
     if rate(&short).is_ok_and(|read| read.to_bits() == megabits.to_bits()) { short } else { format!("{megabits}M") }
 }
 
+/// The names of shared-risk groups, with commas or semicolons between.
+pub fn risks(text: &str) -> Vec<String> {
+    let names = text.split([',', ';']).map(str::trim).filter(|name| !name.is_empty());
+    let distinct: std::collections::BTreeSet<String> =
+        names.map(|name| crate::text::printable(name).into_owned()).collect();
+    distinct.into_iter().collect()
+}
+
 pub fn ipv4(text: &str) -> Result<Ipv4Addr> {
     text.trim().parse().map_err(|_| bad!("`{}` is not an IPv4 address", excerpt(text)))
 }

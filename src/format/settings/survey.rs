@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use super::Setting;
 use crate::format::formats::attributed::{is_graph_setting, is_link_setting, is_markup, is_router_setting, others};
 use crate::model::{
-    Dialect, Direction, Document, Event, Extras, Feed, IgpKind, Link, MedMode, MissingMed, Mode, Multipath, Network,
-    Options, Peering, Role, Router, Scenario, Session, SessionEnd, Speaker, Stage, TieBreak,
+    Dialect, Direction, Document, Event, Extras, Feed, IgpKind, Link, Lsp, MedMode, MissingMed, Mode, Multipath,
+    Network, Options, Peering, Role, Router, Scenario, Session, SessionEnd, Speaker, Stage, TieBreak,
 };
 
 #[derive(Debug, Default)]
@@ -20,7 +20,7 @@ impl Settings {
         let mut found = Self::of_run(network, scenario.as_deref().unwrap_or(&Scenario::default()));
         found.add(Setting::Demands, !demands.is_empty());
         let totem = original.as_deref().filter(|text| text.contains("<domain")).unwrap_or_default();
-        let unused = ["<interfaces", "<diff-serv", "<srlg", "<filter", "<author"];
+        let unused = ["<interfaces", "<bcm", "<priority", "<filter", "<author"];
         found.add(Setting::TotemElements, unused.iter().any(|tag| totem.contains(tag)));
         found
     }
@@ -65,6 +65,7 @@ impl Settings {
             is_complete,
             policies,
             lsps,
+            assumed_capacity,
             extras,
         } = network;
         self.add(Setting::Completeness, *is_complete);
@@ -73,6 +74,10 @@ impl Settings {
         self.add(Setting::IgpSettings, *igp != IgpKind::default() || !areas.is_empty());
         self.add(Setting::Policies, !policies.is_empty());
         self.add(Setting::Lsps, !lsps.is_empty());
+        for Lsp { name: _, bandwidth: _, path: _, backup: _, priority: _, rider } in lsps {
+            self.add(Setting::Riders, rider.is_some());
+        }
+        self.add(Setting::AssumedCapacity, assumed_capacity.is_some());
         self.attributes(Setting::GraphAttributes, extras, is_graph_setting);
 
         let mut renumbered = Network { routers: vec![Router::new(""); routers.len()], ..Network::new("") };
@@ -162,11 +167,22 @@ impl Settings {
         self.0.insert(Setting::Links);
         self.add(Setting::LinksDown, *down);
         self.add(Setting::LinksOutsideIgp, igp.is_some());
-        for Direction { metric: _, capacity, reserved, weight, affinity, delay, interface: _, source_id: _, extras } in
-            directions
+        for Direction {
+            metric: _,
+            capacity,
+            reserved,
+            weight,
+            affinity,
+            risks,
+            delay,
+            interface: _,
+            source_id: _,
+            extras,
+        } in directions
         {
             self.add(Setting::Capacities, capacity.is_some() || weight.is_some() || *affinity != 0);
             self.add(Setting::Reserved, *reserved > 0.0);
+            self.add(Setting::RiskGroups, !risks.is_empty());
             self.add(Setting::Delays, delay.is_some());
             self.attributes(Setting::LinkAttributes, extras, is_link_setting);
         }

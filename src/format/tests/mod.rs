@@ -39,7 +39,7 @@ fn awkward_document(seed: u64) -> Document {
     }
     network.set_design(design_from_code(&network, rng.random()));
     let demands = crate::te::default_demands(&network, seed);
-    network.add_lsps([(1.5, vec![crate::model::ArcId::new(0)])]);
+    network.add_lsps([crate::model::Lsp::new(1.5, vec![crate::model::ArcId::new(0)])]);
     let scenario = generate::default_scenario(&network, 3, seed);
     let mut document = Document { demands, ..Document::new(network) };
     document.set_scenario(scenario);

@@ -1,17 +1,23 @@
-//! The least possible maximum utilisation, as a multicommodity flow with one commodity for each destination.
+//! The least possible maximum utilisation, with traffic split freely.
+//!
+//! Balancing over paths comes near it at any size. On a small network a linear program then closes the gap.
 
-mod bounds;
+mod cheapest;
 mod program;
 
-use self::bounds::Wide;
-use super::ecmp::{self, Sink};
-use super::{Control, Demand, Engineer, Ledger, Result, Routing, Values, utilisation};
-use crate::error::bad;
+use self::cheapest::AnyPaths;
+use super::balance::{Balanced, balance};
+use super::forwarding::{self, Sink};
+use super::{Control, Demand, Engineer, Ledger, Result, Routing, Traffic, Values, peak};
 use crate::model::RouterId;
-use crate::text::rounded;
+use crate::text::{percent, rounded};
 
 /// An answer counts as the optimum when it is proved to be within this share of it.
-const GAP: f64 = 1e-4;
+const EXACT: f64 = 1e-4;
+/// How near balancing alone is asked to come.
+pub const NEAR: f64 = 5e-3;
+/// The most variables of a linear program that is solved in seconds.
+const LARGEST_PROGRAM: usize = 40_000;
 const ATTEMPTS: usize = 3;
 
 pub struct OptimalFlow;
@@ -25,77 +31,86 @@ impl Engineer for OptimalFlow {
         "The least possible maximum utilisation, with traffic split freely: the yardstick for the rest."
     }
 
-    fn route(&self, mut ledger: Ledger<'_>, demands: &[Demand], _: &Values, control: &Control) -> Result<Routing> {
-        let network = ledger.network;
-        let graph = ledger.graph.clone();
-        let rejected = Wide::new(&ledger).cut_off(demands);
-        let is_carried =
-            |at: &usize| demands[*at].rate > 0.0 && rejected.binary_search_by_key(at, |pair| pair.0).is_err();
-        let mut carried: Vec<Demand> = (0..demands.len()).filter(is_carried).map(|at| demands[at].clone()).collect();
-        let core = fold_trees(&mut ledger, &mut carried);
-        let sinks = ecmp::sinks(graph.len(), &carried);
-        if sinks.len() * ledger.capacities.len() > 5_000_000 {
-            return Err(bad!(
-                "{} destinations on {} links make too large a linear program",
-                sinks.len(),
-                network.links.len()
-            )
-            .hint("mark fewer LERs, or give fewer demands"));
-        }
-        let igp = ecmp::on_shortest_paths(&ledger, &graph, &carried).loads;
-        let (loads, bound) = optimise(&ledger, &sinks, &core, &igp, control)?;
-        let mut routing = Routing { loads, rejected, lower_bound: Some(bound), ..ledger.routing() };
-        if routing.max_utilisation() > bound * (1.0 + GAP) {
-            let least = rounded(100.0 * bound, 3);
+    fn route(&self, traffic: &Traffic<'_>, _: &Values, control: &Control) -> Result<Routing> {
+        let ledger = Ledger { reserved: traffic.routing().loads, ..traffic.ledger().clone() };
+        let mut routing = solve(ledger, &traffic.demands, EXACT, control);
+        let (reached, bound) = (routing.max_utilisation(), routing.lower_bound.unwrap_or_default());
+        if reached > bound * (1.0 + EXACT) {
+            let stopped = control.check().err().map_or(String::new(), |error| format!("{error}: "));
+            let (least, gap) = (rounded(100.0 * bound, 3), percent(1.0 - bound / reached));
             routing
                 .notes
-                .push(format!("this routing is not proved to be the best: the optimum may be as low as {least}%"));
+                .push(format!("{stopped}the optimum may be as low as {least}%, which is {gap} less than this routing"));
         }
         Ok(routing)
     }
 }
 
-fn peak(ledger: &Ledger<'_>, loads: &[f64]) -> f64 {
-    loads.iter().zip(&ledger.capacities).map(|(&load, &capacity)| utilisation(load, capacity)).fold(0.0, f64::max)
+/// The demands that have no path, in order, and why.
+pub fn cut_off(ledger: &Ledger<'_>, demands: &[Demand]) -> Vec<(usize, String)> {
+    let (labels, mut stranded) = (ledger.graph.component_labels(), Vec::new());
+    for Sink { goal, legs } in forwarding::sinks(demands, |_| &[]) {
+        let reached = cheapest::reaches(ledger, goal);
+        let reason = |from: RouterId| match (labels[from] == labels[goal.router], goal.affinity) {
+            (false, _) => super::NO_PATH,
+            (true, 0) => "each of its paths has a link of no capacity",
+            (true, _) => "no path with any capacity has the affinity",
+        };
+        stranded
+            .extend(legs.iter().filter(|leg| !reached[leg.from]).map(|leg| (leg.demand, reason(leg.from).to_owned())));
+    }
+    stranded.sort();
+    stranded
 }
 
-/// The loads of a routing that carries all the traffic, and a utilisation that no routing gets below.
-///
-/// Neither is taken from the solver on trust. Its flows are completed, and its prices are made into a bound.
-fn optimise(
-    ledger: &Ledger<'_>,
-    sinks: &[Sink],
-    core: &[bool],
-    igp: &[f64],
-    control: &Control,
-) -> Result<(Vec<f64>, f64)> {
-    let wide = Wide::new(ledger);
-    let mut bound = peak(ledger, &ledger.reserved);
-    if sinks.is_empty() {
-        return Ok((ledger.reserved.clone(), bound));
+/// Routes the demands on top of what `ledger` has reserved. A stop gives the best so far.
+pub fn solve(mut ledger: Ledger<'_>, demands: &[Demand], gap: f64, control: &Control) -> Routing {
+    let rejected = cut_off(&ledger, demands);
+    let is_carried = |at: &usize| demands[*at].rate > 0.0 && rejected.binary_search_by_key(at, |pair| pair.0).is_err();
+    let mut carried: Vec<Demand> = (0..demands.len()).filter(is_carried).map(|at| demands[at].clone()).collect();
+    let core = fold_trees(&mut ledger, &mut carried);
+    // Folding leaves many demands between the same two routers.
+    carried.sort_by_key(|demand| (demand.ends(), demand.affinity));
+    carried.dedup_by(|next, first| {
+        let is_alike = (next.ends(), next.affinity) == (first.ends(), first.affinity);
+        first.rate += if is_alike { next.rate } else { 0.0 };
+        is_alike
+    });
+    let sinks = forwarding::sinks(&carried, |_| &[]);
+    let rates: Vec<f64> = carried.iter().map(|demand| demand.rate).collect();
+    let mut paths = AnyPaths { ledger: &ledger, sinks: &sinks };
+    control.begin("balancing", 0);
+    let mut best = balance(&mut paths, &rates, [&ledger.reserved, &ledger.capacities], gap.max(NEAR), control);
+    if sinks.len() * ledger.graph.all_edges().len() <= LARGEST_PROGRAM {
+        polish(&mut best, &mut paths, &rates, &core, gap, control);
     }
-    let mut best = ledger.reserved.clone();
-    for sink in sinks {
-        wide.carry(sink, &mut best);
+    let Balanced { loads, bound } = best;
+    Routing {
+        loads,
+        capacities: ledger.capacities,
+        rejected,
+        lower_bound: Some(bound),
+        is_ideal: true,
+        ..Routing::default()
     }
-    // The solver's tolerances mean little unless the optimum is near 1, so the best figure so far is the unit.
-    let mut scale = peak(ledger, &best).min(peak(ledger, igp));
-    control.begin("solving the linear program", 0);
-    for attempt in 0..ATTEMPTS {
-        let solution = match program::solve(ledger, &wide, sinks, core, scale, control) {
-            Err(_) if attempt > 0 && !control.should_stop() => break,
-            solved => solved?,
-        };
-        bound = bound.max(bounds::lower_bound(ledger, sinks, &solution.prices));
-        if peak(ledger, &solution.loads) < peak(ledger, &best) {
-            best = solution.loads;
+}
+
+/// Nothing is taken from the solver on trust. Its flows are completed, and its prices are made into a bound.
+fn polish(best: &mut Balanced, paths: &mut AnyPaths<'_>, rates: &[f64], core: &[bool], gap: f64, control: &Control) {
+    let AnyPaths { ledger, sinks } = *paths;
+    for _ in 0..ATTEMPTS {
+        // The solver's tolerances mean little unless the optimum is near 1, so the best figure so far is the unit.
+        let scale = peak(&best.loads, &ledger.capacities);
+        if scale <= best.bound * (1.0 + gap) {
+            return;
         }
-        scale = peak(ledger, &best);
-        if scale <= bound * (1.0 + GAP) {
-            break;
+        control.set_status("solving the linear program");
+        let Ok(solution) = program::solve(ledger, sinks, core, scale, control) else { return };
+        best.bound = best.bound.max(paths.bound(rates, &solution.prices));
+        if peak(&solution.loads, &ledger.capacities) < scale {
+            best.loads = solution.loads;
         }
     }
-    Ok((best, bound))
 }
 
 /// Traffic to and from a router with one link has no choice. It is reserved there and handed to the neighbour.

@@ -1,12 +1,12 @@
 //! The linear program, scaled so that no coefficient exceeds 1 however far capacities and demands range.
 
-use super::bounds::Wide;
+use super::cheapest::{carry_widely, is_open, reaches};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::graph::lp::{Method, Program, Sense};
-use crate::model::{ArcId, RouterId};
+use crate::model::ArcId;
 use crate::te::Ledger;
-use crate::te::ecmp::Sink;
+use crate::te::forwarding::{Leg, Sink};
 
 /// A slight price on each hop keeps flow from wandering where there is room to spare.
 const HOP_PRICE: f64 = 1e-6;
@@ -36,13 +36,15 @@ fn add_sink(
     price: f64,
 ) -> Vec<Stream> {
     let graph = &ledger.graph;
-    let total: f64 = sink.sources.iter().map(|source| source.1).sum();
+    let total: f64 = sink.legs.iter().map(|leg| leg.rate).sum();
     let mut supply = vec![0.0; graph.len()];
-    sink.sources.iter().for_each(|&(source, rate)| supply[source] += rate / total);
-    let routers = graph.nodes().filter(|&router| usable[router] && router != sink.router);
+    sink.legs.iter().for_each(|leg| supply[leg.from] += leg.rate / total);
+    let routers = graph.nodes().filter(|&router| usable[router] && router != sink.goal.router);
     let (mut streams, mut balance) = (Vec::new(), vec![Vec::new(); graph.len()]);
     for router in routers.clone() {
-        for edge in graph.edges(router).iter().filter(|edge| usable[edge.to] && ledger.capacities[edge.arc] > 0.0) {
+        for edge in
+            graph.edges(router).iter().filter(|edge| usable[edge.to] && is_open(ledger, sink.goal.affinity, edge.arc))
+        {
             let unit = total.min(ledger.capacities[edge.arc] * scale);
             let variable = program.variable(price * unit / total);
             balance[router].push((variable, unit / total));
@@ -57,18 +59,11 @@ fn add_sink(
 }
 
 /// `scale` is a utilisation that some routing reaches. Only the routers of `core` carry traffic.
-pub fn solve(
-    ledger: &Ledger<'_>,
-    wide: &Wide<'_>,
-    sinks: &[Sink],
-    core: &[bool],
-    scale: f64,
-    control: &Control,
-) -> Result<Solution> {
+pub fn solve(ledger: &Ledger<'_>, sinks: &[Sink], core: &[bool], scale: f64, control: &Control) -> Result<Solution> {
     let (network, mut program) = (ledger.network, Program::default());
     let peak = program.variable(1.0);
     let add = |sink: &Sink| {
-        let usable: Vec<bool> = wide.reaches(sink.router).into_iter().zip(core).map(|(a, &b)| a && b).collect();
+        let usable: Vec<bool> = reaches(ledger, sink.goal).into_iter().zip(core).map(|(a, &b)| a && b).collect();
         add_sink(&mut program, ledger, sink, &usable, scale, HOP_PRICE / sinks.len() as f64)
     };
     let streams: Vec<Vec<Stream>> = sinks.iter().map(add).collect();
@@ -92,7 +87,7 @@ pub fn solve(
     }
     for (sink, streams) in sinks.iter().zip(&streams) {
         let mut stuck = vec![0.0; ledger.graph.len()];
-        sink.sources.iter().for_each(|&(source, rate)| stuck[source] += rate);
+        sink.legs.iter().for_each(|leg| stuck[leg.from] += leg.rate);
         for stream in streams {
             let load = optimum.values[stream.variable] * stream.unit;
             solution.loads[stream.arc] += load;
@@ -100,9 +95,9 @@ pub fn solve(
             stuck[network.head(stream.arc)] += load;
         }
         // What the solver's rounding left at a router goes on by the widest paths.
-        let left = |&(router, rate): &(RouterId, f64)| router != sink.router && rate > 0.0;
-        let sources = network.nodes().zip(stuck).filter(left).collect();
-        wide.carry(&Sink { router: sink.router, sources }, &mut solution.loads);
+        let left = network.nodes().zip(stuck).filter(|&(router, rate)| router != sink.goal.router && rate > 0.0);
+        let legs = left.map(|(from, rate)| Leg { demand: 0, from, rate }).collect();
+        carry_widely(ledger, &Sink { goal: sink.goal, legs }, &mut solution.loads);
     }
     Ok(solution)
 }

@@ -1,5 +1,6 @@
 //! The open networks: their history of edits, where they came from, and keeping them when a line drops.
 
+mod assumed;
 pub mod command_line;
 mod disk;
 pub mod paths;

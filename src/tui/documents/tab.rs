@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::assumed::AssumedTraffic;
 use super::disk::{self, Fingerprint, Stamp};
 use crate::error::{Error, Result};
 use crate::format::{self, Columns, output};
@@ -86,6 +87,7 @@ pub struct Tab {
     pub router: Option<RouterId>,
     pub target: Option<Target>,
     pub draft: Option<Draft>,
+    pub assumed: AssumedTraffic,
     /// Its file is a C-BGP script, which prints something when it is run.
     pub is_script: bool,
 }
@@ -118,6 +120,7 @@ impl Tab {
             router,
             target: None,
             draft: None,
+            assumed: AssumedTraffic::default(),
             is_script: false,
             saved: document.clone(),
             document,
@@ -143,6 +146,12 @@ impl Tab {
 
     pub fn document(&self) -> &Arc<Document> {
         &self.document
+    }
+
+    /// For a job to call: it gives the document with its assumed demands and capacity.
+    pub fn traffic(&self) -> impl FnOnce() -> Arc<Document> + Send + use<> {
+        let (document, assumed) = (self.document.clone(), self.assumed.clone());
+        move || assumed.use_on(&document)
     }
 
     /// As it was loaded or last saved.

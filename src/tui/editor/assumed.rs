@@ -70,5 +70,7 @@ pub fn news(before: &Document, after: &Document) -> Vec<String> {
     };
     let has_lost_design = old.ibgp().next().is_some() && new.ibgp().next().is_none() && new.full_mesh_size() > 0;
     let of_sessions = has_lost_design.then(|| "with no iBGP session left, a full mesh is assumed".to_owned());
-    [news_of_routes(before, after), of_borders, of_sessions].into_iter().flatten().collect()
+    let has_gained = before.demands.is_empty() && after.demands.iter().any(|demand| demand.is_assumed);
+    let of_demands = has_gained.then(|| "the assumed demands stay as they were".to_owned());
+    [news_of_routes(before, after), of_borders, of_sessions, of_demands].into_iter().flatten().collect()
 }

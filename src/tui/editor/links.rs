@@ -1,4 +1,4 @@
-//! Adding and changing links, LANs and demands.
+//! Adding and changing links and LANs.
 
 use std::net::IpAddr;
 
@@ -7,16 +7,13 @@ use crate::control::{Kind, Parameter, Values};
 use crate::error::{Result, bad};
 use crate::format::records::zone_of;
 use crate::format::values::{self, rate_text};
-use crate::model::{
-    Cost, Demand, Direction, Document, Interface, InterfaceId, Link, LinkId, Names, Network, Prefix, RouterId,
-};
-use crate::te;
+use crate::model::{Cost, Direction, Document, Interface, InterfaceId, Link, LinkId, Names, Network, Prefix, RouterId};
 use crate::text::{join, shell_word};
 use crate::tui::documents::Target;
 use crate::tui::part::{Commands, Context, Dialog, Edit};
 use crate::tui::widget::form::Form;
 
-const LINK: [Parameter; 14] = [
+const LINK: [Parameter; 15] = [
     router("from", "One end."),
     router("to", "The other end. Type a name, or use the arrows."),
     text("metric", "The IGP metric. Here and below, write 10/20 for one value out and another back.").or("1"),
@@ -24,6 +21,7 @@ const LINK: [Parameter; 14] = [
     text("reserved", "Bandwidth that is taken apart from LSPs."),
     text("weight", "The administrative weight for CSPF; the metric if empty."),
     text("affinity", "A mask of link colours, as 0x5."),
+    text("srlg", "Shared-risk groups, with commas between. The links of one fail together."),
     text("delay", "In milliseconds."),
     Parameter::flag("down", false, "Whether it has failed."),
     AREA,
@@ -44,14 +42,6 @@ const LAN: [Parameter; 6] = [
     AREA,
     LEVEL,
 ];
-const DEMAND: [Parameter; 6] = [
-    router("from", "Where the traffic enters."),
-    router("to", "Where it leaves. Type a name, or use the arrows."),
-    Parameter::new("rate", Kind::Rate, "100M", "What it asks for."),
-    Parameter::real("weight", 0.001, 1e6, "1", "Its weight in a fair allocation."),
-    Parameter::new("least", Kind::Rate, "", "Its lower bound in a bounded fair allocation."),
-    Parameter::new("most", Kind::Rate, "", "Its upper bound; the rate if empty."),
-];
 
 /// One side's value of a field that may be written as `out/back`.
 fn side<T>(values: &Values, field: &str, side: usize, parse: fn(&str) -> Result<T>) -> Result<Option<T>> {
@@ -69,6 +59,7 @@ fn apply(link: &mut Link, values: &Values) -> Result<()> {
         way.reserved = side(values, "reserved", at, values::rate)?.unwrap_or(0.0);
         way.weight = side(values, "weight", at, values::metric)?;
         way.affinity = side(values, "affinity", at, values::mask)?.unwrap_or(0);
+        way.risks = side(values, "srlg", at, |text| Ok(values::risks(text)))?.unwrap_or_default();
         way.delay = side(values, "delay", at, values::amount)?;
         if way.capacity.is_some_and(|capacity| way.reserved > capacity) {
             return Err(bad!("reserved: this is more than the capacity"));
@@ -194,6 +185,7 @@ pub fn change(id: LinkId, context: &Context<'_>) -> Commands {
         .with("reserved", both(|way| shown((way.reserved > 0.0).then(|| rate_text(way.reserved)))))
         .with("weight", both(|way| shown(way.weight)))
         .with("affinity", both(|way| shown((way.affinity > 0).then(|| format!("{:#x}", way.affinity)))))
+        .with("srlg", both(|way| way.risks.join(",")))
         .with("delay", both(|way| shown(way.delay)))
         .with("down", if network.links[id].down { "yes" } else { "no" })
         .with("igp", network.links[id].igp.map_or("auto", |runs| if runs { "yes" } else { "no" }))
@@ -205,37 +197,4 @@ pub fn change(id: LinkId, context: &Context<'_>) -> Commands {
         .fold(form, |form, (field, number)| form.with(field, number));
     let title = format!("Change the link {}", network.link_name(id));
     ask_to_edit(&title, form, context, move |Document { network, .. }, values| apply_all(network, id, values))
-}
-
-/// Changing one of the default demands makes them all the document's own. Adding one to none starts a new list.
-pub fn edit_demand(at: Option<usize>, context: &Context<'_>) -> Result<Commands> {
-    let (network, mut form) = (context.network(), form_from_router(&DEMAND, context)?);
-    let document = context.tab().document();
-    let demands =
-        if at.is_some() { te::demands_of(document, te::DEFAULT_SEED).into_owned() } else { document.demands.clone() };
-    if let Some(demand) = at.map(|at| &demands[at]) {
-        form = form
-            .with("from", network.name_of(demand.from))
-            .with("to", network.name_of(demand.to))
-            .with("rate", rate_text(demand.rate))
-            .with("weight", demand.weight)
-            .with("least", shown((demand.least > 0.0).then(|| rate_text(demand.least))))
-            .with("most", shown(demand.most.map(rate_text)));
-        form.cursor.at = 2;
-    }
-    let title = if at.is_some() { "Change a demand" } else { "Add a demand" };
-    Ok(ask_to_edit(title, form, context, move |document, values| {
-        let [from, to] = ends(&document.network, values, ["from", "to"])?;
-        let demand = Demand {
-            weight: values.get("weight")?,
-            least: values.optional("least", values::rate)?.unwrap_or(0.0),
-            most: values.optional("most", values::rate)?,
-            ..Demand::new(from, to, values::rate(values.text("rate")).map_err(|error| error.about("rate"))?)
-        };
-        demand.check(&document.network)?;
-        document.demands.clone_from(&demands);
-        let place = at.map_or(demands.len()..demands.len(), |at| at..at + 1);
-        document.demands.splice(place, [demand]);
-        Ok(())
-    }))
 }

@@ -11,6 +11,7 @@ pub mod records;
 mod route_fields;
 mod routers;
 mod sessions;
+mod traffic;
 
 use std::sync::Arc;
 
@@ -24,7 +25,6 @@ use crate::control::{Kind, Parameter, Values};
 use crate::error::{Result, bad};
 use crate::format::{self, values};
 use crate::model::{Document, IgpKind, Network, Role, RouterId};
-use crate::te;
 use crate::text::{count, join};
 
 /// The name of the view that lists the rules.
@@ -105,7 +105,9 @@ pub fn act(action: Action, context: &Context<'_>) -> Result<Commands> {
         Action::AddFeed => feeds::add(context),
         Action::AddRule => policies::add_rule(context),
         Action::MoveEarlier | Action::MoveLater => shift(subject(context)?, action == Action::MoveLater, context),
-        Action::AddDemand => links::edit_demand(None, context),
+        Action::AddDemand => traffic::add_demand(context),
+        Action::AddMatrix => Ok(traffic::add_matrix()),
+        Action::Assumptions => Ok(traffic::change_assumptions(context)),
         Action::Edit => change(subject(context)?, context),
         Action::Remove => remove(subject(context)?, context),
         Action::ToggleBorder => Ok(vec![routers::toggle_border(context)?.into()]),
@@ -127,6 +129,7 @@ pub fn adding_to(view: &str) -> Option<Action> {
         (Action::AddFeed, "Feeds"),
         (Action::AddRule, POLICIES),
         (Action::AddDemand, "Demands"),
+        (Action::AddMatrix, "Series"),
         (Action::AddEvent, "Events"),
     ];
     others.into_iter().chain(records::LISTS.map(|row| (row.1, row.2))).find(|row| row.1 == view).map(|row| row.0)
@@ -163,10 +166,9 @@ fn change(target: Target, context: &Context<'_>) -> Result<Commands> {
         Target::Update { stage, at } => events::change_update(stage, at, context),
         Target::Rule { policy, at } => Ok(policies::change_rule(policy, at, context)),
         Target::Record(place) => records::change(place, context),
-        Target::Demand(at) => links::edit_demand(Some(at), context),
-        Target::Lsp(_) | Target::Own(_) => {
-            Err(bad!("this row cannot be changed").hint("to change the router, focus the map"))
-        }
+        Target::Demand(at) => Ok(traffic::change_demand(at, context)),
+        Target::Lsp(at) => Ok(traffic::change_lsp(at, context)),
+        Target::Own(_) => Err(bad!("this row cannot be changed").hint("to change the router, focus the map")),
     }
 }
 
@@ -236,10 +238,7 @@ fn remove(target: Target, context: &Context<'_>) -> Result<Commands> {
             Target::Lsp(at) => drop(document.network.lsps.remove(at)),
             Target::Session(at) => drop(document.network.sessions.remove(at)),
             Target::AssumedSession(ends) => sessions::remove_assumed(&mut document.network, ends)?,
-            Target::Demand(at) => {
-                document.demands = te::demands_of(document, te::DEFAULT_SEED).into_owned();
-                document.demands.remove(at);
-            }
+            Target::Demand(at) => document.replace_demand(at, None),
             Target::Own(_) => {}
         }
         Ok(())

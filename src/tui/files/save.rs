@@ -19,11 +19,17 @@ fn holds_all(path: &Path, document: &Document) -> bool {
     }
 }
 
+/// Only our own format holds them.
+fn has_assumptions_to_add(path: &Path, context: &Context<'_>) -> bool {
+    Format::of(path).is_ok_and(|format| format == Format::Toml)
+        && context.tab().assumed.adds_to(context.tab().document())
+}
+
 /// Saves in place if that loses nothing, and else asks for a name. `next` follows once all is saved.
 pub fn save(next: Option<Action>, context: &Context<'_>) -> Result<Commands> {
     let tab = context.tab();
     match &tab.home {
-        Home::File(path) if !tab.is_unsaved() && path.exists() => {
+        Home::File(path) if !tab.is_unsaved() && !has_assumptions_to_add(path, context) && path.exists() => {
             Ok(vec![Command::say("There are no changes to save.")])
         }
         Home::File(path) if holds_all(path, tab.document()) => write(path, next, context),
@@ -72,7 +78,8 @@ fn write(path: &Path, next: Option<Action>, context: &Context<'_>) -> Result<Com
 }
 
 fn write_unasked(path: &Path, next: Option<Action>, context: &Context<'_>) -> Result<Commands> {
-    let losses = format::save(context.tab().document(), path, None)?;
+    let document = if has_assumptions_to_add(path, context) { context.tab().traffic()() } else { context.document() };
+    let losses = format::save(&document, path, None)?;
     let format = Format::of(path)?;
     // Our own format leaves out only what we never read.
     if !losses.is_empty() && format != Format::Toml || matches!(format, Format::Svg | Format::Dot) {

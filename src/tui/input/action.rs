@@ -122,6 +122,8 @@ actions! {
         AddFeed "add-feed" "Add an eBGP feed and its routes"
         AddRule "add-rule" "Add a rule to a policy, and apply that to a session or feed"
         AddDemand "add-demand" "Add a traffic demand"
+        AddMatrix "add-matrix" "Add a file of demands, or a folder of them, to a series of matrices"
+        Assumptions "assumptions" "Change the assumed capacity, or make the assumed demands again"
         AddLan "add-lan" "Add a LAN of several routers"
         AddInterface "add-interface" "Add an interface, with its addresses"
         AddStatic "add-static" "Add a static route"
@@ -177,10 +179,16 @@ actions! {
         DumpTables "dump-tables" "Write all tables or the message trace as C-BGP does"
     }
     "Traffic" Some(TRAFFIC) => {
-        Commit "commit" "Keep the result: set up its LSPs or weights"
+        Commit "commit" "Keep the result: its LSPs, weights, waypoints or upgrades"
         ExplicitRoute "explicit-route" "Build an LSP hop by hop from the router"
         Thresholds "thresholds" "Set the map's two utilisation thresholds"
-        WorstFailures "worst-failures" "Rank the single link and router failures"
+        WorstFailures "worst-failures" "Rank the failures of the routing in view"
+        ChooseFailures "choose-failures" "Choose what may fail: links, routers, shared-risk groups, pairs of links"
+        PlanCapacity "plan-capacity" "Find the fewest upgrades that keep every failure under a utilisation"
+        FastReroute "fast-reroute" "Show each link's LFA and TI-LFA coverage"
+        AddBackups "add-backups" "Give each kept LSP a disjoint standby path"
+        NextMatrix "next-matrix" "Show the next matrix of the series"
+        PreviousMatrix "previous-matrix" "Show the matrix before"
         CompareTraffic "compare-traffic" "Compare traffic algorithms side by side"
         TearDownAll "tear-down-all" "Tear down every LSP"
     }

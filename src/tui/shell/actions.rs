@@ -226,7 +226,7 @@ impl App {
             Some(row) if is_the_workspaces => {
                 self.in_workspace(self.open, |workspace, context| workspace.open_row(row, context))
             }
-            None | Some(Target::Own(_) | Target::Lsp(_)) => Ok(Vec::new()),
+            None | Some(Target::Own(_)) => Ok(Vec::new()),
             Some(_) => editor::act(Action::Edit, &context),
         }
     }

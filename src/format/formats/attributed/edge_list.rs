@@ -105,7 +105,7 @@ fn settle_headings(sheet: &mut Sheet, columns: &Columns, notes: &mut Vec<String>
         ends.contains(&at)
             || chosen.contains(&at)
             || is_numeric(heading)
-            || [fields::AFFINITY, fields::DOWN].iter().any(|names| is_one_of(heading, names))
+            || [fields::AFFINITY, fields::RISKS, fields::DOWN].iter().any(|names| is_one_of(heading, names))
             || says_direction().is_some()
     };
     let unused = sheet.header.iter().enumerate().filter(|&(at, heading)| !heading.is_empty() && !is_used(at, heading));

@@ -25,6 +25,7 @@ pub const RAW_SPEED: Names = &["LinkSpeedRaw"];
 pub const RESERVED: Names = &["reserved"];
 pub const TE_METRIC: Names = &["te_metric", "admin-weight"];
 pub const AFFINITY: Names = &["affinity", "admin-group"];
+pub const RISKS: Names = &["srlg", "srlgs"];
 pub const DELAY: Names = &["delay", "latency"];
 pub const DOWN: Names = &["down"];
 
@@ -146,7 +147,7 @@ pub fn unreadable(fields: &Extras) -> Option<crate::Error> {
 
 /// Whether an edge's attribute goes into the model.
 pub fn is_link_setting(key: &str) -> bool {
-    [METRIC, CAPACITY, RAW_SPEED, RESERVED, TE_METRIC, AFFINITY, DELAY, DOWN]
+    [METRIC, CAPACITY, RAW_SPEED, RESERVED, TE_METRIC, AFFINITY, RISKS, DELAY, DOWN]
         .concat()
         .iter()
         .any(|name| crate::text::same_word(name, key))
@@ -160,6 +161,10 @@ pub fn read_direction(fields: &Extras) -> Result<(Direction, bool)> {
         reserved: parse(fields, RESERVED, values::rate)?.unwrap_or(0.0),
         weight: parse(fields, TE_METRIC, values::metric)?,
         affinity: parse(fields, AFFINITY, values::mask)?.unwrap_or(0),
+        risks: lookup(fields, RISKS).filter(|(_, value)| !is_nan(value)).map_or(Vec::new(), |(_, value)| {
+            let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+            values::risks(&crate::text::join(items.iter().map(scalar), ","))
+        }),
         delay: parse(fields, DELAY, values::delay)?,
         ..Direction::new(parse(fields, METRIC, values::metric)?.unwrap_or(NO_METRIC))
     };
@@ -179,6 +184,9 @@ pub fn write_direction(way: &Direction, down: bool) -> Extras {
     update(seen.affinity != way.affinity, AFFINITY, Some(way.affinity.into()));
     update(seen.delay != way.delay, DELAY, way.delay);
     update(seen_down != down, DOWN, down.then_some(1.0));
+    if seen.risks != way.risks {
+        replace(&mut fields, RISKS, (!way.risks.is_empty()).then(|| way.risks.join(";")));
+    }
     fields
 }
 

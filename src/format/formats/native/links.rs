@@ -6,13 +6,13 @@ use crate::error::{AtLine, Result, bad};
 use crate::format::formats::attributed;
 use crate::format::plumbing::builder::Builder;
 use crate::format::plumbing::records::zone_of;
-use crate::format::plumbing::toml_tree::{Inline, Value, put_list, quoted};
+use crate::format::plumbing::toml_tree::{Inline, Value, put_list, quoted, quoted_list};
 use crate::format::plumbing::values::{self, rate_text};
 use crate::model::{ArcId, Cost, Direction, Interface, Link, LinkId, Network, RouterId};
 use crate::text::{join, printable};
 
 const DIRECTION_KEYS: &[&str] =
-    &["interface", "metric", "capacity", "reserved", "weight", "affinity", "delay", "other"];
+    &["interface", "metric", "capacity", "reserved", "weight", "affinity", "srlg", "delay", "other"];
 const LINK_KEYS: &[&str] = &["down", "igp", "area", "level"];
 
 fn read_direction(item: &Value<'_>, base: &Direction) -> Result<Direction> {
@@ -25,6 +25,10 @@ fn read_direction(item: &Value<'_>, base: &Direction) -> Result<Direction> {
         reserved: item.parse("reserved", values::rate)?.unwrap_or(base.reserved),
         weight: item.parse("weight", unless_none(values::metric))?.unwrap_or(base.weight),
         affinity: item.parse("affinity", values::mask)?.unwrap_or(base.affinity),
+        risks: match item.get("srlg") {
+            Some(_) => values::risks(&item.parse_list("srlg", |name| Ok(name.to_owned()))?.join(",")),
+            None => base.risks.clone(),
+        },
         delay: item.parse("delay", unless_none(values::amount))?.unwrap_or(base.delay),
         extras: read_others(item)?,
         ..Direction::new(item.parse("metric", values::metric)?.unwrap_or(base.metric))
@@ -117,6 +121,7 @@ fn direction(table: Inline, network: &Network, arc: ArcId, base: &Direction) -> 
             ("reserved", Some(quoted(&rate_text(way.reserved)))),
             ("weight", way.weight.map(|weight| weight.value().to_string())),
             ("affinity", Some(format!("{:#x}", way.affinity))),
+            ("srlg", Some(quoted_list(&way.risks))),
             ("delay", way.delay.map(|delay| delay.to_string())),
         ]
     };

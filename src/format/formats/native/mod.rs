@@ -8,6 +8,7 @@ mod policies;
 mod read;
 mod read_scenario;
 mod records;
+mod traffic;
 mod write;
 mod write_scenario;
 
@@ -35,7 +36,9 @@ const TOPOLOGY_KEYS: &[&str] = &[
     "sessions",
     "complete",
     "lsps",
+    "matrices",
     "demands",
+    "assumed-capacity",
     "policies",
 ];
 const SCENARIO_KEYS: &[&str] = &["simulation", "feeds", "events", "captions"];

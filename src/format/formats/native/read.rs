@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::links::LinkReader;
 use super::others::read_others;
 use super::policies::{read_end, read_policies};
 use super::read_scenario::read_scenario;
 use super::records::read_list;
+use super::traffic::{read_demands, read_lsps};
 use super::{END_KEYS, SCENARIO_KEYS, TOPOLOGY_KEYS};
 use crate::error::{AtLine, Result, bad};
 use crate::format::plumbing::builder::Builder;
@@ -16,9 +17,7 @@ use crate::format::plumbing::input::Provenance;
 use crate::format::plumbing::records::List;
 use crate::format::plumbing::toml_tree::{self, Value};
 use crate::format::plumbing::values;
-use crate::model::{
-    ArcId, Demand, Document, Lsp, Multipath, Names, Network, Position, Router, RouterId, Session, SessionKind,
-};
+use crate::model::{Demand, Document, Multipath, Names, Network, Position, Router, Session, SessionKind};
 use crate::text::printable;
 
 const ROUTER_KEYS: &[&str] = &[
@@ -73,6 +72,7 @@ pub fn read(text: &str, provenance: &Provenance) -> Result<Document> {
     network.name = root.string("name")?.map_or(network.name.clone(), |name| printable(&name).into_owned());
     network.description = root.string("description")?.unwrap_or(network.description.clone());
     network.is_complete = root.parse("complete", values::flag)?.unwrap_or(network.is_complete);
+    network.assumed_capacity = root.parse("assumed-capacity", values::rate)?.or(network.assumed_capacity);
     let names = Names::of(network);
     let borders = root.parse_list("border", |name| names.router(name))?;
     let sessions = read_sessions(&root, network, &names)?;
@@ -84,7 +84,11 @@ pub fn read(text: &str, provenance: &Provenance) -> Result<Document> {
         network.sessions = sessions;
     }
     network.lsps.extend(lsps);
-    document.demands.extend(read_demands(&root, &document.network)?);
+    let demands = read_demands(&root, &document.network)?;
+    if [&demands, &document.demands].iter().all(|list| !Demand::matrices(list).is_empty()) {
+        return Err(bad!("this file and its `topology` both have a series of matrices").at(1));
+    }
+    document.demands.extend(demands);
     if SCENARIO_KEYS.iter().any(|key| root.get(key).is_some()) {
         let scenario =
             read_scenario(&root, &document.network, &document.network.policies, provenance, &mut document.warnings)?;
@@ -192,57 +196,6 @@ fn read_sessions(root: &Value<'_>, network: &Network, names: &Names<'_>) -> Resu
         Ok(session)
     };
     root.list("sessions").iter().map(read).collect()
-}
-
-fn read_lsps(root: &Value<'_>, network: &Network, names: &Names<'_>) -> Result<Vec<Lsp>> {
-    let mut arcs: FxHashMap<[RouterId; 2], Vec<ArcId>> = FxHashMap::default();
-    for arc in network.arcs().filter(|_| root.get("lsps").is_some()) {
-        arcs.entry([network.tail(arc), network.head(arc)]).or_default().push(arc);
-    }
-    let read = |(number, item): (u32, &Value<'_>)| {
-        item.allow(&[&["name", "bandwidth", "path", "parallel"]])?;
-        let routers = item.parse_list("path", |name| names.router(name))?;
-        let ordinals = item.parse_list("parallel", values::integer::<usize>)?;
-        let hop = |(at, ends): (usize, &[RouterId])| {
-            let arc = arcs
-                .get(ends)
-                .and_then(|parallel| parallel.get(ordinals.get(at).map_or(0, |ordinal| ordinal.wrapping_sub(1))));
-            arc.copied().ok_or_else(|| {
-                bad!("there is no such link from {} to {}", network.name_of(ends[0]), network.name_of(ends[1]))
-            })
-        };
-        let path = routers.windows(2).enumerate().map(hop).collect::<Result<Vec<_>>>().at(item.line)?;
-        if path.is_empty() {
-            return Err(bad!("an LSP's `path` needs two routers or more").at(item.line));
-        }
-        let name = item.string("name")?.unwrap_or_else(|| format!("lsp-{number}"));
-        Ok(Lsp { name, bandwidth: item.parse("bandwidth", values::rate)?.unwrap_or(0.0), path })
-    };
-    (1..).zip(root.list("lsps")).map(read).collect()
-}
-
-fn read_demands(root: &Value<'_>, network: &Network) -> Result<Vec<Demand>> {
-    let names = Names::of(network);
-    let read = |item: &Value<'_>| {
-        item.allow(&[&["from", "to", "rate", "weight", "min", "max"]])?;
-        let blank = Demand::new(
-            item.require("from", |name| names.router(name))?,
-            item.require("to", |name| names.router(name))?,
-            0.0,
-        );
-        let amounts = || -> Result<Demand> {
-            Ok(Demand {
-                rate: item.require("rate", values::rate)?,
-                weight: item.parse("weight", values::number)?.unwrap_or(1.0),
-                least: item.parse("min", values::rate)?.unwrap_or(0.0),
-                most: item.parse("max", values::rate)?,
-                ..blank
-            })
-        };
-        let demand = amounts().map_err(|error| error.about(format!("demand {}", blank.name(network))))?;
-        demand.check(network).at(item.line).map(|()| demand)
-    };
-    root.list("demands").iter().map(read).collect()
 }
 
 /// Reads a file's demands for `network`. Any topology in the file is ignored.

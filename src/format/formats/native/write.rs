@@ -2,19 +2,18 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
+use super::comments;
 use super::links::put_links;
 use super::others::others;
 use super::policies::{put_policies, with_end};
 use super::records::{inline, put_lists};
+use super::traffic::put_traffic;
 use super::write_scenario::{put_events, put_options_and_feeds};
-use super::{comments, ordinal};
 use crate::format::formats::attributed;
 use crate::format::plumbing::records::List;
 use crate::format::plumbing::toml_tree::{FORMAT, Inline, is_toml, put_list, quoted_list};
 use crate::format::plumbing::values::rate_text;
-use crate::model::{Demand, Document, IgpKind, Lsp, Multipath, Network, Policy, Role, RouterId, Session};
+use crate::model::{Document, IgpKind, Multipath, Network, Policy, Role, RouterId, Session};
 use crate::text::join;
 
 pub fn write(document: &Document) -> String {
@@ -27,22 +26,14 @@ pub fn write(document: &Document) -> String {
         .raw("as", Some(network.asn))
         .text("igp", Some(network.igp).filter(|&igp| igp != IgpKind::default()))
         .flag("complete", network.is_complete)
+        .text("assumed-capacity", network.assumed_capacity.map(rate_text))
         .text("coordinates", placed.then_some(network.projection))
         .lines();
     put_list(&mut out, "routers", network.nodes().map(|id| router(network, id)));
     put_links(&mut out, network);
     put_lists(&mut out, network);
     put_list(&mut out, "sessions", network.sessions.iter().map(|item| session(network, item)));
-    let mut ordinals = FxHashMap::default();
-    put_list(
-        &mut out,
-        "lsps",
-        network
-            .lsps
-            .iter()
-            .map(|item| lsp(network, item, |arc| *ordinals.entry(arc).or_insert_with(|| ordinal(network, arc).0))),
-    );
-    put_list(&mut out, "demands", document.demands.iter().map(|item| demand(network, item)));
+    put_traffic(&mut out, document);
     let ends = network.sessions.iter().flat_map(|session| &session.ends);
     let mut policies: Vec<&Arc<Policy>> =
         network.policies.iter().chain(ends.flat_map(|end| end.import.iter().chain(&end.export))).collect();
@@ -91,23 +82,4 @@ fn session(network: &Network, session: &Session) -> Inline {
         .text("kind", Some(session.kind))
         .table("at-a", end(0))
         .table("at-b", end(1))
-}
-
-fn lsp(network: &Network, lsp: &Lsp, ordinal: impl FnMut(crate::model::ArcId) -> usize) -> Inline {
-    let ordinals: Vec<usize> = lsp.path.iter().copied().map(ordinal).collect();
-    Inline::default()
-        .text("name", Some(&lsp.name))
-        .text("bandwidth", Some(rate_text(lsp.bandwidth)))
-        .raw("path", Some(quoted_list(network.names(&network.routers_on(&lsp.path)))))
-        .raw("parallel", ordinals.iter().any(|&ordinal| ordinal > 1).then(|| format!("{ordinals:?}")))
-}
-
-fn demand(network: &Network, demand: &Demand) -> Inline {
-    Inline::default()
-        .text("from", Some(network.name_of(demand.from)))
-        .text("to", Some(network.name_of(demand.to)))
-        .text("rate", Some(rate_text(demand.rate)))
-        .raw("weight", Some(demand.weight).filter(|weight| weight.total_cmp(&1.0).is_ne()))
-        .text("min", (demand.least > 0.0).then(|| rate_text(demand.least)))
-        .text("max", demand.most.map(rate_text))
 }

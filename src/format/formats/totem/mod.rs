@@ -1,5 +1,6 @@
 //! TOTEM's XML: domains and traffic matrices.
 
+mod protection;
 mod read;
 mod write;
 

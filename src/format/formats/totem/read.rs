@@ -4,13 +4,15 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::protection::{RiskGroups, protected_by, read_priority};
 use super::{delay_unit, rate_unit};
 use crate::error::{AtLine, Result, bad};
 use crate::format::plumbing::builder::{Builder, NO_METRIC};
 use crate::format::plumbing::values::{self, Unit};
 use crate::format::plumbing::xml::{self, Element};
 use crate::model::{
-    ArcId, Demand, Direction, Document, Lsp, Names, Network, Position, Projection, Role, Router, RouterId, Session,
+    ArcId, Demand, Direction, Document, Lsp, Names, Network, Position, Priority, Projection, Role, Router, RouterId,
+    Session,
 };
 use crate::text::{choose, count, excerpt};
 
@@ -25,12 +27,7 @@ pub fn read(root: &Element, stem: &str) -> Result<Document> {
     }
     builder.judge_coordinates(Projection::Screen);
     let arcs = read_links(root, unit, &mut builder)?;
-    for lsp in root.all("mpls", "lsp") {
-        match read_lsp(lsp, unit, &arcs, &builder.network) {
-            Ok(lsp) => builder.network.lsps.push(lsp),
-            Err(error) => builder.warnings.push(format!("{}: left out", error.at(lsp.line))),
-        }
-    }
+    read_lsps(root, unit, &arcs, &mut builder);
     read_bgp(root, &mut builder)?;
     let not_addresses = root
         .all("topology/nodes", "node")
@@ -66,7 +63,7 @@ fn read_links<'a>(root: &'a Element, unit: Unit, builder: &mut Builder) -> Resul
     }
     let (milliseconds, none) = (delay_unit(root)?, Element::default());
     let rate = |text: &str| values::rate_in(text, unit);
-    let mut arcs = FxHashMap::default();
+    let (mut arcs, groups) = (FxHashMap::default(), RiskGroups::of(root));
     for link in root.all("topology/links", "link") {
         let id = link.require("id")?;
         let [from, to] = ["from", "to"]
@@ -79,6 +76,7 @@ fn read_links<'a>(root: &'a Element, unit: Unit, builder: &mut Builder) -> Resul
                 .or(link.parse_child("bw", rate)?),
             weight: igp.parse_child("te-metric", values::metric)?,
             affinity: igp.parse_child("admingroup", values::mask)?.unwrap_or(0),
+            risks: groups.read(link),
             delay: link.parse_child("delay", values::amount)?.map(|delay| delay * milliseconds),
             source_id: Some(id.to_owned()),
             ..Direction::new(igp.parse_child("metric", values::metric)?.unwrap_or(NO_METRIC))
@@ -88,6 +86,37 @@ fn read_links<'a>(root: &'a Element, unit: Unit, builder: &mut Builder) -> Resul
         arcs.entry(id).or_insert(arc);
     }
     Ok(arcs)
+}
+
+fn read_lsps(root: &Element, unit: Unit, arcs: &FxHashMap<&str, ArcId>, builder: &mut Builder) {
+    let (mut backups, Builder { network, warnings, .. }) = (Vec::new(), builder);
+    for element in root.all("mpls", "lsp") {
+        let priority = read_priority(element).unwrap_or_else(|error| {
+            warnings.push(format!("{error}: took the weakest priority"));
+            Priority::WEAKEST
+        });
+        match (read_lsp(element, unit, arcs, network), element.child("backup")) {
+            (Ok(lsp), None) => network.lsps.push(Lsp { priority, ..lsp }),
+            (Ok(lsp), Some(_)) => backups.push((element, Lsp { priority, ..lsp })),
+            (Err(error), _) => warnings.push(format!("{}: left out", error.at(element.line))),
+        }
+    }
+    let mut others = 0;
+    for (element, backup) in backups {
+        let is_protected = |lsp: &Lsp| {
+            Some(lsp.name.as_str()) == protected_by(element)
+                && lsp.backup.is_empty()
+                && network.ends_of(lsp) == network.ends_of(&backup)
+        };
+        if let Some(at) = network.lsps.iter().position(is_protected) {
+            network.lsps[at].backup = backup.path;
+        } else {
+            others += 1;
+            network.lsps.push(backup);
+        }
+    }
+    let others = (others > 0).then(|| count(others, "backup LSP"));
+    warnings.extend(others.map(|lsps| format!("{lsps} not the first of an LSP from end to end: taken as ordinary")));
 }
 
 fn read_lsp(lsp: &Element, unit: Unit, arcs: &FxHashMap<&str, ArcId>, network: &Network) -> Result<Lsp> {
@@ -102,7 +131,7 @@ fn read_lsp(lsp: &Element, unit: Unit, arcs: &FxHashMap<&str, ArcId>, network: &
         return Err(bad!("the links of LSP `{}` do not form a path", excerpt(name)));
     }
     let bandwidth = lsp.parse_child("bw", |text| values::rate_in(text, unit))?.unwrap_or(0.0);
-    Ok(Lsp { name: name.to_owned(), bandwidth, path })
+    Ok(Lsp { name: name.to_owned(), ..Lsp::new(bandwidth, path) })
 }
 
 /// Finds the router of the domain that a `<neighbor>` means.

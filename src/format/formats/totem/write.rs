@@ -6,6 +6,7 @@ use std::fmt::Display;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::protection::{LSP, RiskGroups, protected_by, write_backup, write_priority};
 use super::read::{Speakers, read};
 use super::{delay_unit, rate_unit};
 use crate::format::plumbing::values::Unit;
@@ -13,7 +14,7 @@ use crate::format::plumbing::xml::{self, Element};
 use crate::model::{ArcId, Cost, Direction, Document, Network, Role, Router, RouterId};
 
 const DOMAIN: &[&str] = &["info", "topology", "mpls", "igp", "bgp"];
-const INFO: &[&str] = &["title", "date", "author", "description", "units", "diff-serv", "srlgs"];
+const INFO: &[&str] = &["title", "date", "author", "description", "units", "diff-serv", "classes-of-service", "srlgs"];
 const NODE: &[&str] = &["status", "rid", "description", "type", "location", "interfaces"];
 const LINK: &[&str] = &["from", "to", "status", "description", "type", "bw", "technology", "delay", "srlgs"];
 const STATIC: &[&str] = &["metric", "te-metric", "mrbw", "mbw", "admingroup", "diff-serv"];
@@ -135,7 +136,9 @@ impl Writer<'_> {
         let old_arcs: FxHashMap<&str, ArcId> =
             before.arcs().rev().filter_map(|arc| Some((before.direction(arc).source_id.as_deref()?, arc))).collect();
         let old = |arc: ArcId| network.direction(arc).source_id.as_deref().and_then(|id| old_arcs.get(id)).copied();
-        let used: FxHashSet<ArcId> = network.lsps.iter().flat_map(|lsp| lsp.path.iter().copied()).collect();
+        let used: FxHashSet<ArcId> =
+            network.lsps.iter().flat_map(|lsp| lsp.path.iter().chain(&lsp.backup).copied()).collect();
+        let groups = RiskGroups::declare(root, INFO, network);
         let mut taken: FxHashSet<String> = FxHashSet::default();
         let had_igp = root.child("igp").is_some();
         let mut elements = by_id(root.ensure("topology", DOMAIN).ensure("links", &[]), "link");
@@ -167,6 +170,7 @@ impl Writer<'_> {
                 network.direction(arc),
                 was.map(|was| before.direction(was)),
             );
+            groups.write(&mut link, LINK, network.direction(arc), was.map(|was| before.direction(was)));
             links.push((was.and(Some(link.line)).unwrap_or(usize::MAX), link));
             igp_links.extend(
                 (igp.line > 0 || igp.child("static").is_some_and(|values| !values.nodes.is_empty())).then_some(igp),
@@ -214,16 +218,22 @@ impl Writer<'_> {
             let path = element.ensure("path", &["path", "bw"]);
             path.take("link");
             lsp.path.iter().filter_map(|&arc| ids[arc].as_ref()).for_each(|id| _ = path.add("link").set_text(id));
-            let order = ["path", "bw", "metric", "max_rate", "diff-serv", "backup"];
-            patch(
-                &mut element,
-                "bw",
-                &order,
-                Some(self.unit.express(lsp.bandwidth)),
-                old.get(lsp.name.as_str()).copied(),
-            );
+            patch(&mut element, "bw", LSP, Some(self.unit.express(lsp.bandwidth)), old.get(lsp.name.as_str()).copied());
+            write_priority(&mut element, lsp.priority);
             parent.push(element);
         }
+        let names: FxHashSet<&str> = self.network.lsps.iter().map(|lsp| lsp.name.as_str()).collect();
+        let had_backup: FxHashSet<&str> =
+            self.before.lsps.iter().filter(|lsp| !lsp.backup.is_empty()).map(|lsp| lsp.name.as_str()).collect();
+        for lsp in
+            self.network.lsps.iter().filter(|lsp| !lsp.backup.is_empty() || had_backup.contains(lsp.name.as_str()))
+        {
+            parent.nodes.extend(write_backup(lsp, ids, &mut elements, |name| !names.contains(name)));
+        }
+        // The backup of an LSP that has been torn down goes with it.
+        elements.retain(|_, element| {
+            protected_by(element).is_none_or(|name| names.contains(name) || !old.contains_key(name))
+        });
         // What the reader had to leave out goes back as it was.
         let mut unread: Vec<(String, Element)> =
             elements.into_iter().filter(|(id, _)| !old.contains_key(id.as_str())).collect();

@@ -49,7 +49,10 @@ impl Edit {
     /// Changes a copy of the tab's document, which takes its place if all goes well.
     pub fn apply(self, tab: &mut Tab) -> Result<()> {
         let mut document = Document::clone(tab.document());
+        // Before, for a change to one of the assumed demands, and after, for one that replaces the whole document.
+        tab.assumed.fill(&mut document);
         (self.change)(&mut document)?;
+        tab.assumed.fill(&mut document);
         match self.record {
             Record::Announced | Record::Quiet => tab.commit(&self.title, Arc::new(document)),
             Record::Continued => drop(tab.swap(Arc::new(document))),

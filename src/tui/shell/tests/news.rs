@@ -33,7 +33,7 @@ fn an_oscillation_a_loop_and_an_overload_look_bad() {
     assert_looks_bad("med-oscillation", "", &["bgp on med-oscillation", "! oscillates after"]);
     assert_looks_bad("forwarding-loop", "", &["! bgp: converged after", "but ends in loop"]);
     assert_looks_bad("mira-beats-cspf", "r", &["! cspf: busiest link 100.0%, 1 rejected"]);
-    assert_looks_bad("Geant2012", "3 r w", &["! at worst", "!link "]);
+    assert_looks_bad("Geant2012", "3 w", &["! at worst", "!link "]);
 }
 
 #[test]

@@ -2,18 +2,17 @@
 
 use std::sync::Arc;
 
-use super::{LSPS, Traffic, demands_of};
+use super::{LSPS, Traffic};
 use crate::control::{Kind, Parameter};
 use crate::error::{Result, bad};
 use crate::format::values;
 use crate::graph::Search;
-use crate::model::{ArcId, Document, Rate, RouterId};
-use crate::te::{Ledger, Request};
+use crate::model::{ArcId, Demand, Document, Lsp, Rate, RouterId};
+use crate::te::{self, Ledger, Need, Request};
 use crate::text::count;
+use crate::tui::input::action::Action;
 use crate::tui::part::{Command, Commands, Context, Dialog, Edit};
 use crate::tui::widget::form::Form;
-
-const MOST_PATHS_OFFERED: usize = 50;
 
 /// An LSP that is being built.
 struct Draft {
@@ -23,9 +22,9 @@ struct Draft {
     path: Vec<ArcId>,
 }
 
-fn set_up(bandwidth: f64, path: Vec<ArcId>) -> Commands {
+fn set_up(lsp: Lsp) -> Commands {
     let edit = Edit::new("set up an LSP", move |document| {
-        document.network.add_lsps([(bandwidth, path)]);
+        document.network.add_lsps([lsp]);
         Ok(())
     });
     vec![Command::Show(LSPS), edit.into()]
@@ -44,7 +43,8 @@ pub fn ask_for_bandwidth(context: &Context<'_>) -> Result<Dialog> {
 impl Traffic {
     fn offer_hops(&mut self, mut draft: Draft, context: &Context<'_>) -> Result<Commands> {
         context.require_unchanged(&draft.on)?;
-        let (network, ledger) = (context.network(), Ledger::new(context.network()));
+        let document = context.tab().traffic()();
+        let (network, ledger) = (&document.network, Ledger::new(&document.network));
         let hops = ledger.next_hops(draft.start, &draft.path, draft.bandwidth);
         if hops.is_empty() && draft.path.is_empty() {
             return Err(bad!("no link from {} has {} free", network.name_of(draft.start), Rate(draft.bandwidth)));
@@ -63,7 +63,7 @@ impl Traffic {
                 Some(&hop) => draft.path.push(hop),
                 None if at == hops.len() => {
                     context.require_unchanged(&draft.on)?;
-                    return Ok(set_up(draft.bandwidth, draft.path));
+                    return Ok(set_up(Lsp::new(draft.bandwidth, draft.path)));
                 }
                 None => _ = draft.path.pop(),
             }
@@ -73,21 +73,44 @@ impl Traffic {
         Ok(vec![Command::Select(here), dialog.aside().into()])
     }
 
-    /// Offers a demand's equally good paths under the constraints in the CSPF form.
-    pub(super) fn offer_paths(&self, demand: usize, context: &Context<'_>) -> Result<Dialog> {
-        let (network, before) = (context.network(), context.document());
-        let (demand, ledger) = (demands_of(&before).swap_remove(demand), Ledger::new(network));
-        let mut paths = Request::new(network, &self.tuner.values_of("cspf", network)?)?
-            .paths(&ledger, &mut Search::default(), [demand.from, demand.to], demand.rate, MOST_PATHS_OFFERED)
-            .map_err(|reason| bad!("{} has no path: {reason}", demand.name(network)))?;
-        let items: Vec<_> = paths
-            .iter()
-            .map(|path| (network.path_name(path), format!("{} free", Rate(ledger.narrowest(path)))))
-            .collect();
-        let title = format!("Set up {} on one of {}", Rate(demand.rate), count(paths.len(), "path"));
-        Ok(Dialog::choice(&title, items, move |context, at| {
+    /// Offers a demand's equally good paths. With a fair algorithm in the form, that then keeps to the one chosen.
+    /// Otherwise they meet the constraints in the CSPF form, and an LSP is set up.
+    pub(super) fn offer_paths(&self, at: usize, context: &Context<'_>) -> Result<Dialog> {
+        let (document, before, is_fair) =
+            (context.tab().traffic()(), context.document(), self.tuner.name().starts_with("fair"));
+        let (network, demand) = (&document.network, &document.demands[at]);
+        let traffic = te::Traffic::new(network, &document.demands);
+        if !traffic.places.contains(&at) {
+            return Err(
+                bad!("{} rides an LSP already", demand.name(network)).hint("tear that down to choose another path")
+            );
+        }
+        let mut paths =
+            Request::new(network, &self.tuner.values_of(if is_fair { self.tuner.name() } else { "cspf" }, network)?)?
+                .offered(traffic.ledger(), &mut Search::default(), &Need::of(demand), is_fair)
+                .map_err(|reason| bad!("{} has no path: {reason}", demand.name(network)))?;
+        let item =
+            |path: &Vec<ArcId>| (network.path_name(path), format!("{} free", Rate(traffic.ledger().narrowest(path))));
+        let (mut items, number): (Vec<_>, _) = (paths.iter().map(item).collect(), count(paths.len(), "path"));
+        if is_fair {
+            items.push(("any".to_owned(), "leave it to the form's tie rule".to_owned()));
+            return Ok(Dialog::choice(
+                &format!("Keep {} to one of {number}", demand.name(network)),
+                items,
+                move |context, chosen| {
+                    context.require_unchanged(&before)?;
+                    let choose = move |Document { network, demands, .. }: &mut Document| {
+                        demands[at].path = paths.get(chosen).map_or(Vec::new(), |path| network.routers_on(path));
+                        Ok(())
+                    };
+                    Ok(vec![Edit::new("choose a demand's path", choose).into(), Command::Act(Action::Run)])
+                },
+            ));
+        }
+        let (&Demand { rate, priority, .. }, rider) = (demand, Demand::riders(&document.demands).swap_remove(at));
+        Ok(Dialog::choice(&format!("Set up {} on one of {number}", Rate(rate)), items, move |context, chosen| {
             context.require_unchanged(&before)?;
-            Ok(set_up(demand.rate, paths.swap_remove(at)))
+            Ok(set_up(Lsp { priority, rider: Some(rider), ..Lsp::new(rate, paths.swap_remove(chosen)) }))
         }))
     }
 }

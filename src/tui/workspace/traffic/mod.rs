@@ -1,30 +1,34 @@
-//! Traffic: routing demands over the links' capacities, and setting up LSPs.
+//! Traffic: routing demands over the links' capacities, setting up LSPs, and planning for failures.
 
 mod by_hand;
 mod layer;
+mod map;
+mod planning;
+mod results;
 mod runs;
 #[cfg(test)]
 mod tests;
 mod views;
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use self::layer::Thresholds;
+use self::results::{Results, Routed};
 use super::{About, MapUse, Notice, Progress, Workspace, shared};
 use crate::catalog::Category;
 use crate::control::Parameter;
 use crate::error::{Result, bad};
-use crate::lesson::Mark;
-use crate::model::{ArcId, Demand, Document, LinkId, Network};
-use crate::report::Report;
-use crate::te::{self, FailureImpact, Ledger, Routing};
-use crate::text::{count, percent, rounded};
+use crate::model::{ArcId, Demand, Document, LinkId};
+use crate::te::{Matrices, Scope};
+use crate::text::{percent, rounded};
 use crate::tui::documents::Target;
 use crate::tui::input::action::{Action, Hint, TRAFFIC};
-use crate::tui::part::{Command, Commands, Context, Dialog, Edit, Listing, Made, Pane, PerTab, Reply, Request, View};
+use crate::tui::part::{
+    Command, Commands, Context, Dialog, Edit, Listing, Made, Pane, PerTab, Reply, Request, View, build, note,
+};
 use crate::tui::widget::form::Form;
 use crate::tui::widget::scene::Scene;
+use crate::tui::widget::sheet::Content;
 use crate::tui::widget::tuner::Tuner;
 
 const ABOUT: About = About {
@@ -36,22 +40,13 @@ const ABOUT: About = About {
 const LINKS: &str = "Links";
 const LSPS: &str = "LSPs";
 const FAILURES: &str = "Failures";
+const FAILURE: &str = "Moved";
+const WORST: &str = "Worst";
+const PLAN: &str = "Plan";
+const PROTECTION: &str = "Reroute";
+const REPAIRS: &str = "Repairs";
+const SERIES: &str = "Series";
 const SIDE_BY_SIDE: &str = "Compared";
-
-struct Routed {
-    algorithm: &'static str,
-    demands: Vec<Demand>,
-    routing: Routing,
-    /// The captions that are about it.
-    marks: Vec<Mark>,
-}
-
-#[derive(Default)]
-struct Results {
-    routed: Option<Made<Routed>>,
-    failures: Option<Made<Vec<FailureImpact>>>,
-    side_by_side: Option<Made<Report>>,
-}
 
 pub struct Traffic {
     tuner: Tuner,
@@ -61,17 +56,30 @@ pub struct Traffic {
     /// The LSPs view shows only those that cross this link.
     crossing: Option<LinkId>,
     thresholds: Thresholds,
+    /// What the ranking and the plan try.
+    scope: Scope,
+    matrices: Matrices,
     /// The caption that was last gone to.
     visited: Option<usize>,
 }
 
-fn demands_of(document: &Document) -> Vec<Demand> {
-    te::demands_of(document, te::DEFAULT_SEED).into_owned()
+fn matrix_name(demands: &[Demand], matrix: Option<usize>) -> String {
+    let names = Demand::matrices(demands);
+    matrix.map_or("the peak".to_owned(), |at| format!("{} ({} of {})", names[at], at + 1, names.len()))
 }
 
-/// The result's loads, or else those of the saved LSPs.
-fn shown_routing<'a>(routed: Option<&'a Routed>, network: &Network) -> Cow<'a, Routing> {
-    routed.map_or_else(|| Cow::Owned(Ledger::new(network).routing()), |routed| Cow::Borrowed(&routed.routing))
+/// A view that exists once there is such a result.
+fn view_of<'a, T: Send + Sync + 'static>(
+    name: &'static str,
+    (results, made): (&Results, Option<&'a Made<results::About<T>>>),
+    table: fn(&results::About<T>) -> Content,
+    subject: impl FnOnce(&results::About<T>) -> String,
+    context: &Context<'_>,
+) -> Option<View<'a>> {
+    let about = made?.value.clone();
+    let (subject, detail) = (subject(&about), format!("{:p}", Arc::as_ptr(&about)));
+    let view = View::new(name, move || build(move || table(&about)));
+    Some(view.about(Some(subject)).depending_on(detail).stale_if(results.is_stale(made, context)))
 }
 
 impl Traffic {
@@ -82,12 +90,14 @@ impl Traffic {
             drafted: Vec::new(),
             crossing: None,
             visited: None,
+            scope: Scope::ALL,
+            matrices: Matrices::InView,
             thresholds: Thresholds { low: 0.5, high: 0.8 },
         }
     }
 
     fn routed(&self, context: &Context<'_>) -> Option<&Arc<Routed>> {
-        self.results.of(context).routed.as_ref()?.fresh(context)
+        self.results.of(context).routed(context)
     }
 
     fn crossed_link(&self, context: &Context<'_>) -> Option<LinkId> {
@@ -126,21 +136,65 @@ impl Workspace for Traffic {
     }
 
     fn views<'a>(&'a self, context: &'a Context<'_>) -> Vec<View<'a>> {
-        let (Results { routed, failures, side_by_side }, network) = (self.results.of(context), context.network());
+        let (results, network, document) = (self.results.of(context), context.network(), context.tab().document());
+        let Results { routed, ranked, damage, plan, protection, repairs, side_by_side, .. } = results;
         let across = self.crossed_link(context).map(|link| format!("across {}", network.link_name(link)));
-        let on_top = (!network.lsps.is_empty()).then(|| format!("on top of {}", count(network.lsps.len(), "LSP")));
-        vec![
-            View::new("Summary", || self.summary_view(context)).made_on(routed.as_ref().map(|made| &made.on), context),
-            View::new(LINKS, || self.loaded(context, views::links)).opening("its LSPs"),
-            View::new(LSPS, || self.lsps_view(context)).about(across),
-            View::new("Demands", || self.loaded(context, views::demands)).opening("its paths"),
-            View::new("Routers", || self.loaded(context, views::routers)),
-            View::new(FAILURES, || self.failures_view(context))
-                .about(on_top)
-                .made_on(failures.as_ref().map(|made| &made.on), context),
-            View::new(SIDE_BY_SIDE, || self.side_by_side_view(context))
-                .made_on(side_by_side.as_ref().map(|made| &made.on), context),
-        ]
+        let has_waypoints = self.routed(context).is_some_and(|routed| routed.routing.waypoints.is_some())
+            || document.demands.iter().any(|demand| !demand.waypoints.is_empty());
+        let has_series = !Demand::matrices(&document.demands).is_empty();
+        let under = |about: &results::About<_>| format!("under {}", about.deployed.name);
+        let unranked = || {
+            View::new(FAILURES, || note(format!("Press {} to rank the failures.", context.key(Action::WorstFailures))))
+        };
+        let failed = |about: &results::About<crate::te::Damage>| {
+            format!("{} down", about.value.outage.name(&about.deployed.network))
+        };
+        let gain = |about: &results::About<crate::te::CapacityPlan>| {
+            format!(
+                "at worst {}, from {}",
+                percent(about.value.after.max_utilisation()),
+                percent(about.value.before.max_utilisation())
+            )
+        };
+        let views = [
+            Some(
+                View::new("Summary", || self.summary_view(context))
+                    .made_on(routed.as_ref().map(|made| &made.on), context),
+            ),
+            Some(View::new(LINKS, || self.loaded(context, views::links)).opening("its LSPs")),
+            Some(View::new(LSPS, || self.lsps_view(context)).about(across)),
+            Some(View::new("Demands", || self.loaded(context, views::demands)).opening("its paths")),
+            has_waypoints.then(|| View::new("Steered", || self.loaded(context, views::steered))),
+            has_series.then(|| View::new(SERIES, || self.loaded(context, views::series)).opening("show it")),
+            Some(View::new("Routers", || self.loaded(context, views::routers))),
+            Some(
+                view_of(FAILURES, (results, ranked.as_ref()), views::failures, under, context)
+                    .map_or_else(unranked, |view| view.opening("what moves")),
+            ),
+            view_of(FAILURE, (results, damage.as_ref()), views::damage, failed, context),
+            view_of(WORST, (results, ranked.as_ref()), views::worst_cases, under, context)
+                .map(|view| view.opening("that failure")),
+            view_of(PLAN, (results, plan.as_ref()), views::plan, gain, context),
+            view_of(
+                PROTECTION,
+                (results, protection.as_ref()),
+                views::protection,
+                |_| "LFA and TI-LFA".to_owned(),
+                context,
+            )
+            .map(|view| view.opening("its repairs")),
+            protection.as_ref().zip(repairs.as_ref()).map(|(made, repairs)| {
+                let link = made.value.deployed.network.arc_name(repairs.0);
+                let view =
+                    View::new(REPAIRS, || self.repairs_view(context)).depending_on(repairs.0.index().to_string());
+                view.about(Some(link)).stale_if(results.is_stale(Some(made), context))
+            }),
+            Some(
+                View::new(SIDE_BY_SIDE, || self.side_by_side_view(context))
+                    .made_on(side_by_side.as_ref().map(|made| &made.on), context),
+            ),
+        ];
+        views.into_iter().flatten().collect()
     }
 
     fn act(&mut self, action: Action, context: &Context<'_>) -> Result<Commands> {
@@ -149,11 +203,17 @@ impl Workspace for Traffic {
             Ok(())
         };
         Ok(match action {
+            Action::Commit if context.sight.view == PLAN => self.keep_plan(context)?,
             Action::Commit => self.keep(context)?,
             Action::TearDownAll => vec![Edit::new("tear down every LSP", tear_down).into()],
             Action::ExplicitRoute => vec![by_hand::ask_for_bandwidth(context)?.into()],
             Action::Thresholds => vec![self.ask_for_thresholds().into()],
-            Action::WorstFailures => vec![runs::rank_failures(context).into()],
+            Action::WorstFailures => vec![self.rank_failures(context).into()],
+            Action::ChooseFailures => vec![self.ask_what_fails(context).into()],
+            Action::PlanCapacity => vec![self.ask_for_plan().into()],
+            Action::FastReroute => vec![self.check_protection(context).into()],
+            Action::AddBackups => vec![planning::ask_for_backups(context)?.into()],
+            Action::NextMatrix | Action::PreviousMatrix => self.step_matrix(action == Action::NextMatrix, context)?,
             Action::CompareTraffic => {
                 let last_run = self.results.of(context).routed.as_ref().map(|made| made.value.algorithm);
                 vec![runs::ask_to_compare(last_run).into()]
@@ -163,10 +223,20 @@ impl Workspace for Traffic {
     }
 
     fn hints(&self, context: &Context<'_>) -> &'static [Hint] {
-        if context.sight.focus == Pane::Map || self.results.of(context).routed.is_none() {
-            return &[];
+        match context.sight.view {
+            _ if context.sight.focus == Pane::Map => &[],
+            PLAN => &[(Action::Commit, "make them")],
+            SERIES => &[(Action::NextMatrix, "next"), (Action::PreviousMatrix, "back")],
+            FAILURES | FAILURE | WORST => &[
+                (Action::PlanCapacity, "plan"),
+                (Action::ChooseFailures, "what fails"),
+                (Action::FastReroute, "reroute"),
+            ],
+            _ if self.results.of(context).routed.is_some() => {
+                &[(Action::Commit, "keep"), (Action::WorstFailures, "failures")]
+            }
+            _ => &[],
         }
-        &[(Action::Commit, "keep"), (Action::WorstFailures, "failures")]
     }
 
     fn open_row(&mut self, row: Target, context: &Context<'_>) -> Result<Commands> {
@@ -180,34 +250,30 @@ impl Workspace for Traffic {
                 Ok(vec![Command::Show(LSPS), Command::Then(narrow)])
             }
             Target::Demand(at) => Ok(vec![self.offer_paths(at, context)?.into()]),
+            Target::Own(at) => {
+                let ranking = self.results.of(context).ranked.as_ref().map(|made| &made.value.value.ranking);
+                match (context.sight.view, ranking) {
+                    (FAILURES, Some(ranking)) => Ok(self.inspect(at, ranking.impacts[at].matrix, context)),
+                    (WORST, Some(ranking)) => {
+                        let worst = ranking.worst_cases[at];
+                        let impact = worst.impact.ok_or_else(|| bad!("no failure adds to this link's load"))?;
+                        Ok(self.inspect(impact, worst.matrix, context))
+                    }
+                    (PROTECTION, _) => Ok(self.show_repairs(at, context)),
+                    (SERIES, _) => self.turn_to(Some(at), context),
+                    _ => Ok(Vec::new()),
+                }
+            }
             _ => Ok(Vec::new()),
         }
     }
 
     fn scene(&self, context: &Context<'_>) -> Option<Scene> {
-        let (network, routed) = (context.network(), self.routed(context).map(Arc::as_ref));
-        let routing = shown_routing(routed, network);
-        let under = routed.map_or("the saved LSPs", |routed| routed.algorithm);
-        let title = if routed.is_none() && network.lsps.is_empty() {
-            "utilisation; route some traffic to see it".to_owned()
-        } else {
-            format!("{} at most, under {under}", percent(routing.max_utilisation()))
-        };
-        let demands = routed.map_or(&context.tab().document().demands, |routed| &routed.demands);
-        let mut scene = layer::utilisation(network, demands, &routing, title, self.thresholds);
-        if context.sight.has_dialog && self.drafted.iter().all(|arc| arc.index() < network.arcs().len()) {
-            scene.highlight_path(network, &self.drafted);
-        }
-        Some(scene)
+        Some(self.layer(context))
     }
 
     fn highlight(&self, scene: &mut Scene, row: Target, context: &Context<'_>) {
-        let Some(routed) = self.routed(context) else { return };
-        for (at, flow) in routed.routing.flows.iter().enumerate() {
-            if row == Target::Own(at) || row == Target::Demand(flow.demand) {
-                scene.highlight_path(context.network(), &flow.path);
-            }
-        }
+        self.show_row(scene, row, context);
     }
 
     fn progress(&self, context: &Context<'_>) -> Option<Progress<'_>> {

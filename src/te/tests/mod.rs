@@ -1,10 +1,16 @@
+mod failures;
+mod lsps;
+mod plain;
+mod protection;
+mod searches;
+
 use rand::RngExt;
 
 use super::{Ledger, Routing, run};
 use crate::catalog::ENGINEERS;
 use crate::control::{Control, Values, rng};
 use crate::graph::lp::{Method, Program, Sense};
-use crate::model::{ArcId, Demand, Network, RouterId};
+use crate::model::{ArcId, Cost, Demand, Direction, Link, Network, RouterId};
 use crate::testing::{network, random_network, set};
 
 fn route(name: &str, network: &Network, demands: &[Demand], settings: &str) -> crate::Result<Routing> {
@@ -23,6 +29,35 @@ fn instance(seed: u64) -> (Network, Vec<Demand>) {
         Demand { weight: f64::from(rng.random_range(1..4)), least: f64::from(rng.random_range(0..10)), ..demand }
     };
     (network, (0..8).map(demand).collect())
+}
+
+/// Up to a dozen routers, with coloured and parallel links, risk groups, and demands of which some have an affinity.
+fn varied(seed: u64) -> (Network, Vec<Demand>) {
+    let (mut network, mut rng) = (random_network(seed, 4..12), rng(seed, 3));
+    for _ in 0..network.routers.len() / 2 {
+        let [a, b] = [(); 2].map(|()| RouterId::new(rng.random_range(0..network.routers.len())));
+        let way = Direction { capacity: Some(400.0), ..Direction::new(Cost::whole(rng.random_range(1..4))) };
+        network.links.extend((a != b).then(|| Link::new(a, b, way)));
+    }
+    for arc in network.arcs() {
+        network.direction_mut(arc).affinity = [1, 2, 3, 3, 3][rng.random_range(0..5)];
+        network
+            .direction_mut(arc)
+            .risks
+            .extend(rng.random_bool(0.15).then(|| format!("duct {}", rng.random_range(0..2))));
+    }
+    let demands = super::gravity_demands(&network, 0.9, 30, seed).into_iter();
+    (network, demands.map(|demand| Demand { affinity: [0, 0, 1, 2][rng.random_range(0..4)], ..demand }).collect())
+}
+
+fn between(network: &Network, from: &str, to: &str, rate: f64) -> Demand {
+    Demand::new(network.find(from).unwrap(), network.find(to).unwrap(), rate)
+}
+
+fn with_capacity(links: &str, capacity: f64) -> Network {
+    let mut network = network(links);
+    network.arcs().for_each(|arc| network.direction_mut(arc).capacity = Some(capacity));
+    network
 }
 
 fn simple_paths(network: &Network, from: RouterId, to: RouterId, seen: &[RouterId]) -> Vec<Vec<ArcId>> {
@@ -44,8 +79,9 @@ fn no_link_is_over_reserved_and_tearing_down_restores_the_state() {
         let (before, demands) = instance(seed);
         for name in ["cspf", "mira", "fair", "fair-bounded", "fair-multipath", "fair-multipath-bounded"] {
             let mut network = before.clone();
-            route(name, &network, &demands, "").unwrap().commit(&mut network);
-            route("cspf", &network, &demands, "").unwrap().commit(&mut network);
+            route(name, &network, &demands, "").unwrap().commit(&mut network, &mut demands.clone());
+            network.lsps.iter_mut().for_each(|lsp| lsp.rider = None);
+            route("cspf", &network, &demands, "").unwrap().commit(&mut network, &mut demands.clone());
             for arc in network.arcs() {
                 let load: f64 =
                     network.lsps.iter().filter(|lsp| lsp.path.contains(&arc)).map(|lsp| lsp.bandwidth).sum();
@@ -175,24 +211,17 @@ fn an_impossible_bound_is_named() {
 }
 
 #[test]
-fn every_link_that_carries_traffic_is_failed() {
-    let mut network = network("A-B B-C A-C");
-    network.links[2].igp = Some(false);
-    let demands = [Demand::new(RouterId::new(0), RouterId::new(2), 8.0)];
-    let impacts =
-        super::worst_failures(&Ledger::new(&network), &demands, crate::graph::Failures::Links, &Control::default());
-    assert_eq!(impacts.unwrap().len(), 3);
-}
-
-#[test]
 fn a_path_found_while_stopping_is_not_returned() {
     let ((network, demands), control) = (instance(0), Control::default());
     let values = Values::defaults(&[super::in_turn::ORDER]);
-    let stop = |_: &Ledger<'_>, _: &Demand| {
+    let stop = |_: &Ledger<'_>, _: &[f64], _: &super::Need<'_>| {
         control.cancel();
         Ok(Vec::new())
     };
-    assert!(super::in_turn::place_each(Ledger::new(&network), &demands[..1], &values, &control, stop).is_err());
+    assert!(
+        super::in_turn::place_each(&super::Traffic::new(&network, &demands[..1]), &values, None, &control, stop)
+            .is_err()
+    );
 }
 
 /// Capacities from nothing to 400G side by side, and demands from 1k to 100G.

@@ -1,24 +1,17 @@
 //! Minimum interference routing (the report's 2.2): stay off the links that other pairs' maximum flows depend on.
 
-use rayon::prelude::*;
+mod interference;
 
-use super::cspf::Request;
+use self::interference::{Interference, Weight};
+use super::backup::{BACKUP, Backups};
 use super::in_turn::{ORDER, place_each};
 use super::paths::Terrain;
-use super::{Control, Demand, Engineer, Ledger, Parameter, Result, Routing, Values};
+use super::request::AFFINITIES;
+use super::{Control, Demand, Engineer, Ledger, Parameter, Request, Result, Routing, Traffic, Values};
 use crate::control::Kind;
 use crate::error::bad;
 use crate::graph::Search;
-use crate::graph::flow::FlowNetwork;
 use crate::model::{ArcId, Cost, Names, RouterId};
-use crate::text::keywords;
-
-keywords! {
-    pub enum Weight {
-        Share = "flow-share",
-        Critical = "critical-links",
-    }
-}
 
 pub struct Mira;
 
@@ -50,28 +43,42 @@ impl Engineer for Mira {
                 Weight::WORDS,
                 "Wang, Su and Chen's share of each maximum flow, or Kodialam and Lakshman's count of minimum cuts.",
             ),
+            AFFINITIES[0],
+            AFFINITIES[1],
             ORDER,
+            BACKUP,
         ]
     }
 
-    fn route(&self, ledger: Ledger<'_>, demands: &[Demand], values: &Values, control: &Control) -> Result<Routing> {
-        let (pairs, weight) = (protected(&ledger, demands, values)?, values.get("weight")?);
-        let arcs: Vec<ArcId> = ledger.graph.arcs().collect();
-        let mut search = Search::default();
-        place_each(ledger, demands, values, control, |ledger, demand| {
-            let ends = [demand.from, demand.to];
-            let plain = Request::unconstrained().paths(ledger, &mut search, ends, demand.rate, 1)?.remove(0);
-            let weights = interference(ledger, &arcs, &pairs, ends, weight, control);
+    fn makes_lsps(&self) -> bool {
+        true
+    }
+
+    fn route(&self, traffic: &Traffic<'_>, values: &Values, control: &Control) -> Result<Routing> {
+        let (network, ledger) = (traffic.network, traffic.ledger());
+        let (request, mut search) = (Request::new(network, values)?, Search::default());
+        let backups = Backups::wanted(network, &request, values)?;
+        let mut interference =
+            Interference::new(ledger, protected(ledger, traffic.all, values)?, values.get("weight")?);
+        place_each(traffic, values, backups.as_ref(), control, |view, reserved, need| {
+            let free = |arc: ArcId| (view.capacities[arc] - reserved[arc]).max(0.0);
+            interference.update(free, control);
+            let weights = interference.weights_without(need.ends);
             // The heaviest link weighs 1, and each hop a billionth more, so that ties go to the shorter path.
+            // One on which another LSP would have to yield is as heavy.
             let heaviest = weights.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+            let is_free = |arc: ArcId| reserved[arc] + need.bandwidth <= view.capacities[arc] * (1.0 + 1e-12);
+            let weight = |arc: ArcId| if is_free(arc) { weights[arc] / heaviest } else { 1.0 };
             let length = |arc: ArcId| {
-                ledger
-                    .fits(arc, demand.rate)
-                    .then(|| Cost::from_billionths((weights[arc] / heaviest * 1e12) as u64 + 1000))
+                let is_open = view.fits(arc, need.bandwidth) && request.allows(network, need, arc);
+                is_open.then(|| Cost::from_billionths((weight(arc) * 1e12) as u64 + 1000))
             };
-            Ok(Terrain { network: ledger.network, graph: &ledger.graph, length }
-                .shortest(&mut search, ends, &[], &[])
-                .unwrap_or(plain))
+            let lightest =
+                match (Terrain { network, graph: &view.graph, length }).shortest(&mut search, need.ends, &[], &[]) {
+                    Some(path) => path,
+                    None => request.paths(view, &mut search, need, 1)?.remove(0),
+                };
+            Ok(backups.as_ref().and_then(|backups| backups.instead_of(view, need, &lightest)).unwrap_or(lightest))
         })
     }
 }
@@ -104,39 +111,4 @@ fn protected(ledger: &Ledger<'_>, demands: &[Demand], values: &Values) -> Result
     } else {
         Ok(pairs)
     }
-}
-
-/// Each arc's weight, summed over the pairs other than `own`.
-fn interference(
-    ledger: &Ledger<'_>,
-    arcs: &[ArcId],
-    pairs: &[[RouterId; 2]],
-    own: [RouterId; 2],
-    weight: Weight,
-    control: &Control,
-) -> Vec<f64> {
-    let network = ledger.network;
-    let residual = FlowNetwork::new(
-        ledger.graph.len(),
-        arcs.iter().map(|&arc| (network.tail(arc).index(), network.head(arc).index(), ledger.free(arc))),
-    );
-    let sum = |pairs: &[[RouterId; 2]]| {
-        let (mut flows, mut weights) = (residual.clone(), vec![0.0; ledger.capacities.len()]);
-        for [from, to] in pairs.iter().filter(|&&pair| pair != own && !control.should_stop()) {
-            let total = flows.max_flow(from.index(), to.index());
-            for (index, &arc) in arcs.iter().enumerate() {
-                if flows.flow(index) > 0.0 && total > 0.0 {
-                    weights[arc] += if weight == Weight::Share {
-                        flows.flow(index) / (total * ledger.free(arc))
-                    } else {
-                        f64::from(u8::from(flows.is_critical(index)))
-                    };
-                }
-            }
-        }
-        weights
-    };
-    // Chunks of a fixed size, added in order, give the same sums on any number of threads.
-    let parts: Vec<Vec<f64>> = pairs.par_chunks(128).map(sum).collect();
-    (0..ledger.capacities.len()).map(|arc| parts.iter().map(|part| part[arc]).sum()).collect()
 }

@@ -1,11 +1,18 @@
 //! Loads, LSPs, demands and allocations.
 
+mod demands;
+mod json;
+
 use serde_json::{Value, json};
 
-use super::{Bars, Cell, Report, Table, number, row};
-use crate::model::{ArcId, Demand, Lsp, Network, Rate};
-use crate::te::{FailureImpact, Flow, Routing, is_overload};
-use crate::text::{grouped, join, percent};
+pub use self::demands::{demands, policies, steered};
+pub use self::json::routed_json;
+use super::{Bars, Cell, Report, Table, row};
+use crate::model::{ArcId, Demand, Lsp, Network, Priority, Rate, Rider};
+use crate::te::{Flow, Routing, is_overload};
+use crate::text::{grouped, percent};
+
+const ASSUMED: &str = "assumed";
 
 /// Whether some traffic does not get through.
 pub fn loses_traffic(routing: &Routing) -> bool {
@@ -42,11 +49,17 @@ pub fn links(network: &Network, routing: &Routing, arcs: &[ArcId]) -> Table {
             crossing[arc],
             Cell::cost(metric),
             Cell::cost(way.weight.unwrap_or(metric)),
-            affinity
+            affinity,
+            way.risks.join(", "),
+            if way.capacity.is_none() { "capacity" } else { "" }
         ]
     };
-    Table::new(&["link", "used", "load", "capacity", "LSPs", "metric", "weight", "affinity"], arcs.iter().map(row))
-        .alarming(arcs.iter().map(|&arc| is_overload(routing.utilisation(arc))))
+    Table::new(
+        &["link", "used", "load", "capacity", "LSPs", "metric", "weight", "affinity", "risks", ASSUMED],
+        arcs.iter().map(row),
+    )
+    .without_empty(&["risks", ASSUMED])
+    .alarming(arcs.iter().map(|&arc| is_overload(routing.utilisation(arc))))
 }
 
 /// A row for each router, in order.
@@ -74,60 +87,49 @@ pub fn routers(network: &Network, routing: &Routing) -> Table {
     Table::new(&["router", "kind", "sends", "LSPs from", "through", "to"], network.routers().map(row))
 }
 
-/// The saved LSPs, then those that a result proposes.
+/// The saved LSPs, then those that a result proposes for `demands`.
 pub fn lsps<'a>(
     network: &Network,
+    demands: &[Demand],
     saved: impl IntoIterator<Item = &'a Lsp>,
     proposed: impl IntoIterator<Item = &'a Flow>,
 ) -> Table {
-    let saved = saved.into_iter().map(|lsp| (lsp.name.as_str(), lsp.bandwidth, &lsp.path));
-    let all = saved.chain(proposed.into_iter().map(|flow| ("proposed", flow.bandwidth, &flow.path)));
-    Table::new(
-        &["LSP", "bandwidth", "hops", "path"],
-        all.map(|(name, bandwidth, path)| row![name, Cell::rate(bandwidth), path.len(), network.path_name(path)]),
-    )
-}
-
-/// A row for each demand, in order, with what became of it.
-pub fn demands(network: &Network, demands: &[Demand], routing: Option<&Routing>) -> Table {
-    let mut outcomes = vec![(Cell::default(), String::new()); demands.len()];
-    if let Some(routing) = routing {
-        let mut parts: Vec<Vec<&Flow>> = vec![Vec::new(); demands.len()];
-        routing.flows.iter().for_each(|flow| parts[flow.demand].push(flow));
-        for (at, (outcome, parts)) in outcomes.iter_mut().zip(parts).enumerate() {
-            let share = routing.shares.get(at);
-            let split = (parts.len() > 1)
-                .then(|| format!("split {}", join(parts.iter().map(|flow| Rate(flow.bandwidth)), " + ")));
-            let held = share.map(|share| {
-                share.bottleneck.map_or("at its bound".to_owned(), |arc| format!("held by {}", network.arc_name(arc)))
-            });
-            *outcome = (
-                Cell::rate(share.map_or(demands[at].rate, |share| share.rate)),
-                join(held.into_iter().chain(split), "; "),
-            );
-        }
-        routing
-            .rejected
-            .iter()
-            .for_each(|(at, reason)| outcomes[*at] = (Cell::rate(0.0), format!("rejected: {reason}")));
-    }
-    let row = |(demand, (got, note)): (&Demand, (Cell, String))| {
-        let bounds = if demand.least > 0.0 || demand.most.is_some() {
-            Cell::pair([demand.least, demand.upper_bound()].map(Cell::rate), " to ")
-        } else {
-            Cell::default()
-        };
+    let row = |name: &str, bandwidth: f64, [path, backup]: [&[ArcId]; 2], priority: Priority, demand: &str| {
+        let priority = priority.if_set().map_or(String::new(), |priority| priority.to_string());
         row![
-            network.name_of(demand.from),
-            network.name_of(demand.to),
-            Cell::rate(demand.rate),
-            got,
-            Cell::rounded(demand.weight, 3),
-            bounds,
-            note
+            name,
+            Cell::rate(bandwidth),
+            path.len(),
+            network.path_name(path),
+            network.path_name(backup),
+            priority,
+            demand
         ]
     };
-    Table::new(&["from", "to", "rate", "gets", "weight", "bounds", "note"], demands.iter().zip(outcomes).map(row))
+    let saved = saved.into_iter().map(|lsp| {
+        let demand = match &lsp.rider {
+            Some(Rider::Named(name)) => name,
+            Some(Rider::Nth(_)) => "its demand",
+            None => "",
+        };
+        row(&lsp.name, lsp.bandwidth, [&lsp.path, &lsp.backup], lsp.priority, demand)
+    });
+    let proposed = proposed.into_iter().map(|flow| {
+        let Demand { name, priority, .. } = &demands[flow.demand];
+        row("proposed", flow.bandwidth, [&flow.path, &flow.backup], *priority, name.as_deref().unwrap_or_default())
+    });
+    Table::new(&["LSP", "bandwidth", "hops", "path", "backup", "priority", "carries"], saved.chain(proposed))
+        .without_empty(&["backup", "priority", "carries"])
+}
+
+/// The metrics that a result would change.
+pub fn new_metrics(network: &Network, routing: &Routing) -> Table {
+    let pairs = network
+        .arcs()
+        .zip(routing.metrics.iter().flatten())
+        .map(|(arc, &new)| (arc, network.direction(arc).metric, new));
+    let row = |(arc, old, new)| row![network.arc_name(arc), Cell::cost(old), Cell::cost(new)];
+    Table::new(&["link", "before", "after"], pairs.filter(|(_, old, new)| old != new).map(row))
 }
 
 fn carried(demands: &[Demand], routing: &Routing) -> f64 {
@@ -160,9 +162,21 @@ pub fn routed(network: &Network, algorithm: &str, all: &[Demand], routing: &Rout
         percent(routing.max_utilisation())
             + &arcs.first().map_or(String::new(), |&arc| format!(", on {}", network.arc_name(arc))),
     );
+    if let Some(bound) = routing.lower_bound {
+        let kind = if routing.is_ideal { "routing" } else { "choice of waypoints" };
+        report.fact("lower bound", format!("{}: no {kind} does better", percent(bound)));
+    }
+    if let Some([before, after]) = routing.worst_failure {
+        report.fact("worst failure", format!("{}, from {}", percent(after), percent(before)));
+    }
+    let assumed = match all.iter().filter(|demand| demand.is_assumed).count() {
+        0 => String::new(),
+        number if number == all.len() => " (assumed)".to_owned(),
+        number => format!(" ({} assumed)", grouped(number)),
+    };
     report.fact(
         "demands",
-        format!("{}, asking for {}", grouped(all.len()), Rate(all.iter().map(|demand| demand.rate).sum())),
+        format!("{}{assumed}, asking for {}", grouped(all.len()), Rate(all.iter().map(|demand| demand.rate).sum())),
     );
     report.fact("carried", Rate(carried(all, routing)));
     if !routing.flows.is_empty() {
@@ -172,8 +186,15 @@ pub fn routed(network: &Network, algorithm: &str, all: &[Demand], routing: &Rout
     let busiest = links(network, routing, &arcs[..arcs.len().min(most)]);
     report.start_of_table("Links, the busiest first", busiest, arcs.len());
     let proposed = routing.flows.iter().take(most.saturating_sub(network.lsps.len()));
-    let first_lsps = lsps(network, network.lsps.iter().take(most), proposed);
+    let first_lsps = lsps(network, all, network.lsps.iter().take(most), proposed);
     report.start_of_table("LSPs", first_lsps, network.lsps.len() + routing.flows.len());
+    let mut changed = new_metrics(network, routing);
+    let all_changed = changed.rows.len();
+    changed.rows.truncate(most);
+    report.start_of_table("New metrics", changed, all_changed);
+    let steered = if routing.flows.is_empty() && !routing.is_ideal { steered(all, Some(routing)) } else { Vec::new() };
+    let largest = policies(network, all, Some(routing), &steered[..steered.len().min(most)]);
+    report.start_of_table("Steered demands, the largest first", largest, steered.len());
     if !routing.shares.is_empty() {
         let mut table = demands(network, all, Some(routing));
         table.rows.truncate(most);
@@ -189,60 +210,21 @@ pub fn routed(network: &Network, algorithm: &str, all: &[Demand], routing: &Rout
     report
 }
 
-pub fn routed_json(network: &Network, all: &[Demand], routing: &Routing) -> Value {
-    let name = |router| network.name_of(router);
-    let lsp = |bandwidth: f64, path: &[ArcId]| {
-        let routers = network.routers_on(path);
-        json!({ "from": name(routers[0]), "to": name(routers[path.len()]), "bandwidth": number(bandwidth), "path": network.names(&routers).collect::<Vec<_>>() })
-    };
-    let rejected = routing.rejected.iter().map(|(at, reason)| json!({ "from": name(all[*at].from), "to": name(all[*at].to), "bandwidth": number(all[*at].rate), "reason": reason }));
-    let shares = all.iter().zip(&routing.shares).map(|(demand, share)| {
-        json!({ "from": name(demand.from), "to": name(demand.to), "bandwidth": number(share.rate), "bottleneck": share.bottleneck.map(|arc| [name(network.tail(arc)), name(network.head(arc))]) })
-    });
-    let links = network.arcs().filter(|arc| network.is_internal(arc.link())).map(|arc| {
-        let metric = routing.metrics.as_ref().map_or(network.direction(arc).metric, |metrics| metrics[arc]);
-        json!({ "from": name(network.tail(arc)), "to": name(network.head(arc)), "load": number(routing.loads[arc]), "capacity": number(routing.capacities[arc]), "utilization": routing.utilisation(arc), "metric": number(metric.value()) })
-    });
-    json!({
-        "lsps": routing.flows.iter().map(|flow| lsp(flow.bandwidth, &flow.path)).collect::<Value>(), "rejected": rejected.collect::<Value>(), "shares": shares.collect::<Value>(),
-        "saved_lsps": network.lsps.iter().map(|saved| lsp(saved.bandwidth, &saved.path)).collect::<Value>(), "links": links.collect::<Value>(),
-        "lower_bound": routing.lower_bound,
-    })
-}
-
-pub fn failure_table(network: &Network, impacts: &[FailureImpact]) -> Table {
-    let row = |impact: &FailureImpact| {
-        row![
-            impact.failure.name(network),
-            Cell::percent(impact.max_utilisation),
-            impact.busiest.map_or(String::new(), |arc| network.arc_name(arc)),
-            Cell::rate(impact.lost)
-        ]
-    };
-    Table::new(&["failure", "busiest", "on", "cut off"], impacts.iter().map(row))
-        .alarming(impacts.iter().map(|impact| is_overload(impact.max_utilisation)))
-}
-
-pub fn failures(network: &Network, impacts: &[FailureImpact], most: usize) -> Report {
+/// Several results side by side, with each demand's share under each fair allocation. `worst` has each one's worst failure, or is empty.
+pub fn comparison(
+    network: &Network,
+    all: &[Demand],
+    results: &[(&str, Routing)],
+    worst: &[f64],
+    most: usize,
+) -> Report {
     let mut report = Report::default();
-    report.start_of_table(
-        "Single failures, the worst first, after the IGP has rerouted",
-        failure_table(network, &impacts[..impacts.len().min(most)]),
-        impacts.len(),
-    );
-    let impact = |impact: &FailureImpact| json!({ "failure": impact.failure.name(network), "max_utilization": impact.max_utilisation, "lost": number(impact.lost) });
-    report.set(json!({ "failures": impacts.iter().map(impact).collect::<Value>() }));
-    report
-}
-
-/// Several results side by side, with each demand's share under each fair allocation.
-pub fn comparison(network: &Network, all: &[Demand], results: &[(&str, Routing)], most: usize) -> Report {
-    let mut report = Report::default();
-    let row = |(name, routing): &(&str, Routing)| {
+    let row = |(at, (name, routing)): (usize, &(&str, Routing))| {
         let least = routing.shares.iter().map(|share| share.rate).reduce(f64::min).map_or(Cell::default(), Cell::rate);
         row![
             name,
             Cell::percent(routing.max_utilisation()),
+            worst.get(at).map_or(Cell::default(), |&used| Cell::percent(used)),
             Cell::rate(carried(all, routing)),
             least,
             routing.flows.len(),
@@ -251,8 +233,12 @@ pub fn comparison(network: &Network, all: &[Demand], results: &[(&str, Routing)]
     };
     report.table(
         &format!("Traffic algorithms on {}", network.name),
-        Table::new(&["algorithm", "busiest", "carried", "least share", "LSPs", "rejected"], results.iter().map(row))
-            .alarming(results.iter().map(|(_, routing)| loses_traffic(routing))),
+        Table::new(
+            &["algorithm", "busiest", "worst failure", "carried", "least share", "LSPs", "rejected"],
+            results.iter().enumerate().map(row),
+        )
+        .without_empty(&["worst failure"])
+        .alarming(results.iter().map(|(_, routing)| loses_traffic(routing))),
     );
     report.bars(
         "Traffic carried",
@@ -281,7 +267,13 @@ pub fn comparison(network: &Network, all: &[Demand], results: &[(&str, Routing)]
         ),
         all.len(),
     );
-    let entry = |(name, routing): &(&str, Routing)| json!({ "algorithm": name, "max_utilization": routing.max_utilisation(), "carried": carried(all, routing), "rejected": routing.rejected.len(), "shares": routing.shares.iter().map(|share| share.rate).collect::<Vec<_>>() });
-    report.set(json!({ "algorithms": results.iter().map(entry).collect::<Value>() }));
+    let entry = |(at, (name, routing)): (usize, &(&str, Routing))| {
+        json!({
+            "algorithm": name, "max_utilization": routing.max_utilisation(), "carried": carried(all, routing),
+            "rejected": routing.rejected.len(), "shares": routing.shares.iter().map(|share| share.rate).collect::<Vec<_>>(),
+            "worst_failure": worst.get(at),
+        })
+    };
+    report.set(json!({ "algorithms": results.iter().enumerate().map(entry).collect::<Value>() }));
     report
 }
