@@ -183,6 +183,31 @@ fn utilisations_match() {
 
 #[test]
 #[ignore = "needs the corpus"]
+fn the_bounded_searches_come_near_the_recorded_optimum() {
+    let run = |name: &str, algorithm: &str| {
+        let [graph, demands] = ["graph", "demands"].map(|extension| quoted(format!("repetita/{name}.{extension}")));
+        let result = Folder::new().json(&format!("te {graph} --demands {demands} -a {algorithm}"), 0);
+        ["lower_bound", "max_utilization"].map(|key| number(&result[key]))
+    };
+    for name in ["Abilene", "Geant2012", "rf1221"] {
+        let optimum = number(&expected("traffic")[format!("repetita/{name}.graph")]["optimal-flow"]);
+        let [bound, reached] = run(name, "segment-routing");
+        assert!(optimum - 1e-4 <= reached && reached <= optimum * 1.03 && reached <= bound * 1.03, "{name}");
+    }
+    // REPETITA scales each matrix so that its optimum is 90%.
+    let [bound, reached] = run("rf1239", "optimal-flow");
+    assert!(bound <= 0.9001 && 0.8999 <= reached && reached <= bound * 1.01);
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn totems_lsps_keep_their_priorities() {
+    let lsps = &Folder::new().json(&format!("te {}", quoted("totem/test-domain1.xml")), 0)["saved_lsps"];
+    assert_eq!([&lsps[0]["setup"], &lsps[0]["hold"]], [1, 0]);
+}
+
+#[test]
+#[ignore = "needs the corpus"]
 fn multipath_fairness_survives_the_many_levels_of_germany50() {
     let json = Folder::new().json(&format!("te {} -a fair-multipath", quoted("sndlib/germany50.txt")), 0);
     assert!((number(&json["max_utilization"]) - 1.0).abs() < 1e-3 && list(&json["shares"]).len() == 662);

@@ -21,3 +21,4 @@ mod sessions;
 mod speakers;
 mod sweeps;
 mod terminal;
+mod traffic;
