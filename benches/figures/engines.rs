@@ -15,7 +15,7 @@ pub fn inflation(folder: &Folder) {
 }
 
 /// Runs one command with each of several endings. The first is the baseline.
-fn variants(folder: &Folder, name: &str, line: &str, endings: &[&str]) {
+pub fn variants(folder: &Folder, name: &str, line: &str, endings: &[&str]) {
     let mut baseline = None;
     for ending in endings {
         let cost = run(folder, &format!("{name}: {ending}"), &format!("{line} {ending}"), baseline);
@@ -37,21 +37,6 @@ pub fn placement(folder: &Folder) {
         document.network().routers().step_by(5).map(|router| document.network().name_of(router)).collect();
     folder.write("fifth", &fifth.join("\n"));
     variants(folder, "rf1239", &format!("place {graph} --border @fifth -a"), &["bgpsep-d", "lean"]);
-}
-
-pub fn traffic(folder: &Folder) {
-    for (name, algorithms) in [
-        ("rf1239", &["ecmp", "cspf"][..]),
-        ("Geant2012", &["ecmp", "mira"]),
-        ("rf1755", &["ecmp", "optimal-flow", "igp-weights"]),
-    ] {
-        let [graph, demands] = ["graph", "demands"].map(|extension| corpus(&format!("repetita/{name}.{extension}")));
-        variants(folder, name, &format!("te {graph} --demands {demands} -a"), algorithms);
-    }
-    folder.run("generate waxman -p routers=30 -o small.toml", 0);
-    folder.run("generate demands small.toml -p count=100 -o small.csv", 0);
-    variants(folder, "30 routers, 100 demands", "te small.toml --demands small.csv -a", &["fair", "fair-multipath"]);
-    variants(folder, "germany50", &format!("te {} -a", corpus("sndlib/germany50.txt")), &["fair", "fair-multipath"]);
 }
 
 pub fn protocols(folder: &Folder) {

@@ -18,6 +18,7 @@ mod speaker;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/all/terminal.rs"]
 mod terminal;
+mod traffic;
 
 type Group = fn(&program::Folder);
 
@@ -28,7 +29,7 @@ fn main() {
         ("speaker", speaker::full_table),
         ("inflation", engines::inflation),
         ("placement", engines::placement),
-        ("traffic", engines::traffic),
+        ("traffic", traffic::traffic),
         ("protocols", engines::protocols),
         ("loading", engines::loading),
         ("databases", engines::databases),
