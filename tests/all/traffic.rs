@@ -106,6 +106,7 @@ fn a_series_comes_from_a_folder_or_one_table_and_is_saved() {
         assert_eq!(folder.json(line, 0)["series"], series["series"], "{line}");
     }
     assert_eq!(folder.json("te day.toml -a ecmp --matrix 20", 0)["max_utilization"], 0.9);
+    assert!(folder.notes("te day.toml -a optimal-flow --time-limit 0.000001").contains("not tried one by one"));
     let upgrades = |matrix| {
         list(&folder.json(&format!("te day.toml --plan 100 --failures none --matrix {matrix}"), 0)["plan"]["upgrades"])
             .len()

@@ -199,8 +199,11 @@ impl Context<'_> {
                 self.control = self.control.without_time_limit();
             }
             let deployed = Deployed::of(name, &routing, network, &demands);
-            if !deployed.matrices().is_empty() {
-                report.append(report::series::series(&deployed, &deployed.series(&self.control)?, most.max(24)));
+            // A search that was stopped has a result all the same, which its series must not take away.
+            match deployed.series(&self.control) {
+                Ok(series) if series.is_empty() => {}
+                Ok(series) => report.append(report::series::series(&deployed, &series, most.max(24))),
+                Err(error) => report.warnings.push(format!("{error}: the matrices were not tried one by one")),
             }
             let saved = routing.has_something_to_keep().then(|| Deployed::as_saved(network, &demands));
             plan = self.put_to_the_test(&deployed, saved.as_ref(), asked, &mut report)?;

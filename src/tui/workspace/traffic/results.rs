@@ -17,6 +17,8 @@ pub struct Routed {
     /// With the rates of the matrix in view.
     pub demands: Vec<Demand>,
     pub routing: Routing,
+    /// The matrix that was routed. `None` is the peak.
+    pub made_for: Option<usize>,
     pub deployed: Arc<Deployed>,
     pub tracer: Arc<Tracer>,
     /// What it does with each matrix of a series: the loads, and the traffic offered.
@@ -36,7 +38,6 @@ impl Routed {
         };
         // These were about the matrix that it was made for.
         (turned.routing.lower_bound, turned.routing.worst_failure) = (None, None);
-        turned.routing.notes = vec!["this is the routing that was made for another matrix, or for the peak".to_owned()];
         Ok(turned)
     }
 }

@@ -71,7 +71,7 @@ impl Traffic {
                 results.matrix = matrix;
                 results.routed = Some(Made::new(
                     on,
-                    Routed { algorithm, values, demands, routing, deployed, tracer, series, marks },
+                    Routed { algorithm, values, demands, routing, made_for: matrix, deployed, tracer, series, marks },
                 ));
                 if is_against_failures && results.routed(context).is_some() {
                     commands.insert(0, traffic.rank_failures(context).into());

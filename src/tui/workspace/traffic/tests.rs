@@ -124,6 +124,7 @@ fn stepping_through_a_series_keeps_the_routing_that_was_made_for_its_peak() {
     rig.run();
     rig.act(Action::NextMatrix).unwrap();
     assert_eq!(rig.said, "night (1 of 2): busiest link 10.0%");
+    assert!(rig.text("Summary").contains("routed for the peak; these are its figures for night"));
     rig.act(Action::PreviousMatrix).unwrap();
     assert_eq!(rig.said, "the peak: busiest link 80.0%");
     rig.act(Action::NextMatrix).and_then(|()| rig.act(Action::Commit)).unwrap();

@@ -113,13 +113,12 @@ fn lsps(
 }
 
 fn summary(made: &Made<Routed>, matrix: Option<usize>) -> Content {
-    let Routed { algorithm, demands, routing, .. } = &*made.value;
+    let Routed { algorithm, demands, routing, made_for, .. } = &*made.value;
     let mut report = report::traffic::routed(&made.on.network, algorithm, demands, routing, BUSIEST_LINKS);
     report.warnings.extend(made.on.demands.is_empty().then(|| te::DEFAULT_DEMANDS.to_owned()));
     let is_series = !crate::model::Demand::matrices(demands).is_empty();
-    report
-        .warnings
-        .extend(is_series.then(|| format!("these are the figures for {}", super::matrix_name(demands, matrix))));
+    let [routed, shown] = [*made_for, matrix].map(|matrix| super::matrix_name(demands, matrix));
+    report.warnings.extend(is_series.then(|| format!("routed for {routed}; these are its figures for {shown}")));
     // What was assumed decides the figures, so it comes before them.
     let notes = join(report.warnings.drain(..).map(|note| format!("note: {note}")), "\n");
     if !notes.is_empty() {
