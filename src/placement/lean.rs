@@ -50,7 +50,7 @@ impl Placer for Lean {
             two_reflectors: values.get("two-reflectors")?,
             cycles: values.get("cycles")?,
         };
-        let start = safe_start(network, rules)?;
+        let start = safe_start(network, rules, control)?;
         let problem = match Problem::new(network, failures, rules, control) {
             Err(error) if error.kind() == ErrorKind::Stopped && rules.cap == usize::MAX => {
                 return Ok(Design { notes: vec![format!("{error} before the search began")], ..start });

@@ -173,3 +173,17 @@ fn the_evolutionary_separator_halves_a_grid_rather_than_cut_off_a_spur() {
     let separator = &design.separators[0].1;
     assert!(separator.routers.len() <= 5 && separator.parts.iter().all(|part| part.len() <= 12), "{separator:?}");
 }
+
+#[test]
+fn a_stop_cuts_the_safe_start_short_and_leaves_it_safe() {
+    let (stopped, mut differs) = (Control::default(), false);
+    stopped.cancel();
+    for seed in 0..20 {
+        let (network, rules) = (random_bordered(seed, 8..13), super::improve::Rules::FREE);
+        let [hasty, careful] = [&stopped, &Control::default()]
+            .map(|control| super::improve::safe_start(&network, rules, control).unwrap().sessions);
+        assert!(is_safe(&network, &hasty, Failures::None), "seed {seed}");
+        differs |= hasty != careful;
+    }
+    assert!(differs);
+}

@@ -12,13 +12,20 @@ pub(super) use search::{Best, Effort, improve};
 
 use super::{BgpSep, Control, Design, Failures, FullMesh, Network, Placer, Result, Session, Values};
 
-/// A design that is safe under any failure by construction. It cannot be stopped, so that a stop has something to return.
-pub(super) fn safe_start(network: &Network, rules: Rules) -> Result<Design> {
+/// A design that is safe under any failure by construction. A stop must have something to return, so after one it
+/// takes the first separators that it finds.
+pub(super) fn safe_start(network: &Network, rules: Rules, control: &Control) -> Result<Design> {
     crate::verify::ranks::Ranks::exits_of(network)?;
     let placer: &dyn Placer = if rules.two_reflectors { &FullMesh } else { &BgpSep::WithoutPendants };
-    let mut values = Values::defaults(&BgpSep::Plain.parameters());
-    values.set("iterations", "200")?;
-    Ok(Design::new(placer.place(network, &values, &Control::default())?.sessions))
+    let place = |iterations: &str, control: &Control| {
+        let mut values = Values::defaults(&BgpSep::Plain.parameters());
+        values.set("iterations", iterations)?;
+        Ok(Design::new(placer.place(network, &values, control)?.sessions))
+    };
+    place("200", control).or_else(|error: crate::Error| match error.kind() {
+        crate::error::ErrorKind::Stopped => place("1", &Control::default()),
+        _ => Err(error),
+    })
 }
 
 /// `sessions`, with more added until the proof holds.

@@ -49,7 +49,7 @@ impl Placer for Optimal {
 
     fn place(&self, network: &Network, values: &Values, control: &Control) -> Result<Design> {
         let rules = Rules { cycles: values.get("cycles")?, ..Rules::FREE };
-        let best = improve::safe_start(network, rules)?.sessions;
+        let best = improve::safe_start(network, rules, control)?.sessions;
         let mut solver = Solver {
             network,
             values,
