@@ -18,7 +18,12 @@ impl Network {
     /// Replaces the iBGP design and keeps the eBGP sessions. Cluster ids go with the old design: they would break a new one.
     pub(crate) fn set_design(&mut self, design: impl IntoIterator<Item = Session>) {
         self.sessions.retain(|session| !session.is_internal());
-        self.sessions.extend(design);
+        if self.sessions.is_empty() {
+            // This takes a list over as it is, where extending would copy it.
+            self.sessions = design.into_iter().collect();
+        } else {
+            self.sessions.extend(design);
+        }
         self.routers.iter_mut().for_each(|router| router.cluster_id = None);
     }
 

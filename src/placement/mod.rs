@@ -67,7 +67,10 @@ impl Design {
     /// A design of these sessions. Of several between the same two routers, the first counts.
     pub fn new(sessions: impl IntoIterator<Item = Session>) -> Self {
         let mut sessions: Vec<Session> = sessions.into_iter().collect();
-        sessions.sort_by_key(Session::pair);
+        // Sorting takes half as much memory again, even for a full mesh, which comes in order.
+        if !sessions.is_sorted_by_key(Session::pair) {
+            sessions.sort_by_key(Session::pair);
+        }
         sessions.dedup_by_key(|session| session.pair());
         Self { sessions, ..Self::default() }
     }

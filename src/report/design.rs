@@ -31,7 +31,7 @@ pub fn remedy_text(network: &Network, remedy: &Remedy) -> String {
     join(remedy.sessions.iter().map(step), ", and ") + remark
 }
 
-fn session_json(network: &Network, session: &Session) -> Value {
+pub fn session_json(network: &Network, session: &Session) -> Value {
     json!({ "a": network.name_of(session.a), "b": network.name_of(session.b), "kind": session.kind.word() })
 }
 
@@ -81,12 +81,22 @@ pub fn separators(network: &Network, design: &Design) -> Table {
 }
 
 pub fn placed(network: &Network, algorithm: &str, design: &Design) -> Report {
+    let mut report = Report::default();
+    report.table("", sessions(network, &design.sessions));
+    report.append(figures(network, algorithm, design));
+    report.set(
+        json!({ "sessions": design.sessions.iter().map(|session| session_json(network, session)).collect::<Value>() }),
+    );
+    report
+}
+
+/// [`placed`], without the list of sessions.
+pub fn figures(network: &Network, algorithm: &str, design: &Design) -> Report {
     let mut report = Report { warnings: design.notes.clone(), ..Report::default() };
     let (cost, mesh, degree) =
         (hop_cost(network, &design.sessions), network.full_mesh_size(), largest_degree(network, &design.sessions));
     let reflectors: std::collections::BTreeSet<_> =
         design.sessions.iter().flat_map(Session::client_pairs).map(|[_, reflector]| reflector).collect();
-    report.table("", sessions(network, &design.sessions));
     report.heading(format!("{algorithm} on {}", network.name));
     report.fact(
         "sessions",
@@ -116,7 +126,7 @@ pub fn placed(network: &Network, algorithm: &str, design: &Design) -> Report {
         report.set(json!({ "separators": design.separators.iter().map(separator).collect::<Value>() }));
     }
     report.set(json!({
-        "algorithm": algorithm, "sessions": design.sessions.iter().map(|session| session_json(network, session)).collect::<Value>(), "hop_cost": cost,
+        "algorithm": algorithm, "hop_cost": cost,
         "full_mesh_sessions": mesh, "largest_degree": degree, "reflectors": reflectors.iter().map(|&router| network.name_of(router)).collect::<Vec<_>>(),
     }));
     report

@@ -269,3 +269,15 @@ fn diff_exits_1_only_where_packets_are_newly_lost() {
         folder.run(wrong, 2);
     }
 }
+
+#[test]
+fn a_design_that_is_printed_in_parts_is_whole() {
+    let folder = Folder::new();
+    folder.run("generate ring -p routers=330 -o ring.toml", 0);
+    let design = folder.json("place ring.toml -a full-mesh", 0);
+    let distinct: std::collections::BTreeSet<String> =
+        list(&design["sessions"]).iter().map(ToString::to_string).collect();
+    assert_eq!((distinct.len(), &design["largest_degree"]), (330 * 329 / 2, &329.into()));
+    assert_eq!(folder.run("place ring.toml -a full-mesh", 0).matches(" peer ").count(), distinct.len());
+    assert!(folder.run("place ring.toml -a full-mesh -o - --to csv", 0).starts_with("source,"));
+}
