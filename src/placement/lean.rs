@@ -57,8 +57,8 @@ impl Placer for Lean {
             }
             problem => problem?,
         };
-        let effort =
-            Effort { units: values.get("effort")?, seed: values.get("seed")?, good_enough: problem.least_cost };
+        let bound = super::bound::least_hop_cost(&problem, control);
+        let effort = Effort { units: values.get("effort")?, seed: values.get("seed")?, good_enough: bound };
         let best = improve(&problem, &start.sessions, false, effort, control);
         if best.excess > 0 {
             return Err(bad!(
@@ -67,12 +67,13 @@ impl Placer for Lean {
             )
             .hint("raise `max-sessions` or `effort`"));
         }
-        let best = exact_if_small(&problem, failures, effort.seed, best, control);
+        let best =
+            if best.cost > bound { exact_if_small(&problem, failures, effort.seed, best, control) } else { best };
         let notes =
             control.check().err().map(|error| format!("{error}: this is the best design so far")).into_iter().collect();
         Ok(Design {
-            lower_bound: Some(problem.least_cost),
-            proven_optimal: Some(best.cost <= problem.least_cost),
+            lower_bound: Some(bound),
+            proven_optimal: Some(best.cost <= bound),
             notes,
             ..Design::new(best.sessions)
         })
@@ -86,7 +87,7 @@ fn exact_if_small(problem: &Problem<'_>, failures: Failures, seed: u64, best: Be
     // On a dense network the solver can take a minute.
     let (routers, links) = (network.routers.len(), network.links.len());
     let applies = routers <= SMALL && links * 2 <= routers * 3 && rules.cap == usize::MAX && !rules.two_reflectors;
-    if !applies || failures != Failures::None || best.cost <= problem.least_cost {
+    if !applies || failures != Failures::None {
         return best;
     }
     let mut values = Values::defaults(&Optimal.parameters());

@@ -4,6 +4,7 @@ mod bates;
 mod bgpsep;
 mod bgpsep_b;
 mod bgpsep_s;
+mod bound;
 mod full_mesh;
 mod improve;
 mod lean;

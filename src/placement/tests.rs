@@ -187,3 +187,31 @@ fn a_stop_cuts_the_safe_start_short_and_leaves_it_safe() {
     }
     assert!(differs);
 }
+
+#[test]
+fn no_safe_design_is_cheaper_than_the_bound_of_lean() {
+    // On these rings every cheaper design is tried.
+    for links in
+        ["A-B:2 B-C:2 C-D:3 D-A:2", "A-B B-C C-D D-E E-A", "A-B:2 B-C C-D:2 D-E E-A:2", "A-B B-C C-D D-A A-C:2"]
+    {
+        let network = crate::testing::network(links);
+        let (bound, size) = (place("lean", &network, "effort=1").lower_bound.unwrap(), network.routers.len() as u32);
+        // A design has a digit of its code, and at least a hop, for each session.
+        let sessions = |code: u64| (0..10).filter(|digit| code >> (2 * digit) & 3 != 0).count() as u64;
+        let codes =
+            (1..4u64.pow(size * (size - 1) / 2)).filter(|&code| (u64::from(size) - 1..bound).contains(&sessions(code)));
+        let mut cheaper =
+            codes.map(|code| design_from_code(&network, code)).filter(|design| hop_cost(&network, design) < bound);
+        assert!(!cheaper.any(|design| is_safe(&network, &design, Failures::None)), "{links}");
+    }
+    let mut telling = 0;
+    for seed in (0..40).filter(|seed| seed % 5 != 4) {
+        let network =
+            if seed % 2 == 0 { random_bordered(seed, 5..10) } else { crate::testing::random_network(seed, 5..10) };
+        let (bound, best) =
+            (place("lean", &network, "effort=1").lower_bound.unwrap(), place("optimal", &network, "monotone=no"));
+        assert!(bound <= hop_cost(&network, &best.sessions), "seed {seed}");
+        telling += usize::from(bound >= network.routers.len() as u64);
+    }
+    assert!(telling > 0);
+}
