@@ -74,7 +74,7 @@ impl<'a> Moves<'a> {
         let busy = (0..rng.random_range(1..=arcs.len().max(1)))
             .filter_map(|_| arcs.choose(rng).copied())
             .max_by(|&a, &b| load(a).total_cmp(&load(b)))?;
-        let nudged = |arc: ArcId, steps: i32| (arc, metrics[arc].value() + f64::from(steps) * self.step);
+        let nudged = |arc: ArcId, steps: i64| (arc, metrics[arc].value() + steps as f64 * self.step);
         let (arc, value) = match rng.random_range(0..10) {
             0..2 => nudged(busy, rng.random_range(1..=3)),
             2..6 => {
@@ -88,7 +88,7 @@ impl<'a> Moves<'a> {
                 let arc = if rng.random_bool(0.5) { busy } else { *arcs.choose(rng)? };
                 (arc, metrics[arc].value() * 2f64.powf(rng.random_range(-3.0..3.0)))
             }
-            _ => (*arcs.choose(rng)?, rng.random_range(1.0..=self.largest)),
+            _ => (*arcs.choose(rng)?, rng.random_range(1..=self.largest as i64) as f64),
         };
         let mut changes = Move::from_iter(Some((arc, self.metric(value))).filter(|change| change.1 != metrics[arc]));
         if let Some(limit) = self.limit {

@@ -211,7 +211,9 @@ impl<'a> WeightSearch<'a> {
         let mut best = (self.score(), self.metrics.clone());
         for round in rounds.take_while(|_| !control.should_stop()) {
             control.advance(1);
-            let case = &self.cases[rng.random_range(0..self.cases.len()).min(rng.random_range(0..self.cases.len()))];
+            // The more strained cases are drawn more often.
+            let draws = (0..2).filter(|_| self.cases.len() > 1).map(|_| rng.random_range(0..self.cases.len()));
+            let case = &self.cases[draws.min().unwrap_or(0)];
             let distances = |rng: &mut Rng| case.trees.choose(rng).map(|tree| tree.distance.as_slice());
             let Some(changes) = moves.propose(&self.metrics, &case.loads, distances, rng) else { continue };
             let temperature = 0.002 * (1.0 - round as f64 / all_rounds as f64).powi(2);
