@@ -53,8 +53,12 @@ impl Availability {
         changed
     }
 
+    pub fn are_up(&self, ends: [RouterId; 2]) -> bool {
+        ends.iter().all(|&end| self.router_up[end])
+    }
+
     pub fn works(&self, network: &Network, link: LinkId) -> bool {
-        self.link_up[link] && network.links[link].ends.iter().all(|&end| self.router_up[end])
+        self.link_up[link] && self.are_up(network.links[link].ends)
     }
 
     /// The working links that run the IGP.

@@ -98,10 +98,12 @@ impl Demand {
         self.series = Some(Series { matrices: matrices.clone(), rates });
     }
 
-    /// Takes the rate that it has in one matrix, or else its highest.
-    pub fn turn_to(&mut self, matrix: Option<usize>) {
-        if let Some(Series { rates, .. }) = &self.series {
-            self.rate = matrix.map_or_else(|| rates.iter().copied().fold(0.0, f64::max), |at| rates[at]);
+    /// Gives each the rate that it has in one matrix, or else its highest.
+    pub fn turn_to(demands: &mut [Self], matrix: Option<usize>) {
+        for demand in demands {
+            if let Some(Series { rates, .. }) = &demand.series {
+                demand.rate = matrix.map_or_else(|| rates.iter().copied().fold(0.0, f64::max), |at| rates[at]);
+            }
         }
     }
 

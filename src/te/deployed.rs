@@ -77,13 +77,15 @@ impl Deployed {
     /// With the rates of one matrix, or of the peak.
     pub fn turned_to(&self, matrix: Option<usize>) -> Self {
         let mut turned = self.clone();
-        turned.demands.iter_mut().for_each(|demand| demand.turn_to(matrix));
+        Demand::turn_to(&mut turned.demands, matrix);
         turned
     }
 
     fn demands_in(&self, matrix: Option<usize>) -> Vec<Demand> {
         let mut demands = self.demands.clone();
-        demands.iter_mut().filter(|_| matrix.is_some()).for_each(|demand| demand.turn_to(matrix));
+        if matrix.is_some() {
+            Demand::turn_to(&mut demands, matrix);
+        }
         demands
     }
 

@@ -30,6 +30,11 @@ pub struct Seating {
     pub dropped: Vec<usize>,
 }
 
+/// An LSP that reserves nothing still takes its demand.
+fn size(tunnel: &Tunnel<'_>) -> f64 {
+    tunnel.need.bandwidth.max(1e-9)
+}
+
 impl<'a> Traffic<'a> {
     pub fn new(network: &'a Network, all: &'a [Demand]) -> Self {
         let (riders, state) = (network.riding(all), Availability::of(network));
@@ -56,17 +61,22 @@ impl<'a> Traffic<'a> {
         &self.kept.ledger
     }
 
-    /// A demand is split over those of its LSPs that are up, in proportion to what they reserve.
-    pub(super) fn seat(&self, tunnels: &[Tunnel<'_>]) -> Seating {
-        let network = self.network;
-        let mut loads: Vec<f64> = network.arcs().map(|arc| network.direction(arc).reserved).collect();
-        let size = |tunnel: &Tunnel<'_>| tunnel.need.bandwidth.max(1e-9);
+    /// By demand: the sizes of those of its LSPs that are up, together. Empty if there is no kept LSP.
+    fn room(&self, tunnels: &[Tunnel<'_>]) -> Vec<f64> {
         let mut room = vec![0.0; if self.riders.is_empty() { 0 } else { self.all.len() }];
         for (tunnel, rider) in tunnels.iter().zip(&self.riders).filter(|(tunnel, _)| !tunnel.path.is_empty()) {
             if let Some(at) = *rider {
                 room[at] += size(tunnel);
             }
         }
+        room
+    }
+
+    /// A demand is split over those of its LSPs that are up, in proportion to what they reserve.
+    pub(super) fn seat(&self, tunnels: &[Tunnel<'_>]) -> Seating {
+        let network = self.network;
+        let mut loads: Vec<f64> = network.arcs().map(|arc| network.direction(arc).reserved).collect();
+        let room = self.room(tunnels);
         let (mut unseated, mut dropped) = (Vec::new(), Vec::new());
         for (at, (tunnel, &rider)) in tunnels.iter().zip(&self.riders).enumerate() {
             if !tunnel.path.is_empty() {
@@ -149,14 +159,12 @@ impl<'a> Traffic<'a> {
         let some = |number: usize, note: &dyn Fn() -> String| (number > 0).then(note);
         let (riding, alone) =
             (self.all.len() - self.demands.len(), self.riders.iter().filter(|rider| rider.is_none()).count());
-        let mut reserved = vec![0.0; self.all.len()];
-        for (tunnel, &rider) in tunnels.iter().zip(&self.riders).filter(|(tunnel, _)| !tunnel.path.is_empty()) {
-            if let Some(at) = rider {
-                reserved[at] += tunnel.need.bandwidth.max(1e-9);
-            }
-        }
-        let outgrown =
-            self.all.iter().zip(reserved).filter(|(demand, room)| *room > 0.0 && demand.rate > room * 1.0001).count();
+        let outgrown = self
+            .all
+            .iter()
+            .zip(self.room(tunnels))
+            .filter(|(demand, room)| *room > 0.0 && demand.rate > room * 1.0001)
+            .count();
         let displaced = |is_down: bool| -> Vec<&str> {
             let pairs =
                 lsps.iter().zip(tunnels).filter(|(lsp, now)| *now.path != lsp.path && now.path.is_empty() == is_down);

@@ -37,9 +37,7 @@ pub fn choose_matrix(demands: &mut [Demand], choice: Option<&str>, warnings: &mu
             Err(bad!("--matrix needs a series").hint("give --demands several files, or a folder"))
         }
         (_, Some(at)) => {
-            for demand in demands {
-                demand.turn_to(Some(at));
-            }
+            Demand::turn_to(demands, Some(at));
             Ok(Matrices::InView)
         }
         (Some(text), _) if !same_word(text, "peak") && !same_word(text, "each") => {

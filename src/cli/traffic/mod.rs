@@ -177,7 +177,7 @@ impl Context<'_> {
             let notes = if args.asks_of_failures() { traffic.notes() } else { Vec::from_iter(traffic.ledger().note()) };
             ("the saved LSPs", Routing { notes, ..traffic.routing() })
         });
-        // With no LSP to show, a question about failures or protection has the page to itself.
+        // With no algorithm, a question about failures or protection has the page to itself.
         let mut report = report::traffic::routed(network, name, routed, &routing, most);
         if algorithms.is_empty() && (args.asks_of_failures() || args.protection) {
             report.blocks.clear();
@@ -220,8 +220,6 @@ impl Context<'_> {
         if let Some(plan) = &plan {
             plan.commit(&mut document.network);
         }
-        let mut seen = rustc_hash::FxHashSet::default();
-        report.warnings.retain(|warning| seen.insert(warning.clone()));
         self.save(&document, &args.destination, &mut report).map(|()| report)
     }
 }

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use super::repair::{Intact, Scratch};
 use crate::control::Control;
 use crate::graph::Availability;
-use crate::model::{ArcId, Demand, RouterId};
+use crate::model::{ArcId, Demand};
 use crate::te::forwarding::Forwarding;
 use crate::te::signal::Tunnels;
 use crate::te::traffic::Seating;
@@ -19,10 +19,6 @@ pub struct Aftermath {
     pub loads: Vec<f64>,
     /// The traffic that does not arrive, apart from that of the routers that are down.
     pub lost: f64,
-}
-
-fn are_up(state: &Availability, ends: [RouterId; 2]) -> bool {
-    ends.iter().all(|&end| state.router_up[end])
 }
 
 impl<'a> Traffic<'a> {
@@ -38,7 +34,7 @@ impl<'a> Traffic<'a> {
     pub(in crate::te) fn on_lsps_under(&self, state: &Availability) -> (Aftermath, Vec<Demand>) {
         let Seating { loads, unseated, dropped } = self.seat(&self.tunnels_under(state).list);
         let needs = dropped.into_iter().map(|at| self.kept.list[at].need);
-        let lost = needs.filter(|need| are_up(state, need.ends)).fold(0.0, |sum, need| sum + need.bandwidth);
+        let lost = needs.filter(|need| state.are_up(need.ends)).fold(0.0, |sum, need| sum + need.bandwidth);
         (Aftermath { loads, lost }, unseated.into_iter().map(|at| self.all[at].clone()).collect())
     }
 
@@ -64,7 +60,7 @@ impl<'a> Traffic<'a> {
 
 impl Aftermath {
     fn lose<'a>(&mut self, demands: impl Iterator<Item = &'a Demand>, state: &Availability) {
-        self.lost += demands.filter(|demand| are_up(state, demand.ends())).fold(0.0, |sum, demand| sum + demand.rate);
+        self.lost += demands.filter(|demand| state.are_up(demand.ends())).fold(0.0, |sum, demand| sum + demand.rate);
     }
 
     fn carry(&mut self, forwarding: &Forwarding, demands: &[Demand], state: &Availability) {
@@ -100,9 +96,9 @@ impl<'a> Quick<'a> {
         }
         let (mut after, unseated) = traffic.on_lsps_under(state);
         after.loads.iter_mut().zip(on_igp).for_each(|(load, more)| *load += more);
-        after.lost += stranded.iter().filter(|lost| are_up(state, lost.ends)).fold(0.0, |sum, lost| sum + lost.rate);
+        after.lost += stranded.iter().filter(|lost| state.are_up(lost.ends)).fold(0.0, |sum, lost| sum + lost.rate);
         after.lose(self.lost_before.iter().map(|&at| &traffic.demands[at]), state);
-        if unseated.iter().any(|demand| are_up(state, demand.ends())) {
+        if unseated.iter().any(|demand| state.are_up(demand.ends())) {
             after.carry(&Forwarding::new(network, state), &unseated, state);
         }
         after

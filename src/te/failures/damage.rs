@@ -99,7 +99,7 @@ impl Damage {
                 fates[rider].1.extend_from_slice(&now.path);
             } else if let Some(fate) = fate {
                 let (name, rate) = (network.lsps[at].name.clone(), now.need.bandwidth);
-                let fate = if now.need.ends.iter().all(|&end| state.router_up[end]) { fate } else { Fate::EndDown };
+                let fate = if state.are_up(now.need.ends) { fate } else { Fate::EndDown };
                 casualties.push(Casualty { name, demand: None, rate, fate, path: now.path.to_vec() });
             }
         }
@@ -127,7 +127,7 @@ impl Damage {
             traffic.all.iter().zip(fates).enumerate().filter(|(_, (demand, _))| demand.rate > 0.0)
         {
             let Some(fate) = fate else { continue };
-            let fate = if demand.ends().iter().all(|&end| state.router_up[end]) { fate } else { Fate::EndDown };
+            let fate = if state.are_up(demand.ends()) { fate } else { Fate::EndDown };
             casualties.push(Casualty { name: demand.name(network), demand: Some(at), rate: demand.rate, fate, path });
         }
         casualties.sort_by(|a, b| a.fate.cmp(&b.fate).then(b.rate.total_cmp(&a.rate)));

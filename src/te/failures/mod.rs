@@ -90,8 +90,7 @@ impl Ranking {
                     worst_cases[arc] =
                         worst_cases[arc].or_worse(WorstCase { load: loads[arc], impact: Some(at), matrix: None });
                 }
-                let still_up =
-                    never_carried.iter().filter(|demand| demand.ends().iter().all(|&end| state.router_up[end]));
+                let still_up = never_carried.iter().filter(|demand| state.are_up(demand.ends()));
                 let before = still_up.fold(0.0, |sum, demand| sum + demand.rate);
                 let lost = if lost > before * (1.0 + 1e-9) { lost - before } else { 0.0 };
                 impacts.push(Impact {

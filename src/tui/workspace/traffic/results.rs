@@ -31,7 +31,7 @@ impl Routed {
     /// The same routing, under another matrix or the peak.
     pub fn turned_to(&self, matrix: Option<usize>) -> crate::Result<Self> {
         let mut turned = Self { deployed: Arc::new(self.deployed.turned_to(matrix)), ..self.clone() };
-        turned.demands.iter_mut().for_each(|demand| demand.turn_to(matrix));
+        Demand::turn_to(&mut turned.demands, matrix);
         turned.routing.loads = match matrix {
             Some(at) => self.series[at].0.clone(),
             None => turned.deployed.loads(None, &Control::default())?.0,

@@ -21,9 +21,7 @@ const MOST_COMPARED: usize = 2000;
 
 fn demands_in(document: &Document, matrix: Option<usize>) -> Vec<Demand> {
     let mut demands = document.demands.clone();
-    for demand in &mut demands {
-        demand.turn_to(matrix);
-    }
+    Demand::turn_to(&mut demands, matrix);
     demands
 }
 
